@@ -1,0 +1,116 @@
+//! The experiment file: one JSON document that describes a whole result.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::formats::FileRef;
+use crate::geometry::{GridSpec, ScannerSpec};
+use crate::import::DataSpec;
+use crate::phantom::{Mismatch, Section, Shape};
+
+/// A phantom, a scan of it and its reconstructions.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Experiment {
+    /// The version of the format: 1.
+    pub(crate) version: Option<u32>,
+    pub(crate) title: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) grid: Option<GridSpec>,
+    pub(crate) scanner: Option<ScannerSpec>,
+    pub(crate) phantom: Option<PhantomSpec>,
+    pub(crate) acquisition: Option<AcquisitionSpec>,
+    pub(crate) data: Option<DataSpec>,
+    /// Named shapes to measure, beside the preset's regions. They paint nothing.
+    pub(crate) regions: Option<Vec<Shape>>,
+    /// Solves each run's objective to convergence first, so that M and NRMSD can be recorded.
+    pub(crate) convergence: Option<bool>,
+    pub(crate) runs: Option<Vec<RunSpec>>,
+    pub(crate) study: Option<StudySpec>,
+    /// How the page shows the experiment. It changes no result.
+    pub(crate) view: Option<Map<String, Value>>,
+    /// The layout of a figure made from it. It changes no result.
+    pub(crate) figure: Option<Map<String, Value>>,
+}
+
+/// The object in the scanner: a preset or files, with shapes drawn over either.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct PhantomSpec {
+    pub preset: Option<String>,
+    pub activity: Option<FileRef>,
+    /// In 1/cm, or a CT in Hounsfield units.
+    pub attenuation: Option<FileRef>,
+    pub anatomy: Option<FileRef>,
+    pub shapes: Option<Vec<Shape>>,
+    pub section: Option<Section>,
+    /// Multiplies all activity.
+    pub activity_scale: Option<f64>,
+    /// Removes the activity outside this distance from the axis.
+    pub interior_radius_mm: Option<f64>,
+    /// False leaves out the lesions, both the preset's and drawn ones.
+    pub lesions: Option<bool>,
+    pub mismatch: Option<Mismatch>,
+}
+
+/// The simulated scan.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct AcquisitionSpec {
+    /// The expected number of prompts; a million a slice by default.
+    pub counts: Option<f64>,
+    /// Trues over randoms and scatter. Without it there is no background.
+    pub true_to_background: Option<f64>,
+    /// The part of the background that is smooth scatter; the rest is uniform randoms.
+    pub scatter_fraction: Option<f64>,
+    /// The relative standard deviation of the detectors' efficiencies.
+    pub efficiency_spread: Option<f64>,
+    /// Poisson noise; true by default.
+    pub noise: Option<bool>,
+    pub seed: Option<u32>,
+    /// Simulates on a grid this many times finer in x and y.
+    pub oversample: Option<usize>,
+    /// The fraction of the counts kept by Poisson thinning.
+    pub dose: Option<f64>,
+}
+
+/// One reconstruction.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct RunSpec {
+    /// Names the run and its folder; the algorithm's name by default.
+    pub label: Option<String>,
+    /// Full passes over the data, or outer iterations for `misalignment`.
+    pub iterations: Option<usize>,
+    pub algorithm: Method,
+    pub penalty: Option<Method>,
+    /// A Gaussian filter applied to the result.
+    pub post_filter_fwhm_mm: Option<f64>,
+    /// False leaves attenuation out of the model.
+    pub attenuation_correction: Option<bool>,
+    /// Also reconstructs without the lesions, for the local perturbation response.
+    pub perturbation: Option<bool>,
+}
+
+/// An algorithm or penalty by name, with any of the settings that the catalogue lists for it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Method {
+    pub name: String,
+    #[serde(flatten)]
+    pub settings: BTreeMap<String, Value>,
+}
+
+/// Repeats the experiment over parameter values and noise realisations.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct StudySpec {
+    pub realisations: Option<usize>,
+}

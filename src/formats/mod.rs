@@ -1,0 +1,5 @@
+//! File formats: bytes in and bytes out.
+
+mod reference;
+
+pub use reference::FileRef;

@@ -1,0 +1,74 @@
+//! Grids and scanners.
+//!
+//! Images are `[z, y, x]` and sinograms `[plane, view, radial, tof]`, flat and in C order.
+//! A 2-D problem has one slice and one plane; one without TOF has one TOF bin.
+
+mod grid;
+mod scanner;
+mod spec;
+
+pub use grid::Grid;
+pub use scanner::{Plane, Ring, Scanner, Tof};
+pub use spec::{GridSpec, ScannerSpec};
+
+/// FWHM over σ of a Gaussian.
+pub const FWHM_PER_SIGMA: f64 = 2.354_820_045_030_949;
+
+/// A grid inside a scanner: all that a projector needs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Geometry {
+    pub grid: Grid,
+    pub scanner: Scanner,
+    pub planes: Vec<Plane>,
+}
+
+impl Geometry {
+    pub fn new(grid: Grid, scanner: Scanner) -> Self {
+        let planes = scanner.planes(&grid);
+        Self { grid, scanner, planes }
+    }
+
+    pub fn without_tof(&self) -> Self {
+        Self { scanner: Scanner { tof: None, ..self.scanner.clone() }, ..self.clone() }
+    }
+
+    pub fn tof_bins(&self) -> usize {
+        self.scanner.tof.map_or(1, |tof| tof.bins)
+    }
+
+    pub fn sinogram_shape(&self) -> [usize; 4] {
+        [self.planes.len(), self.scanner.views, self.scanner.radial_bins, self.tof_bins()]
+    }
+
+    /// Lines of response in a subset.
+    pub fn lines(&self, subset: Subset) -> usize {
+        self.planes.len() * subset.len(self.scanner.views) * self.scanner.radial_bins
+    }
+
+    /// The length of a subset's sinogram.
+    pub fn bins(&self, subset: Subset) -> usize {
+        self.lines(subset) * self.tof_bins()
+    }
+}
+
+/// The interleaved views `index`, `index + count`, and so on.
+/// A subset's sinogram holds those views alone: `[plane, view of the subset, radial, tof]`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Subset {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Subset {
+    pub const ALL: Self = Self { index: 0, count: 1 };
+
+    /// How many of a scanner's `views` belong to it.
+    pub fn len(self, views: usize) -> usize {
+        views.saturating_sub(self.index).div_ceil(self.count)
+    }
+
+    /// The scanner's view that is its `nth`.
+    pub fn view(self, nth: usize) -> usize {
+        self.index + nth * self.count
+    }
+}

@@ -1,0 +1,55 @@
+//! Grids and scanners as an experiment file writes them, with anything left out.
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::Tof;
+
+/// The reconstruction grid. Left out, it comes from the phantom, the data or the scanner.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct GridSpec {
+    /// Voxels along `[y, x]` or `[z, y, x]`.
+    pub shape: Option<Vec<usize>>,
+    /// Voxel sizes in the same order.
+    pub voxel_mm: Option<Vec<f64>>,
+}
+
+/// The scanner. Fields left out come from the preset, then the data's header, then the grid.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ScannerSpec {
+    pub preset: Option<String>,
+    pub views: Option<usize>,
+    pub radial_bins: Option<usize>,
+    pub radial_mm: Option<f64>,
+    /// The radial bin, possibly fractional, that passes through the axis.
+    pub centre_bin: Option<f64>,
+    pub first_view_deg: Option<f64>,
+    /// Gaussian blur in image space, in both simulation and reconstruction.
+    pub psf_fwhm_mm: Option<f64>,
+    /// `null` switches a preset's TOF off.
+    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
+    pub tof: Option<Option<Tof>>,
+    /// The ring's radius at the mean depth of interaction.
+    pub radius_mm: Option<f64>,
+    /// Detectors in one ring.
+    pub detectors: Option<usize>,
+    /// False when bins follow the ring instead of being evenly spaced.
+    pub arc_corrected: Option<bool>,
+    pub rings: Option<usize>,
+    pub ring_spacing_mm: Option<f64>,
+    /// Ring differences merged in a segment. An even span merges one more in segment 0, as GE does.
+    pub span: Option<usize>,
+    pub max_ring_difference: Option<usize>,
+    /// Each segment's least and greatest ring difference, in place of `span`.
+    pub segments: Option<Vec<[i32; 2]>>,
+    /// Every so many detectors, from 0, is a gap that counts nothing.
+    pub gap_every: Option<usize>,
+}
+
+/// Tells an explicit `null` from a missing field.
+fn present<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Option<Tof>>, D::Error> {
+    Option::deserialize(input).map(Some)
+}

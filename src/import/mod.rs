@@ -1,0 +1,5 @@
+//! Users' images and sinograms, brought onto the experiment's grid and scanner.
+
+mod spec;
+
+pub use spec::DataSpec;

@@ -1,0 +1,28 @@
+//! A PET reconstruction laboratory.
+
+mod acquisition;
+mod error;
+mod experiment;
+#[cfg(feature = "readers")]
+pub mod files;
+mod formats;
+mod geometry;
+mod import;
+mod limits;
+mod metrics;
+mod optimize;
+mod penalty;
+mod phantom;
+mod projector;
+mod random;
+mod solver;
+#[cfg(test)]
+mod testing;
+mod warp;
+#[cfg(target_arch = "wasm32")]
+mod web;
+
+pub use error::{Error, Result};
+pub use experiment::Experiment;
+#[cfg(feature = "schema")]
+pub use experiment::{report_schema, schema};

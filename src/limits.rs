@@ -1,0 +1,28 @@
+//! Every size limit, in one place. They lie above real use and are checked before allocating.
+
+/// Voxels along one axis.
+pub const GRID_SIDE: usize = 2048;
+/// Voxels in an image.
+pub const VOXELS: u64 = 1 << 26;
+/// Views, and radial bins.
+pub const SINOGRAM_SIDE: usize = 4096;
+pub const TOF_BINS: usize = 129;
+pub const RINGS: usize = 256;
+/// Bins in a sinogram, TOF bins included.
+pub const BINS: u64 = 1 << 30;
+/// The range of a voxel's or bin's size.
+pub const SPACING_MM: [f64; 2] = [0.01, 1000.0];
+/// The range of a coordinate.
+pub const POSITION_MM: [f64; 2] = [-1e5, 1e5];
+pub const SHAPES: usize = 2000;
+/// Points in one polygon or stroke.
+pub const SHAPE_POINTS: usize = 5000;
+pub const REGIONS: usize = 64;
+pub const RUNS: usize = 32;
+pub const ITERATIONS: usize = 1_000_000;
+pub const COUNTS: f64 = 1e13;
+pub const EXPERIMENT_BYTES: usize = 16 << 20;
+/// One input file, and what it inflates to.
+pub const FILE_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1 << 30 } else { 8 << 30 };
+/// The working memory of one experiment.
+pub const MEMORY_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1900 << 20 } else { 16 << 30 };

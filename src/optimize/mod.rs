@@ -1,0 +1,1 @@
+//! Optimisation with no PET in it.

@@ -1,0 +1,32 @@
+//! Joseph projection and its exact transpose.
+
+use std::sync::Arc;
+
+use crate::geometry::{Geometry, Subset};
+
+/// Line integrals in mm, weighted by TOF bin where the scanner has TOF.
+/// Every method overwrites its output. Sinograms hold the subset's views alone.
+pub trait Projector: Send + Sync {
+    fn geometry(&self) -> &Geometry;
+
+    fn forward(&self, image: &[f32], subset: Subset, sinogram: &mut [f32]);
+
+    fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]);
+
+    /// Two images in one walk along the lines.
+    fn forward_pair(&self, images: [&[f32]; 2], subset: Subset, sinograms: [&mut [f32]; 2]) {
+        for (image, sinogram) in images.into_iter().zip(sinograms) {
+            self.forward(image, subset, sinogram);
+        }
+    }
+
+    /// Two sinograms in one walk along the lines.
+    fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, images: [&mut [f32]; 2]) {
+        for (sinogram, image) in sinograms.into_iter().zip(images) {
+            self.back(sinogram, subset, image);
+        }
+    }
+}
+
+/// Makes the projector for a geometry. Solvers never learn which back end they run on.
+pub type Backend = Arc<dyn Fn(&Geometry) -> Arc<dyn Projector> + Send + Sync>;

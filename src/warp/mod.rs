@@ -1,0 +1,1 @@
+//! Cubic B-spline images and deformations.

@@ -1,0 +1,80 @@
+/** The public surface of petlab.js. The document and report types are generated from the Rust ones. */
+import type { Catalogue, Experiment, History, Plan, RunStatus, Summary } from "./generated";
+
+export type BackendName = "cpu" | "webgpu";
+
+export interface LabOptions {
+  /** As many as the device offers by default. */
+  threads?: number;
+  backend?: BackendName | "auto";
+  /** Hears of fallbacks and recoveries, in words for the user. */
+  onNotice?: (message: string) => void;
+}
+
+/** What is really in use. */
+export interface LabInfo {
+  threads: number;
+  backend: BackendName;
+}
+
+export type Files = Record<string, Uint8Array>;
+
+export interface Progress {
+  stage: string;
+  /** From 0 to 1. */
+  fraction: number;
+}
+
+export interface CallOptions {
+  /** Aborting rejects the call with an AbortError within a second. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface OpenOptions extends CallOptions {
+  files?: Files;
+}
+
+/** C order. The shape leaves out z and plane in 2-D, and tof without TOF. */
+export interface NdArray {
+  data: Float32Array;
+  shape: number[];
+}
+
+export interface ArrayOptions {
+  /** The run that owns the array; without it, the array is the scan's. */
+  run?: string;
+  /** Only this plane of a sinogram. */
+  plane?: number;
+  /** Only this TOF bin of a sinogram, or the sum of all. */
+  tof?: number | "sum";
+}
+
+export interface Lab {
+  readonly info: LabInfo;
+  readonly catalogue: Catalogue;
+  /** Checks an experiment and sizes it without running it. */
+  plan(experiment: Experiment, options?: OpenOptions): Promise<Plan>;
+  open(experiment: Experiment, options?: OpenOptions): Promise<Session>;
+  close(): void;
+}
+
+/** Calls are answered in order. Bad input rejects with a PetlabError and changes nothing. */
+export interface Session {
+  /** As of the latest answered call. */
+  readonly summary: Summary;
+  /** Moves to another experiment, restarting only the runs that the change affects. */
+  update(experiment: Experiment, options?: OpenOptions): Promise<Summary>;
+  /** More iterations: one by default; 0 only sets the run up. */
+  step(label: string, iterations?: number, options?: CallOptions): Promise<RunStatus>;
+  /** One subset, or half an outer iteration. */
+  substep(label: string, options?: CallOptions): Promise<RunStatus>;
+  reset(label: string): Promise<RunStatus>;
+  image(label: string): Promise<NdArray>;
+  /** Any array that the summary or a run's status lists. */
+  array(name: string, options?: ArrayOptions): Promise<NdArray>;
+  history(label: string): Promise<History>;
+  project(image: Float32Array): Promise<NdArray>;
+  backproject(sinogram: Float32Array): Promise<NdArray>;
+  close(): Promise<void>;
+}
