@@ -1,5 +1,5 @@
 /** The public surface of petlab.js. The document and report types are generated from the Rust ones. */
-import type { Catalogue, Experiment, History, Plan, RunStatus, Summary } from "./generated";
+import type { Catalogue, Experiment, History, Plan, RunStatus, Summary } from "./generated.ts";
 
 export type BackendName = "cpu" | "webgpu";
 

@@ -1,0 +1,572 @@
+// Generated from the Rust types by `npx tsx scripts/types.ts`. Do not edit.
+
+/**
+ * A file's name, or its name with what the file cannot say about itself.
+ */
+export type FileRef = string | FileOptions;
+export type ShapeKind = "ellipse" | "rectangle" | "polygon" | "stroke";
+export type Layer = "activity" | "attenuation" | "anatomy";
+export type RegionRole = "background" | "hot" | "cold" | "lesion" | "lung";
+export type Tissue = "air" | "lung" | "soft-tissue" | "bone" | "lesion";
+/**
+ * Which cut through a 3-D preset a 2-D grid shows.
+ */
+export type Section = "transaxial" | "coronal";
+export type ArrayKind = "image" | "sinogram" | "lines" | "field";
+export type SettingKind = "number" | "integer" | "flag" | "choice";
+
+/**
+ * A phantom, a scan of it and its reconstructions.
+ */
+export interface Experiment {
+  acquisition?: AcquisitionSpec;
+  /**
+   * Solves each run's objective to convergence first, so that M and NRMSD can be recorded.
+   */
+  convergence?: boolean;
+  data?: DataSpec;
+  description?: string;
+  /**
+   * The layout of a figure made from it. It changes no result.
+   */
+  figure?: {
+    [k: string]: unknown;
+  };
+  grid?: GridSpec;
+  phantom?: PhantomSpec;
+  /**
+   * Named shapes to measure, beside the preset's regions. They paint nothing.
+   */
+  regions?: Shape[];
+  runs?: RunSpec[];
+  scanner?: ScannerSpec;
+  study?: StudySpec;
+  title?: string;
+  /**
+   * The version of the format: 1.
+   */
+  version?: number;
+  /**
+   * How the page shows the experiment. It changes no result.
+   */
+  view?: {
+    [k: string]: unknown;
+  };
+}
+/**
+ * The simulated scan.
+ */
+export interface AcquisitionSpec {
+  /**
+   * The expected number of prompts; a million a slice by default.
+   */
+  counts?: number;
+  /**
+   * The fraction of the counts kept by Poisson thinning.
+   */
+  dose?: number;
+  /**
+   * The relative standard deviation of the detectors' efficiencies.
+   */
+  efficiency_spread?: number;
+  /**
+   * Poisson noise; true by default.
+   */
+  noise?: boolean;
+  /**
+   * Simulates on a grid this many times finer in x and y.
+   */
+  oversample?: number;
+  /**
+   * The part of the background that is smooth scatter; the rest is uniform randoms.
+   */
+  scatter_fraction?: number;
+  seed?: number;
+  /**
+   * Trues over randoms and scatter. Without it there is no background.
+   */
+  true_to_background?: number;
+}
+/**
+ * Given data in place of a simulation. The mean is factors·(projection) + background.
+ */
+export interface DataSpec {
+  background?: FileRef;
+  /**
+   * The fraction of the counts kept by Poisson thinning.
+   */
+  dose?: number;
+  /**
+   * May lack the TOF axis.
+   */
+  factors?: FileRef;
+  /**
+   * Lesions whose activity is scanned and added to the prompts.
+   */
+  insert?: Shape[];
+  prompts?: FileRef;
+  /**
+   * Seeds thinning, inserted counts and shuffled subsets.
+   */
+  seed?: number;
+}
+export interface FileOptions {
+  file: string;
+}
+/**
+ * One drawn shape. Later shapes paint over earlier ones.
+ */
+export interface Shape {
+  activity?: number;
+  anatomy_hu?: number;
+  /**
+   * Rotation about the centre, from x towards y: clockwise on screen.
+   */
+  angle_deg?: number;
+  attenuation_per_cm?: number;
+  /**
+   * `[x, y]` or `[x, y, z]`; the origin by default.
+   */
+  centre_mm?: number[];
+  /**
+   * The full extent along z in 3-D, where it makes an ellipse an ellipsoid.
+   * Without it the shape runs through every slice.
+   */
+  depth_mm?: number;
+  kind: ShapeKind;
+  /**
+   * The images that it paints; all three by default.
+   */
+  layers?: Layer[];
+  /**
+   * A named shape is also a region to measure.
+   */
+  name?: string;
+  /**
+   * The `[x, y]` corners of a polygon or the path of a stroke, from the centre, before rotation.
+   */
+  points_mm?: [number, number][];
+  /**
+   * What it stands for as a region.
+   */
+  role?: RegionRole;
+  /**
+   * The full width and height of an ellipse or rectangle.
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  size_mm?: [number, number];
+  /**
+   * Sets the three values below; soft tissue by default. An eraser paints air.
+   */
+  tissue?: Tissue;
+  /**
+   * The width of a stroke.
+   */
+  width_mm?: number;
+}
+/**
+ * The reconstruction grid. Left out, it comes from the phantom, the data or the scanner.
+ */
+export interface GridSpec {
+  /**
+   * Voxels along `[y, x]` or `[z, y, x]`.
+   */
+  shape?: number[];
+  /**
+   * Voxel sizes in the same order.
+   */
+  voxel_mm?: number[];
+}
+/**
+ * The object in the scanner: a preset or files, with shapes drawn over either.
+ */
+export interface PhantomSpec {
+  activity?: FileRef;
+  /**
+   * Multiplies all activity.
+   */
+  activity_scale?: number;
+  anatomy?: FileRef;
+  /**
+   * In 1/cm, or a CT in Hounsfield units.
+   */
+  attenuation?: FileRef;
+  /**
+   * Removes the activity outside this distance from the axis.
+   */
+  interior_radius_mm?: number;
+  /**
+   * False leaves out the lesions, both the preset's and drawn ones.
+   */
+  lesions?: boolean;
+  mismatch?: Mismatch;
+  preset?: string;
+  section?: Section;
+  shapes?: Shape[];
+}
+/**
+ * How the CT, which gives reconstructions their attenuation and anatomy, is out of step with the PET.
+ */
+export interface Mismatch {
+  /**
+   * How far the thorax has breathed out for the CT, from 0 (as in the PET) to 1.
+   */
+  breathing?: number;
+  rotation_deg?: number;
+  /**
+   * `[x, y]` or `[x, y, z]`.
+   */
+  shift_mm?: number[];
+}
+/**
+ * One reconstruction.
+ */
+export interface RunSpec {
+  algorithm: Method;
+  /**
+   * False leaves attenuation out of the model.
+   */
+  attenuation_correction?: boolean;
+  /**
+   * Full passes over the data, or outer iterations for `misalignment`.
+   */
+  iterations?: number;
+  /**
+   * Names the run and its folder; the algorithm's name by default.
+   */
+  label?: string;
+  penalty?: Method;
+  /**
+   * Also reconstructs without the lesions, for the local perturbation response.
+   */
+  perturbation?: boolean;
+  /**
+   * A Gaussian filter applied to the result.
+   */
+  post_filter_fwhm_mm?: number;
+}
+/**
+ * An algorithm or penalty by name, with any of the settings that the catalogue lists for it.
+ */
+export interface Method {
+  name: string;
+  [k: string]: unknown;
+}
+/**
+ * The scanner. Fields left out come from the preset, then the data's header, then the grid.
+ */
+export interface ScannerSpec {
+  /**
+   * False when bins follow the ring instead of being evenly spaced.
+   */
+  arc_corrected?: boolean;
+  /**
+   * The radial bin, possibly fractional, that passes through the axis.
+   */
+  centre_bin?: number;
+  /**
+   * Detectors in one ring.
+   */
+  detectors?: number;
+  first_view_deg?: number;
+  /**
+   * Every so many detectors, from 0, is a gap that counts nothing.
+   */
+  gap_every?: number;
+  max_ring_difference?: number;
+  preset?: string;
+  /**
+   * Gaussian blur in image space, in both simulation and reconstruction.
+   */
+  psf_fwhm_mm?: number;
+  radial_bins?: number;
+  radial_mm?: number;
+  /**
+   * The ring's radius at the mean depth of interaction.
+   */
+  radius_mm?: number;
+  ring_spacing_mm?: number;
+  rings?: number;
+  /**
+   * Each segment's least and greatest ring difference, in place of `span`.
+   */
+  segments?: [number, number][];
+  /**
+   * Ring differences merged in a segment. An even span merges one more in segment 0, as GE does.
+   */
+  span?: number;
+  /**
+   * `null` switches a preset's TOF off.
+   */
+  tof?: Tof | null;
+  views?: number;
+}
+/**
+ * Time-of-flight binning.
+ */
+export interface Tof {
+  bin_mm?: number;
+  bins?: number;
+  fwhm_ps?: number;
+}
+/**
+ * Repeats the experiment over parameter values and noise realisations.
+ */
+export interface StudySpec {
+  realisations?: number;
+}
+/**
+ * An array that can be asked for by name.
+ */
+export interface ArrayInfo {
+  kind: ArrayKind;
+  name: string;
+  /**
+   * Whether it takes both signs, and so wants a diverging colour map.
+   */
+  signed: boolean;
+  /**
+   * Its symbol in the update formula, in TeX.
+   */
+  symbol: string;
+  title: string;
+  unit: string;
+}
+/**
+ * Everything that an experiment can choose from. The page builds its controls from it.
+ */
+export interface Catalogue {
+  algorithms: MethodInfo[];
+  metrics: MetricInfo[];
+  penalties: MethodInfo[];
+  phantoms: PresetInfo[];
+  scanners: PresetInfo[];
+  tissues: TissueInfo[];
+  /**
+   * The program's version.
+   */
+  version: string;
+}
+export interface MethodInfo {
+  /**
+   * The penalty that an algorithm uses when none is named.
+   */
+  default_penalty: string | null;
+  /**
+   * The heading that it is listed under.
+   */
+  family: string;
+  /**
+   * The update or the penalty, as lines of TeX.
+   */
+  formula: string[];
+  /**
+   * An algorithm's default number of iterations.
+   */
+  iterations: number | null;
+  name: string;
+  /**
+   * The source to cite.
+   */
+  reference: string;
+  /**
+   * The penalties that an algorithm cannot take, each with the reason.
+   */
+  refusals: {
+    [k: string]: string;
+  };
+  settings: SettingInfo[];
+  summary: string;
+  title: string;
+}
+export interface SettingInfo {
+  choices: string[];
+  /**
+   * `null` where it follows the data.
+   */
+  default: unknown;
+  help: string;
+  kind: SettingKind;
+  name: string;
+  /**
+   * Whether it is among the few that matter.
+   */
+  primary: boolean;
+  /**
+   * The values accepted.
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  range: [number, number] | null;
+  /**
+   * The values that a slider should span; none for a setting that is better typed.
+   *
+   * @minItems 2
+   * @maxItems 2
+   */
+  slider: [number, number] | null;
+  title: string;
+}
+/**
+ * A column of a history.
+ */
+export interface MetricInfo {
+  help: string;
+  /**
+   * Whether it reads best on a logarithmic axis.
+   */
+  logarithmic: boolean;
+  name: string;
+  title: string;
+}
+export interface PresetInfo {
+  name: string;
+  summary: string;
+  /**
+   * Whether a scanner has many rings, or a phantom varies along z.
+   */
+  three_d: boolean;
+  title: string;
+}
+export interface TissueInfo {
+  activity: number;
+  anatomy_hu: number;
+  attenuation_per_cm: number;
+  name: string;
+}
+/**
+ * Both fields are in the order z, y, x. A 2-D grid has one slice.
+ */
+export interface Grid {
+  /**
+   * @minItems 3
+   * @maxItems 3
+   */
+  shape: [number, number, number];
+  /**
+   * @minItems 3
+   * @maxItems 3
+   */
+  voxel_mm: [number, number, number];
+}
+/**
+ * A row for each iteration from 0, starting with `iteration`, `projections` and `objective`.
+ * A region's columns are named `METRIC:REGION`.
+ */
+export interface History {
+  columns: string[];
+  rows: (number | null)[][];
+}
+/**
+ * An experiment's size, known before anything is allocated.
+ */
+export interface Plan {
+  grid: Grid;
+  memory_bytes: number;
+  /**
+   * r of each radial bin.
+   */
+  offsets_mm: number[];
+  planes: Plane[];
+  /**
+   * The scanner with every default filled in.
+   */
+  scanner: ScannerSpec;
+  /**
+   * Planes, views, radial bins and TOF bins.
+   *
+   * @minItems 4
+   * @maxItems 4
+   */
+  sinogram_shape: [number, number, number, number];
+  /**
+   * Roughly how many voxel-line steps all runs take to finish. A core does about 2e9 a second.
+   */
+  work: number;
+}
+/**
+ * One sinogram of a scan.
+ */
+export interface Plane {
+  /**
+   * How many ring pairs it sums. Its sensitivity is in proportion.
+   */
+  ring_pairs: number;
+  /**
+   * The mean ring difference of its segment times the ring spacing.
+   */
+  rise_mm: number;
+  /**
+   * The height of its lines at t = 0.
+   */
+  z_mm: number;
+}
+export interface RegionInfo {
+  name: string;
+  role: RegionRole | null;
+  voxels: number;
+}
+/**
+ * Where a run stands.
+ */
+export interface RunStatus {
+  /**
+   * `activity`, then what the solver shows of its insides, `difference` and `perturbation`.
+   * Empty until the run is set up.
+   */
+  arrays: ArrayInfo[];
+  /**
+   * Whole iterations done. A run sets itself up at its first step, even one of 0 iterations.
+   */
+  iteration: number;
+  /**
+   * The iterations that the experiment asks for. A caller may step further.
+   */
+  iterations: number;
+  label: string;
+  /**
+   * The latest row of its history, by column.
+   */
+  metrics: {
+    [k: string]: number;
+  };
+  /**
+   * Caveats about this run on these data.
+   */
+  notes: string[];
+  projections: number;
+  /**
+   * The algorithm's and penalty's settings with defaults resolved, such as `beta`.
+   */
+  settings: {
+    [k: string]: unknown;
+  };
+  /**
+   * Why the solver can go no further.
+   */
+  stopped: string | null;
+  /**
+   * Subsets, or halves of an outer iteration, done within the current iteration.
+   */
+  substep: number;
+  substeps: number;
+}
+/**
+ * The state of a whole session.
+ */
+export interface Summary {
+  /**
+   * Those that exist of `truth`, `attenuation`, `anatomy`, `ct_attenuation` (the mismatched map),
+   * `regions` (labels from 1), `prompts`, `background` and `factors`.
+   */
+  arrays: ArrayInfo[];
+  background: number;
+  plan: Plan;
+  prompts: number;
+  regions: RegionInfo[];
+  runs: RunStatus[];
+  warnings: string[];
+}
