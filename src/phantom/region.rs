@@ -1,0 +1,72 @@
+//! The voxels in which figures of merit are measured.
+
+use rayon::prelude::*;
+
+use super::RegionRole;
+use super::model::{Fit, Model, Part};
+use super::raster::{SLACK, voxel_centre, voxel_sides};
+use super::solid::{Solid, length};
+use crate::geometry::Grid;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Region {
+    pub name: String,
+    pub role: Option<RegionRole>,
+    /// Flat indices, rising.
+    pub voxels: Vec<u32>,
+}
+
+/// A model's regions that hold any voxel, under unique names.
+pub fn regions(model: &Model, grid: &Grid) -> Vec<Region> {
+    let mut regions: Vec<Region> = Vec::new();
+    for (index, part) in model.parts.iter().enumerate() {
+        let Some(site) = &part.site else { continue };
+        let voxels = fitted(grid, &part.solid, site.fit, &model.parts[index + 1..]);
+        let (mut name, mut copy) = (site.name.clone(), 1);
+        while regions.iter().any(|region| region.name == name) {
+            copy += 1;
+            name = format!("{} {copy}", site.name);
+        }
+        if !voxels.is_empty() {
+            regions.push(Region { name, role: site.role, voxels });
+        }
+    }
+    regions
+}
+
+fn fitted(grid: &Grid, solid: &Solid, fit: Fit, later: &[Part]) -> Vec<u32> {
+    let half_diagonal = length(voxel_sides(grid)) / 2.0;
+    let margin = match fit {
+        Fit::Centres => return inside(grid, solid),
+        Fit::Whole => return inside(grid, &solid.grown(half_diagonal)),
+        Fit::Clean(margin) => margin,
+    };
+    let covers: Vec<&Part> = later.iter().filter(|part| part.paint.changes_activity()).collect();
+    let clear_by = |gap: f64| -> Vec<u32> {
+        let is_clear = |&voxel: &u32| {
+            let centre = voxel_centre(grid, voxel as usize);
+            covers.iter().all(|part| part.solid.distance(centre) >= gap)
+        };
+        inside(grid, &solid.grown(-gap)).into_par_iter().filter(is_clear).collect()
+    };
+    // A structure too small to fill a voxel is measured in the voxels that hold most of it.
+    let gaps = [half_diagonal + margin, half_diagonal, half_diagonal / 2.0, 0.0];
+    gaps.into_iter().map(clear_by).find(|voxels| !voxels.is_empty()).unwrap_or_default()
+}
+
+/// The voxels whose centres lie in a solid.
+fn inside(grid: &Grid, solid: &Solid) -> Vec<u32> {
+    let [slices, rows, columns] = grid.shape;
+    let along_row = |row: usize| {
+        let (mut found, mut voxel) = (Vec::new(), row * columns);
+        while voxel < (row + 1) * columns {
+            let distance = solid.distance(voxel_centre(grid, voxel));
+            if distance <= 0.0 {
+                found.push(voxel as u32);
+            }
+            voxel += ((distance / (SLACK * grid.voxel_mm[2])) as usize).clamp(1, columns);
+        }
+        found
+    };
+    (0..slices * rows).into_par_iter().flat_map_iter(along_row).collect()
+}

@@ -1,0 +1,1 @@
+//! Rendering against analytic areas and volumes.
