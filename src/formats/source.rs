@@ -1,0 +1,35 @@
+//! Where an experiment's files come from.
+
+use std::sync::Arc;
+
+use super::{Dataset, FileRef};
+use crate::{Error, Result};
+
+/// Supplies the files that an experiment names.
+pub trait Source {
+    /// The file as its reader returns it.
+    #[doc(hidden)]
+    fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>>;
+
+    /// A cheap number that changes when the file's content does.
+    #[doc(hidden)]
+    fn fingerprint(&self, file: &FileRef) -> u64;
+}
+
+/// The source for an experiment that names no files.
+#[derive(Debug, Clone, Copy)]
+pub struct NoFiles;
+
+impl Source for NoFiles {
+    fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>> {
+        Err(missing(file.name()))
+    }
+
+    fn fingerprint(&self, _: &FileRef) -> u64 {
+        0
+    }
+}
+
+pub(super) fn missing(name: &str) -> Error {
+    Error::new(name, "This file was not found. Check its name, and supply it with the experiment.")
+}
