@@ -7,7 +7,7 @@ use super::solid::Solid;
 pub type Material = [f64; 3];
 
 /// What a solid does to each layer where it covers a point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Paint {
     /// 1 leaves what lies beneath, and 0 hides it.
     pub keeps: [f64; 3],
@@ -35,12 +35,11 @@ impl Paint {
         self.keeps[0] != 1.0 || self.adds[0] != 0.0
     }
 
-    /// This paint followed by `top`, which covers a fraction of the area.
-    pub fn under(self, top: &Self, coverage: f64) -> Self {
-        let shows = top.keeps.map(|keeps| 1.0 - coverage * (1.0 - keeps));
+    /// This paint on top of `lower`, which covers a fraction of the area.
+    pub fn over(self, lower: &Self, coverage: f64) -> Self {
         Self {
-            keeps: [0, 1, 2].map(|layer| self.keeps[layer] * shows[layer]),
-            adds: [0, 1, 2].map(|layer| self.adds[layer] * shows[layer] + coverage * top.adds[layer]),
+            keeps: [0, 1, 2].map(|layer| self.keeps[layer] * (1.0 - coverage * (1.0 - lower.keeps[layer]))),
+            adds: [0, 1, 2].map(|layer| self.adds[layer] + self.keeps[layer] * coverage * lower.adds[layer]),
         }
     }
 }

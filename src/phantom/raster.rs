@@ -50,16 +50,16 @@ struct Raster<'a> {
     sides: Point,
     /// Where a voxel is sampled, from its centre.
     samples: Vec<Point>,
-    /// The distance between samples, over which an edge fades.
+    /// The distance over which an edge fades: about that between samples.
     pitch: f64,
 }
 
 impl<'a> Raster<'a> {
     fn new(grid: &Grid, lookup: Lookup<'a>) -> Self {
         let sides = voxel_sides(grid);
-        let pitch = sides[0].min(sides[1]) / if grid.is_3d() { 2.0 } else { 3.0 };
+        let pitch = sides[0].min(sides[1]) / 2.0;
         let [xs, ys, zs] = sides.map(|side| {
-            let count = ((side / pitch + 0.5) as u32).clamp(1, 8);
+            let count = ((side / pitch + 0.99) as u32).clamp(1, 8);
             (0..count).map(|i| side * ((f64::from(i) + 0.5) / f64::from(count) - 0.5)).collect::<Vec<_>>()
         });
         let mut samples = Vec::new();
@@ -69,15 +69,27 @@ impl<'a> Raster<'a> {
         Self { lookup, columns: grid.shape[2], sides, samples, pitch }
     }
 
+    /// Works from the top down, so that hidden solids cost nothing.
+    fn paint_at(&self, point: Point, candidates: &[Candidate]) -> Paint {
+        let mut paint = Paint::NOTHING;
+        for &Candidate { part, covers } in candidates.iter().rev() {
+            let coverage = if covers { 1.0 } else { 0.5 - part.solid.distance(point) / self.pitch };
+            if coverage > 0.0 {
+                paint = paint.over(&part.paint, coverage.min(1.0));
+                if paint.is_opaque() {
+                    break;
+                }
+            }
+        }
+        paint
+    }
+
     /// The mean paint over the voxel at `centre`.
     fn sample(&self, centre: Point, candidates: &[Candidate]) -> Paint {
         let mut sum = Paint::from([0.0; 3]);
         for offset in &self.samples {
             let point = (self.lookup)([0, 1, 2].map(|axis| centre[axis] + offset[axis]));
-            let paint = candidates.iter().fold(Paint::NOTHING, |paint, &Candidate { part, covers }| {
-                let coverage = if covers { 1.0 } else { 0.5 - part.solid.distance(point) / self.pitch };
-                paint.under(&part.paint, coverage.clamp(0.0, 1.0))
-            });
+            let paint = self.paint_at(point, candidates);
             for layer in 0..3 {
                 sum.keeps[layer] += paint.keeps[layer];
                 sum.adds[layer] += paint.adds[layer];
@@ -116,12 +128,12 @@ impl Band<'_> {
             size[axis] *= range.len() as f64;
         }
         let own = self.stack.len();
-        self.narrow(first, (self.raster.lookup)(centre), SLACK * length(size) / 2.0);
+        let Raster { lookup, sides, samples, pitch, .. } = self.raster;
+        let to_first_sample = [0, 1, 2].map(|axis| (sides[axis] - size[axis]) / 2.0 + samples[0][axis]);
+        self.narrow(first, lookup(centre), SLACK * length(to_first_sample) + pitch / 2.0);
         let candidates = &self.stack[own..];
         if candidates.iter().all(|candidate| candidate.covers) {
-            let paint =
-                candidates.iter().fold(Paint::NOTHING, |paint, top| paint.under(&top.part.paint, 1.0));
-            self.apply(block, &paint);
+            self.apply(block, &self.raster.paint_at(centre, candidates));
         } else if block.iter().all(|range| range.len() == 1) {
             self.apply(block, &self.raster.sample(centre, candidates));
         } else {

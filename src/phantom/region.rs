@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::RegionRole;
 use super::model::{Fit, Model, Part};
 use super::raster::{SLACK, voxel_centre, voxel_sides};
-use super::solid::{Solid, length};
+use super::solid::{Point, Solid, length};
 use crate::geometry::Grid;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -37,34 +37,40 @@ pub fn regions(model: &Model, grid: &Grid) -> Vec<Region> {
 fn fitted(grid: &Grid, solid: &Solid, fit: Fit, later: &[Part]) -> Vec<u32> {
     let half_diagonal = length(voxel_sides(grid)) / 2.0;
     let margin = match fit {
-        Fit::Centres => return inside(grid, solid),
-        Fit::Whole => return inside(grid, &solid.grown(half_diagonal)),
+        Fit::Centres => return inside(grid, |point| solid.distance(point)),
+        Fit::Whole => return inside(grid, |point| solid.distance(point) - half_diagonal),
         Fit::Clean(margin) => margin,
     };
     let covers: Vec<&Part> = later.iter().filter(|part| part.paint.changes_activity()).collect();
-    let clear_by = |gap: f64| -> Vec<u32> {
-        let is_clear = |&voxel: &u32| {
-            let centre = voxel_centre(grid, voxel as usize);
-            covers.iter().all(|part| part.solid.distance(centre) >= gap)
-        };
-        inside(grid, &solid.grown(-gap)).into_par_iter().filter(is_clear).collect()
+    let clear_by = |gap: f64| {
+        inside(grid, |point| {
+            let mut distance = solid.distance(point) + gap;
+            for part in &covers {
+                if distance > 0.0 {
+                    break;
+                }
+                distance = distance.max(gap - part.solid.distance(point));
+            }
+            distance
+        })
     };
     // A structure too small to fill a voxel is measured in the voxels that hold most of it.
     let gaps = [half_diagonal + margin, half_diagonal, half_diagonal / 2.0, 0.0];
     gaps.into_iter().map(clear_by).find(|voxels| !voxels.is_empty()).unwrap_or_default()
 }
 
-/// The voxels whose centres lie in a solid.
-fn inside(grid: &Grid, solid: &Solid) -> Vec<u32> {
+/// The voxels whose centres lie at a negative distance. Each distance settles a run of a row.
+fn inside(grid: &Grid, distance: impl Fn(Point) -> f64 + Sync) -> Vec<u32> {
     let [slices, rows, columns] = grid.shape;
     let along_row = |row: usize| {
-        let (mut found, mut voxel) = (Vec::new(), row * columns);
-        while voxel < (row + 1) * columns {
-            let distance = solid.distance(voxel_centre(grid, voxel));
+        let (mut found, mut voxel, end) = (Vec::new(), row * columns, (row + 1) * columns);
+        while voxel < end {
+            let distance = distance(voxel_centre(grid, voxel));
+            let run = 1 + ((distance.abs() / (SLACK * grid.voxel_mm[2])) as usize).min(end - voxel - 1);
             if distance <= 0.0 {
-                found.push(voxel as u32);
+                found.extend(voxel as u32..(voxel + run) as u32);
             }
-            voxel += ((distance / (SLACK * grid.voxel_mm[2])) as usize).clamp(1, columns);
+            voxel += run;
         }
         found
     };

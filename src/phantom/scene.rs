@@ -36,7 +36,8 @@ impl Scene<'_> {
     /// breathed out, then turned about the scanner's axis and shifted.
     pub fn render(&self, grid: &Grid, base: Option<&Layers>, mismatch: Option<&Mismatch>) -> Layers {
         let model = self.model(grid, base.map_or(1.0, |base| typical(&base.activity)));
-        let parts: Vec<&Part> = model.parts.iter().filter(|part| self.lesions || !part.lesion).collect();
+        let shown = |part: &&Part| part.paint != Paint::NOTHING && (self.lesions || !part.lesion);
+        let parts: Vec<&Part> = model.parts.iter().filter(shown).collect();
         let motion = mismatch.map(|mismatch| self.motion(grid, mismatch));
         let beneath = |voxel: usize| match (base, &motion) {
             (None, _) => Tissue::Air.material().map(|value| value as f32),

@@ -47,7 +47,7 @@ impl Tissue {
             Self::Lung => [0.35, 0.026, -740.0],
             Self::SoftTissue => [1.0, 0.096, 40.0],
             Self::Bone => [1.4, 0.14, 800.0],
-            Self::Lesion => [6.0, 0.1, 110.0],
+            Self::Lesion => [5.0, 0.1, 110.0],
         }
     }
 }

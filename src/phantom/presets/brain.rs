@@ -2,13 +2,14 @@
 
 use crate::phantom::RegionRole;
 use crate::phantom::model::{Fit, Material, Model};
-use crate::phantom::solid::{Point, Solid, dot, from_multiple, length, polar, ramp};
+use crate::phantom::solid::{Point, Solid, difference, dot, from_multiple, length, polar, ramp};
 
 /// The anatomy has more contrast between grey and white matter than a real CT, as an MR image would.
 const GREY: Material = [4.0, 0.099, 100.0];
 const WHITE: Material = [1.0, 0.098, 30.0];
 const FLUID: Material = [0.1, 0.096, -40.0];
 const CORTEX_MM: f64 = 3.6;
+const HALF_CLEFT_MM: f64 = 0.5;
 
 pub fn build(model: &mut Model) {
     let front = Solid::ellipsoid([0.0, -14.0, 2.0], [57.0, 68.0, 56.0]);
@@ -39,44 +40,53 @@ pub fn build(model: &mut Model) {
         Fit::Clean(0.0),
     );
     model.paint(&ventricles(), FLUID).region("ventricles", RegionRole::Cold, Fit::Clean(0.0));
-    model.lesion("lesion", &Solid::ball([-25.0, -40.0, 0.0], 6.0), [6.0, 0.1, 150.0]);
+    model.lesion("lesion", &Solid::ball([-23.0, -41.0, 0.0], 5.5), [6.0, 0.1, 150.0]);
 }
 
-/// Sheets that run in from the surface along the zeros of a sum of waves, as winding as real sulci.
+/// Walls between cones that fan out from the centre, bent and cut to varying depths by a few waves.
 fn sulci(cerebrum: &Solid) -> Solid {
-    const WAVES: u32 = 9;
-    const WAVELENGTH_MM: f64 = 27.0;
+    const GYRI_A_SIDE: u32 = 52;
     const GOLDEN_ANGLE_DEG: f64 = 137.508;
-    let waves: Vec<(Point, f64)> = (0..WAVES)
-        .map(|wave| {
-            let z = (f64::from(wave) + 0.5) / f64::from(WAVES);
-            let [x, y] = polar((1.0 - z * z).sqrt(), GOLDEN_ANGLE_DEG * f64::from(wave));
-            ([x, y, z].map(|component| component / WAVELENGTH_MM), 0.37 * f64::from(wave * wave))
+    let axes: Vec<Point> = (0..GYRI_A_SIDE)
+        .map(|gyrus| {
+            let x = (f64::from(gyrus) + 0.5) / f64::from(GYRI_A_SIDE);
+            let [y, z] = polar((1.0 - x * x).sqrt(), GOLDEN_ANGLE_DEG * f64::from(gyrus));
+            [x, y, z]
         })
         .collect();
     let cerebrum = cerebrum.clone();
-    Solid::new(move |point| {
-        let depth = -cerebrum.distance(point);
-        let floor = depth - 15.0;
-        if floor > 8.0 {
-            return floor - 0.5;
+    Solid::new(move |[x, y, z]| {
+        let wave = |mm: f64, period: f64| 2.0 * ramp(from_multiple(mm, period), period / 2.0, 0.0) - 1.0;
+        let below_floor = -cerebrum.distance([x, y, z]) - 13.5 - 4.0 * wave(0.5 * x + y + 0.7 * z, 47.0);
+        if below_floor > 8.0 {
+            return below_floor - HALF_CLEFT_MM;
         }
-        // Drawing points most of the way out to the surface makes the sheets nearly radial.
-        let outwards = 1.0 + 0.7 * depth / length(point);
-        let cosine = |turns: f64| 2.0 * ramp(from_multiple(turns, 1.0), 0.5, 0.0) - 1.0;
-        let height: f64 =
-            waves.iter().map(|&(wave, phase)| cosine(outwards * dot(wave, point) + phase)).sum();
-        length([1.7 * height, floor.max(0.0)]) - 0.5
+        let bent = [x.abs() + 1.8 * wave(y + z, 29.0), 0.9 * y + 1.8 * wave(x - z + 4.0, 26.0), z + 0.1 * x];
+        length([to_nearest_wall(&axes, bent), below_floor.max(0.0)]) - HALF_CLEFT_MM
     })
+}
+
+/// The distance to the plane halfway between the two unit `axes` that lie nearest.
+fn to_nearest_wall(axes: &[Point], point: Point) -> f64 {
+    let [mut first, mut second] = [(f64::NEG_INFINITY, &axes[0]); 2];
+    for axis in axes {
+        let candidate = (dot(*axis, point), axis);
+        if candidate.0 > second.0 {
+            (first, second) = if candidate.0 > first.0 { (candidate, first) } else { (first, candidate) };
+        }
+    }
+    (first.0 - second.0) / length(difference(*first.1, *second.1))
 }
 
 /// The cleft between the hemispheres, which spares the corpus callosum, and those over the insulae.
 fn fissures() -> Solid {
     let callosum = Solid::ellipsoid([0.0, -1.0, -6.0], [f64::INFINITY, 42.0, 36.0]);
     let midline = Solid::new(|[x, _, _]| x.abs() - 0.9).carve(&callosum, 1.0);
-    let insula = Solid::ellipsoid([0.0; 3], [1.0, 21.0, 16.0]).placed([40.0, -4.0, 0.0], -8.0);
-    let opening = Solid::ellipsoid([0.0; 3], [16.0, 1.2, 10.0]).placed([53.0, -17.0, 0.0], -18.0);
-    midline.blend(&insula.blend(&opening, 1.0).mirrored(), 1.0)
+    let insula = Solid::tube([38.0, -16.0, 0.0], [41.0, 8.0, 0.0], [0.8; 2]);
+    let opening = Solid::tube([39.0, -9.0, 0.0], [66.0, -16.0, 0.0], [0.8; 2]);
+    let sylvian =
+        Solid::union(vec![insula, opening]).mapped(|[x, y, z]| [x.abs(), y, (z.abs() - 10.0).max(0.0)]);
+    midline.blend(&sylvian, 1.0)
 }
 
 fn ventricles() -> Solid {

@@ -160,6 +160,7 @@ pub const PRESETS: &[Preset] = &[
         grid_2d: Grid::square(144, 2.5),
         grid_3d: volume(90, 4.0),
         three_d: true,
+        coronal_centre_mm: -20.0,
         build: |model, _| standards::nema(model),
         ..BLANK
     },

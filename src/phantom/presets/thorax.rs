@@ -1,7 +1,7 @@
 //! A chest at full inspiration, with the uptake of an FDG scan. The plane z = 0 cuts the liver's dome.
 
 use super::View;
-use crate::phantom::model::{Fit, Material, Model, Paint};
+use crate::phantom::model::{Fit, Material, Model};
 use crate::phantom::solid::{Point, Solid, from_multiple, length};
 use crate::phantom::{RegionRole, Tissue};
 
@@ -14,8 +14,8 @@ const END_PLANE_MM: f64 = 66.0;
 const MUSCLE: Material = Tissue::SoftTissue.material();
 const FAT: Material = [0.5, 0.087, -100.0];
 const BLOOD: Material = [1.7, 0.1, 140.0];
-const MYOCARDIUM: Material = [5.0, 0.099, 70.0];
-const LIVER: Material = [2.5, 0.1, 90.0];
+const MYOCARDIUM: Material = [4.0, 0.099, 70.0];
+const LIVER: Material = [2.2, 0.1, 90.0];
 const BONE: Material = Tissue::Bone.material();
 const MARROW: Material = [1.9, 0.112, 280.0];
 
@@ -30,8 +30,7 @@ pub fn build(model: &mut Model, view: View) {
     let left_dome = Solid::ellipsoid([62.0, 4.0, -98.0], [88.0, 96.0, 82.0]);
     let abdomen = right_dome.blend(&left_dome, 20.0).blend(&Solid::slab(-1e6, -90.0), 10.0);
     let lungs = cage.carve(&mediastinum(), 10.0).carve(&abdomen, 6.0);
-    model.paint(&lungs, Tissue::Lung.material());
-    model.paint(&lungs, Paint::NOTHING).region("lungs", RegionRole::Lung, Fit::Whole);
+    model.paint(&lungs, Tissue::Lung.material()).region("lungs", RegionRole::Lung, Fit::Whole);
     lung_vessels(model, &lungs);
     organs(model, &right_dome, &cage.within(&trunk.grown(-8.0)));
     heart(model);
@@ -41,12 +40,12 @@ pub fn build(model: &mut Model, view: View) {
 
 /// The body beneath its fat.
 fn trunk(cage: &Solid, view: View) -> Solid {
-    let back = Solid::ellipsoid([44.0, 84.0, 20.0], [72.0, 29.0, 260.0]).mirrored();
+    let back = Solid::ellipsoid([56.0, 60.0, 30.0], [88.0, 54.0, 260.0]).mirrored();
     let chest = Solid::ellipsoid([0.0, -8.0, 0.0], [140.0, 96.0, 215.0]);
     let shoulders = Solid::tube([-112.0, 14.0, 140.0], [112.0, 14.0, 140.0], [40.0; 2]);
     let neck = Solid::tube([0.0, 14.0, 150.0], [0.0, 6.0, 300.0], [48.0; 2]);
     let trunk =
-        cage.grown(17.0).blend(&back, 14.0).blend(&chest, 10.0).blend(&shoulders, 20.0).blend(&neck, 16.0);
+        cage.grown(17.0).blend(&back, 16.0).blend(&chest, 10.0).blend(&shoulders, 20.0).blend(&neck, 16.0);
     if view != View::Coronal {
         return trunk;
     }
@@ -73,7 +72,7 @@ fn lung_vessels(model: &mut Model, lungs: &Solid) {
         [42.0, 12.0, -32.0],
         [10.0, 42.0, -30.0],
         [34.0, -26.0, -22.0],
-        [42.0, -6.0, 6.0],
+        [40.0, -8.0, -4.0],
         [26.0, 32.0, 14.0],
         [20.0, -6.0, 42.0],
     ];
@@ -104,13 +103,13 @@ fn branch(tree: &mut Vec<Solid>, from: Point, step: Point, radius: f64, forks: u
 
 fn organs(model: &mut Model, right_dome: &Solid, cavity: &Solid) {
     let left_lobe = Solid::ellipsoid([0.0, -22.0, -66.0], [62.0, 44.0, 26.0]);
-    let underside = Solid::ellipsoid([30.0, 20.0, -165.0], [130.0, 130.0, 85.0]);
+    let underside = Solid::ellipsoid([10.0, 20.0, -175.0], [190.0, 150.0, 92.0]);
     let liver =
-        right_dome.grown(-2.0).blend(&left_lobe, 14.0).carve(&underside, 16.0).carve(&cavity.outside(), 8.0);
+        right_dome.grown(-2.0).blend(&left_lobe, 14.0).carve(&underside, 30.0).carve(&cavity.outside(), 8.0);
     let liver = liver.carve(&Solid::rod([4.0, 58.0], 36.0), 10.0);
     model.paint(&liver, LIVER).region("liver", None, Fit::Clean(2.0));
     let spleen = Solid::ellipsoid([0.0; 3], [20.0, 48.0, 38.0]).placed([106.0, 24.0, -78.0], 24.0);
-    model.paint(&spleen.within(cavity), [2.1, 0.1, 80.0]);
+    model.paint(&spleen.within(cavity), [1.9, 0.1, 80.0]);
     let stomach = Solid::tube([60.0, -8.0, -54.0], [48.0, -14.0, -92.0], [26.0, 21.0]);
     model.paint(&stomach, [1.8, 0.098, 60.0]);
     model.paint(&stomach.grown(-6.0), [0.3, 0.096, 5.0]);
@@ -157,9 +156,10 @@ fn bones(model: &mut Model, cage: &Solid, trunk: &Solid) {
     // Ribs wrap the cage and fall towards the front, where they end in cartilage.
     let cage = cage.clone();
     let ribs = Solid::new(move |[x, y, z]| {
-        let across = from_multiple(z - 0.62 * y + 3.0, SPACING_MM);
-        let rib = length([cage.distance([x, y, z]) - 6.0, 0.72 * across]) - 4.6;
-        rib.max(34.0 - x.abs()).max(-74.0 - y).max(z - 165.0).max(-115.0 - z)
+        let across = from_multiple(z - 0.62 * y - 1.0, SPACING_MM);
+        let past_end = (40.0 - x.abs()).max(-78.0 - y).max(0.0);
+        let rib = length([cage.distance([x, y, z]) - 6.0, 0.72 * across, past_end]) - 4.6;
+        rib.max(z - 165.0).max(-115.0 - z)
     });
     bone(&ribs.within(trunk));
     let body = Solid::ellipsoid([0.0, 58.0, 0.0], [19.0, 16.5, f64::INFINITY]);
@@ -170,20 +170,20 @@ fn bones(model: &mut Model, cage: &Solid, trunk: &Solid) {
         body.blend(&arch.blend(&wings, 3.0).blend(&spike, 3.0), 3.0).within(&Solid::slab(-10.5, 10.5));
     bone(&vertebra.mapped(|[x, y, z]| [x, y, from_multiple(z, SPACING_MM)]));
     bone(&Solid::ellipsoid([0.0, -94.0, 45.0], [18.0, 7.5, 90.0]));
-    let blade = Solid::ellipsoid([0.0; 3], [38.0, 4.5, 85.0]).placed([104.0, 88.0, 62.0], -31.0);
+    let blade = Solid::ellipsoid([0.0; 3], [34.0, 4.5, 85.0]).placed([104.0, 95.0, 62.0], -26.0);
     bone(&blade.mirrored().within(&trunk.grown(-1.0)));
     model.paint(&Solid::rod([0.0, 80.0], 7.0), [1.2, 0.097, 20.0]);
 }
 
 /// Each lesion in an end plane has the size, contrast and transaxial place of its twin in the central plane.
 fn lesions(model: &mut Model) {
-    let cyst = Solid::ball([-50.0, 6.0, -2.0], 12.0);
+    let cyst = Solid::ball([-56.0, 21.0, -4.0], 12.5);
     model.paint(&cyst, [0.25, 0.096, 5.0]).region("cyst", RegionRole::Cold, Fit::Clean(0.0));
     for (suffix, height) in [("", 0.0), ("-end", END_PLANE_MM)] {
         let in_lung = Solid::ball([106.0, 2.0, height], 8.0);
-        model.lesion(&format!("lung-lesion{suffix}"), &in_lung, [5.0, 0.096, 40.0]);
-        let in_liver = Solid::ball([-86.0, -2.0, -height], 8.0);
-        model.lesion(&format!("liver-lesion{suffix}"), &in_liver, [6.0, 0.098, 30.0]);
+        model.lesion(&format!("lung-lesion{suffix}"), &in_lung, [4.5, 0.096, 40.0]);
+        let in_liver = Solid::ball([-84.0, -2.0, -height], 8.0);
+        model.lesion(&format!("liver-lesion{suffix}"), &in_liver, [5.0, 0.098, 30.0]);
     }
-    model.lesion("spine-lesion", &Solid::ball([-5.0, 56.0, 0.0], 7.0), [6.0, 0.102, 110.0]);
+    model.lesion("spine-lesion", &Solid::ball([-5.0, 56.0, 0.0], 7.0), [5.0, 0.102, 110.0]);
 }
