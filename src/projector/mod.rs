@@ -1,5 +1,10 @@
 //! Joseph projection and its exact transpose.
 
+#[cfg(all(target_arch = "wasm32", feature = "web"))]
+pub mod gpu;
+mod joseph;
+pub mod reference;
+
 use std::sync::Arc;
 
 use crate::geometry::{Geometry, Subset};
@@ -30,3 +35,8 @@ pub trait Projector: Send + Sync {
 
 /// Makes the projector for a geometry. Solvers never learn which back end they run on.
 pub type Backend = Arc<dyn Fn(&Geometry) -> Arc<dyn Projector> + Send + Sync>;
+
+/// The processor's back end.
+pub fn cpu() -> Backend {
+    Arc::new(|geometry| Arc::new(reference::Reference(geometry.clone())))
+}
