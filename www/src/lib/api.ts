@@ -1,11 +1,12 @@
 /** The public surface of petlab.js. The document and report types are generated from the Rust ones. */
-import type { Catalogue, Experiment, History, Plan, RunStatus, Summary } from "./generated.ts";
+import type { Catalogue, Experiment, History, Plan, RunStatus, StudyReport, Summary } from "./generated.ts";
 
 export type BackendName = "cpu" | "webgpu";
 
 export interface LabOptions {
   /** As many as the device offers by default. */
   threads?: number;
+  /** `cpu` by default. `auto` takes the GPU for the geometries on which it proves faster. */
   backend?: BackendName | "auto";
   /** Hears of fallbacks and recoveries, in words for the user. */
   onNotice?: (message: string) => void;
@@ -17,6 +18,7 @@ export interface LabInfo {
   backend: BackendName;
 }
 
+/** Contents by name. To change a file, pass a new array: one that the lab has seen is not read again. */
 export type Files = Record<string, Uint8Array>;
 
 export interface Progress {
@@ -56,6 +58,10 @@ export interface Lab {
   /** Checks an experiment and sizes it without running it. */
   plan(experiment: Experiment, options?: OpenOptions): Promise<Plan>;
   open(experiment: Experiment, options?: OpenOptions): Promise<Session>;
+  /** Prepares an experiment's sweeps and noise realisations. */
+  study(experiment: Experiment, options?: OpenOptions): Promise<Study>;
+  /** The size of the core's memory, which is the most that it has needed since it started. */
+  memoryBytes(): Promise<number>;
   close(): void;
 }
 
@@ -63,7 +69,7 @@ export interface Lab {
 export interface Session {
   /** As of the latest answered call. */
   readonly summary: Summary;
-  /** Moves to another experiment, restarting only the runs that the change affects. */
+  /** Moves to another experiment, restarting only the runs that the change affects. Files stay unless given. */
   update(experiment: Experiment, options?: OpenOptions): Promise<Summary>;
   /** More iterations: one by default; 0 only sets the run up. */
   step(label: string, iterations?: number, options?: CallOptions): Promise<RunStatus>;
@@ -76,5 +82,27 @@ export interface Session {
   history(label: string): Promise<History>;
   project(image: Float32Array): Promise<NdArray>;
   backproject(sinogram: Float32Array): Promise<NdArray>;
+  /** Times the projector on a dense image: the fastest of `repeats`, five by default. */
+  benchmark(repeats?: number): Promise<Timing>;
+  close(): Promise<void>;
+}
+
+export interface Timing {
+  forwardMs: number;
+  backMs: number;
+}
+
+export interface StudyOptions extends CallOptions {
+  /** Hears of the results so far, a few times a second. */
+  onReport?: (report: StudyReport) => void;
+}
+
+export interface Study {
+  /** The results so far. */
+  readonly report: StudyReport;
+  /** Works until the study is finished. After an abort, another call carries on. */
+  run(options?: StudyOptions): Promise<StudyReport>;
+  /** An array of one run, in the case with this index in the report. */
+  array(index: number, run: string, name: string): Promise<NdArray>;
   close(): Promise<void>;
 }

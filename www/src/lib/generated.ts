@@ -570,3 +570,6 @@ export interface Summary {
   runs: RunStatus[];
   warnings: string[];
 }
+export interface StudyReport {
+  fraction: number;
+}

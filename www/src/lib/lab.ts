@@ -1,0 +1,32 @@
+import type { Lab, LabOptions } from "./api.ts";
+import { checkCount, refusal } from "./checks.ts";
+import { Core } from "./runtime/core.ts";
+import { toJob } from "./runtime/job.ts";
+import { openSession } from "./session.ts";
+import { openStudy } from "./study.ts";
+
+const MAX_THREADS = 64;
+const BACKENDS = ["cpu", "webgpu", "auto"];
+
+export async function startLab({ threads, backend = "cpu", onNotice }: LabOptions): Promise<Lab> {
+  if (threads !== undefined) checkCount("threads", threads, 1, MAX_THREADS);
+  if (!BACKENDS.includes(backend)) {
+    throw refusal("backend", `"${backend}" is not known. Use one of ${BACKENDS.join(", ")}.`);
+  }
+  const core = new Core({ threads, backend }, onNotice ?? console.warn);
+  const catalogue = await core.turn((crew) => crew.call("catalogue", []));
+  return {
+    get info() {
+      return core.info;
+    },
+    catalogue,
+    async plan(experiment, options = {}) {
+      const job = toJob(experiment, options.files);
+      return core.turn((crew) => crew.call("plan", [crew.pack(job)], options), options);
+    },
+    open: (experiment, options = {}) => openSession(core, experiment, options),
+    study: (experiment, options = {}) => openStudy(core, experiment, options),
+    memoryBytes: () => core.turn((crew) => crew.call("memoryBytes", [])),
+    close: () => core.close(),
+  };
+}

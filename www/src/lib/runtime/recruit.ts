@@ -1,0 +1,73 @@
+/** Starts the best crew that this device allows, doing without whatever cannot be had. */
+import type { LabOptions } from "../api.ts";
+import { refusal } from "../checks.ts";
+import { Gpu } from "../gpu/link.ts";
+import { Crew, type CrewHooks } from "./crew.ts";
+import { Fault } from "./fault.ts";
+import { canShareMemory, compile, deviceThreads } from "./platform.ts";
+
+export interface Wishes {
+  threads: number | undefined;
+  backend: NonNullable<LabOptions["backend"]>;
+}
+
+interface Hooks extends CrewHooks {
+  onNotice(message: string): void;
+  /** Hears of what failed, so that a restart need not try it again. */
+  giveUp(wishes: Partial<Wishes>): void;
+}
+
+/** More threads than this cost more in start-up and memory than they give. */
+const MAX_DEFAULT_THREADS = 16;
+const NOT_ISOLATED = "this page is not cross-origin isolated";
+
+function reason(error: unknown): string {
+  return error instanceof Fault ? error.detail : error instanceof Error ? error.message : String(error);
+}
+
+export async function recruit({ threads: asked, backend }: Wishes, hooks: Hooks): Promise<Crew> {
+  const threads = asked ?? Math.min(deviceThreads(), MAX_DEFAULT_THREADS);
+  const withoutGpu = (why: string) => {
+    hooks.giveUp({ backend: "cpu" });
+    if (backend === "webgpu") hooks.onNotice(`WebGPU cannot be used: ${why}. The lab runs on the CPU.`);
+  };
+  const withoutThreads = (why: string) => {
+    hooks.giveUp({ threads: 1 });
+    if (threads > 1)
+      hooks.onNotice(`Threads cannot be used: ${why}. The lab runs on one, with the same results.`);
+    withoutGpu(`it needs shared memory, and ${why}`);
+  };
+  const onLoss = () => {
+    hooks.giveUp({ backend: "cpu" });
+    hooks.onNotice("The graphics device was lost. The lab carries on from the same point on the CPU.");
+  };
+
+  if (!canShareMemory()) {
+    withoutThreads(NOT_ISOLATED);
+    return startSingle(hooks);
+  }
+  // The download overlaps the search for a GPU. A failure is met again, and reported, below.
+  if (threads > 1) compile("threaded").catch(() => undefined);
+  let gpu: Gpu | undefined;
+  try {
+    if (backend !== "cpu") gpu = await Gpu.start(backend === "webgpu", onLoss);
+  } catch (error) {
+    withoutGpu(reason(error));
+  }
+  try {
+    if (threads > 1 || gpu) return await Crew.start({ threads, gpu }, hooks);
+  } catch (error) {
+    withoutThreads(reason(error));
+  }
+  return startSingle(hooks);
+}
+
+async function startSingle(hooks: Hooks): Promise<Crew> {
+  try {
+    return await Crew.start(undefined, hooks);
+  } catch (error) {
+    const mend =
+      "Check the connection, and use a current browser: it needs WebAssembly SIMD and module workers.";
+    throw refusal("lab", `it could not start (${reason(error)}). ${mend}`);
+  }
+}

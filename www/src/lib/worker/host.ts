@@ -1,0 +1,42 @@
+/** What the Rust core imports, as `#host`. Each thread has its own copy. */
+import { Mailbox } from "../gpu/mailbox.ts";
+import { post } from "./parent.ts";
+import type { Report } from "./protocol.ts";
+
+export { PetlabError } from "../error.ts";
+
+const PROGRESS_INTERVAL_MS = 50;
+
+let lastProgress = -Infinity;
+let panic: string | undefined;
+let mailbox: Mailbox | undefined;
+
+export function now(): number {
+  return performance.now();
+}
+
+export function reportProgress(stage: string, fraction: number): void {
+  if (now() - lastProgress < PROGRESS_INTERVAL_MS) return;
+  lastProgress = now();
+  post<Report>({ type: "progress", progress: { stage, fraction } });
+}
+
+export function reportPanic(message: string): void {
+  panic = message;
+}
+
+export function panicMessage(): string | undefined {
+  return panic;
+}
+
+export function useMailbox(buffer: SharedArrayBuffer | undefined): void {
+  mailbox = buffer && new Mailbox(buffer);
+}
+
+export function runOnGpu(job: Uint32Array): boolean {
+  return mailbox?.send(job) ?? false;
+}
+
+export function reportGpuUse(projectors: number): void {
+  mailbox?.addUsers(projectors);
+}

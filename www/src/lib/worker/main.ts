@@ -1,0 +1,42 @@
+/** core/worker.js: the script of the worker that takes calls, and of each thread of its pool. */
+import { PetlabError } from "../error.ts";
+import { panicMessage } from "./host.ts";
+import { follow, lead } from "./instance.ts";
+import { createOperations } from "./operations.ts";
+import { listen, post } from "./parent.ts";
+import type { Command, Report } from "./protocol.ts";
+
+let operations: Record<string, (...args: never[]) => unknown> = {};
+
+async function obey(command: Command): Promise<unknown> {
+  switch (command.type) {
+    case "follow":
+      return follow(command.port);
+    case "lead":
+      operations = createOperations(await lead(command), command);
+      return;
+    case "call":
+      return operations[command.name](...(command.args as never[]));
+  }
+}
+
+function failure(error: unknown): Report {
+  if (error instanceof PetlabError)
+    return { type: "refusal", subject: error.subject, message: error.message };
+  const detail = panicMessage() ?? (error instanceof Error ? error.message : String(error));
+  // Rust meets a refused allocation by trapping without a panic; JavaScript, by a RangeError.
+  const trapped = error instanceof WebAssembly.RuntimeError && /unreachable/i.test(detail) && !panicMessage();
+  const refused = error instanceof RangeError && /alloc|memory/i.test(detail);
+  return { type: "fault", kind: trapped || refused ? "memory" : "crash", detail };
+}
+
+function buffersOf(value: unknown): Transferable[] {
+  const data = (value as { data?: unknown } | undefined)?.data;
+  return data instanceof Float32Array ? [data.buffer as ArrayBuffer] : [];
+}
+
+listen<Command>((command) => {
+  obey(command)
+    .then((value) => post<Report>({ type: "result", value }, buffersOf(value)))
+    .catch((error: unknown) => post(failure(error)));
+});

@@ -1,0 +1,70 @@
+/** Everything that the page's thread can ask of the core. */
+import type { Session, Study } from "#wasm/single";
+import type { ArrayOptions } from "../api.ts";
+import type { PackedJob } from "../runtime/job.ts";
+import { FileStore } from "./files.ts";
+import type { Instance } from "./instance.ts";
+import type { Lead } from "./protocol.ts";
+
+/** How long the core iterates before it answers, and so how soon an abort takes effect. */
+const STEP_SLICE_MS = 50;
+const STUDY_SLICE_MS = 200;
+
+export type Operations = ReturnType<typeof createOperations>;
+
+function held<T>(things: Map<number, T>, id: number): T {
+  const thing = things.get(id);
+  if (!thing) throw new Error(`nothing is open as number ${id}`);
+  return thing;
+}
+
+export function createOperations({ core, memory }: Instance, { readers, gpu }: Lead) {
+  const lab = new core.Lab(gpu?.choice ?? "cpu");
+  const store = new FileStore(readers);
+  const sessions = new Map<number, Session>();
+  const studies = new Map<number, Study>();
+  const session = (id: number) => held(sessions, id);
+  const input = async (job: PackedJob) => new core.Input(job.text, ...(await store.unpack(job)));
+
+  return {
+    catalogue: () => lab.catalogue(),
+    memoryBytes: () => memory.buffer.byteLength,
+    plan: async (job: PackedJob) => lab.plan(await input(job)),
+
+    /** Opens a session, or updates the one with this number. */
+    async openSession(id: number, job: PackedJob) {
+      if (sessions.has(id)) session(id).update(await input(job));
+      else sessions.set(id, lab.open(await input(job)));
+      return session(id).summary();
+    },
+    step: (id: number, label: string, iterations: number) =>
+      session(id).step(label, iterations, STEP_SLICE_MS),
+    substep: (id: number, label: string) => session(id).substep(label),
+    reset: (id: number, label: string) => session(id).reset(label),
+    array: (id: number, name: string, { run, plane, tof }: ArrayOptions) =>
+      session(id).array(name, run, plane, tof === "sum" ? undefined : tof, tof === "sum"),
+    history: (id: number, label: string) => session(id).history(label),
+    project: (id: number, image: Float32Array) => session(id).project(image),
+    backproject: (id: number, sinogram: Float32Array) => session(id).backproject(sinogram),
+    benchmark: (id: number, repeats: number) => session(id).benchmark(repeats),
+
+    async openStudy(id: number, job: PackedJob) {
+      studies.set(id, lab.study(await input(job)));
+      return held(studies, id).report();
+    },
+    advanceStudy(id: number) {
+      const study = held(studies, id);
+      return { finished: !study.advance(STUDY_SLICE_MS), report: study.report() };
+    },
+    studyArray: (id: number, index: number, run: string, name: string) =>
+      held(studies, id).array(index, run, name),
+
+    close(id: number, droppedFiles: number[]) {
+      for (const things of [sessions, studies]) {
+        things.get(id)?.free();
+        things.delete(id);
+      }
+      store.drop(droppedFiles);
+    },
+  };
+}

@@ -1,0 +1,56 @@
+/** The exports of src/web, declared here so that type checks need no WebAssembly build. */
+declare module "#wasm/single" {
+  type Reports = {
+    catalogue: import("../generated.ts").Catalogue;
+    history: import("../generated.ts").History;
+    plan: import("../generated.ts").Plan;
+    status: import("../generated.ts").RunStatus;
+    study: import("../generated.ts").StudyReport;
+    summary: import("../generated.ts").Summary;
+  };
+  type NdArray = import("../api.ts").NdArray;
+
+  export function initSync(options: { module: WebAssembly.Module; memory?: WebAssembly.Memory }): {
+    memory: WebAssembly.Memory;
+  };
+
+  /** Used up by the call that it is passed to. */
+  export class Input {
+    constructor(text: string, decode: import("./files.ts").Decoder | undefined, files: object);
+  }
+
+  export class Lab {
+    constructor(backend: string);
+    catalogue(): Reports["catalogue"];
+    plan(input: Input): Reports["plan"];
+    open(input: Input): Session;
+    study(input: Input): Study;
+  }
+
+  export class Session {
+    update(input: Input): void;
+    summary(): Reports["summary"];
+    step(label: string, iterations: number, budgetMs: number): { status: Reports["status"]; done: number };
+    substep(label: string): Reports["status"];
+    reset(label: string): Reports["status"];
+    array(name: string, run?: string, plane?: number, tofBin?: number, tofSum?: boolean): NdArray;
+    history(label: string): Reports["history"];
+    project(image: Float32Array): NdArray;
+    backproject(sinogram: Float32Array): NdArray;
+    benchmark(repeats: number): import("../api.ts").Timing;
+    free(): void;
+  }
+
+  export class Study {
+    advance(budgetMs: number): boolean;
+    report(): Reports["study"];
+    array(index: number, run: string, name: string): NdArray;
+    free(): void;
+  }
+}
+
+declare module "#wasm/threaded" {
+  export * from "#wasm/single";
+  export function initThreadPool(threads: number): Promise<{ receiver(): number; build(): void }>;
+  export function wbg_rayon_start_worker(receiver: number): void;
+}
