@@ -10,11 +10,14 @@ mod geometry;
 mod import;
 mod limits;
 mod metrics;
+mod numeric;
 mod optimize;
 mod penalty;
 mod phantom;
+mod progress;
 mod projector;
 mod random;
+mod settings;
 mod solver;
 #[cfg(test)]
 mod testing;

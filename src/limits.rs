@@ -12,6 +12,8 @@ pub const RINGS: usize = 256;
 pub const BINS: u64 = 1 << 30;
 /// The range of a voxel's or bin's size.
 pub const SPACING_MM: [f64; 2] = [0.01, 1000.0];
+/// The range of a blur's or filter's width.
+pub const FWHM_MM: [f64; 2] = [0.0, 200.0];
 /// The range of a coordinate.
 pub const POSITION_MM: [f64; 2] = [-1e5, 1e5];
 pub const SHAPES: usize = 2000;

@@ -1,1 +1,16 @@
-//! The forward model and its noise.
+//! The forward model ḡ = diag(m)·T·G·f + n, and scans simulated with it.
+
+mod model;
+mod sampling;
+mod scan;
+mod scratch;
+mod simulate;
+
+pub use model::Model;
+pub use sampling::{add_poisson, thin};
+pub use scan::{Detection, Scan};
+pub use scratch::Buffer;
+pub use simulate::{Exposure, expected_trues};
+
+#[cfg(test)]
+mod tests;

@@ -14,7 +14,10 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
         Some(text) => text,
         None if is_western(bytes) => windows_1252(bytes),
         None => {
-            return Err(Error::new(name, "Its text is in an encoding that cannot be told. Save it as UTF-8."));
+            return Err(Error::new(
+                name,
+                "Its text is in an encoding that cannot be told. Save it as UTF-8.",
+            ));
         }
     };
     Ok(tidy(&text))

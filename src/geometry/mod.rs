@@ -3,11 +3,18 @@
 //! Images are `[z, y, x]` and sinograms `[plane, view, radial, tof]`, flat and in C order.
 //! A 2-D problem has one slice and one plane; one without TOF has one TOF bin.
 
+mod blur;
+mod difference;
 mod grid;
+mod presets;
+mod resolve;
 mod scanner;
 mod spec;
 
+pub use blur::Blur;
+pub use difference::Difference;
 pub use grid::Grid;
+pub use presets::{SCANNERS, ScannerPreset};
 pub use scanner::{Plane, Ring, Scanner, Tof};
 pub use spec::{GridSpec, ScannerSpec};
 
@@ -38,6 +45,12 @@ impl Geometry {
 
     pub fn sinogram_shape(&self) -> [usize; 4] {
         [self.planes.len(), self.scanner.views, self.scanner.radial_bins, self.tof_bins()]
+    }
+
+    /// For each line, how many ring pairs it sums; 0 in a detector gap.
+    pub fn line_weights(&self) -> Vec<f32> {
+        let live = self.scanner.live_fractions();
+        self.planes.iter().flat_map(|plane| live.iter().map(|live| live * plane.ring_pairs as f32)).collect()
     }
 
     /// Lines of response in a subset.
@@ -72,3 +85,6 @@ impl Subset {
         self.index + nth * self.count
     }
 }
+
+#[cfg(test)]
+mod tests;

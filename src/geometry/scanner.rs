@@ -114,6 +114,31 @@ impl Scanner {
         plane.rise_mm / (2.0 * (ring.radius_mm * ring.radius_mm - offset * offset).sqrt())
     }
 
+    /// The two detectors of a bin in one of the ring's own views, before any mashing.
+    pub fn detector_pair(&self, detectors: usize, ring_view: usize, bin: usize) -> [usize; 2] {
+        let steps = (bin as f64 - self.centre_bin + 0.5).floor() as i64;
+        let (view, count) = (ring_view as i64, detectors as i64);
+        [view + steps.div_euclid(2), view - (steps + 1).div_euclid(2) + count / 2]
+            .map(|d| d.rem_euclid(count) as usize)
+    }
+
+    /// For each line of a plane, the part of its detector pairs that avoids the gaps.
+    pub(super) fn live_fractions(&self) -> Vec<f32> {
+        let lines = 0..self.views * self.radial_bins;
+        let Some((ring, every)) = self.ring.as_ref().and_then(|ring| Some((ring, ring.gap_every?))) else {
+            return vec![1.0; lines.len()];
+        };
+        let mashing = (ring.detectors / (2 * self.views)).max(1);
+        let fraction = |line: usize| {
+            let first = line / self.radial_bins * ring.detectors / (2 * self.views);
+            let pairs = (first..first + mashing)
+                .map(|view| self.detector_pair(ring.detectors, view, line % self.radial_bins));
+            pairs.filter(|pair| pair.iter().all(|detector| detector % every != 0)).count() as f32
+                / mashing as f32
+        };
+        lines.map(fraction).collect()
+    }
+
     pub(super) fn planes(&self, grid: &Grid) -> Vec<Plane> {
         match &self.ring {
             Some(ring) if ring.rings > 1 => ring.segments.iter().flat_map(|&s| ring.planes_of(s)).collect(),

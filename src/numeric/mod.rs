@@ -1,0 +1,10 @@
+//! Arithmetic that gives the same bits on every platform and thread count.
+
+mod elementary;
+mod sum;
+
+pub use elementary::{deviance, exp, larger, ln_1p, positive_root, quotient, smaller};
+pub use sum::{distance, dot, peak, sum};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,53 @@
+//! A line search for the strong Wolfe conditions, by bracketing and cubic interpolation.
+
+const SUFFICIENT_DECREASE: f64 = 1e-4;
+const CURVATURE: f64 = 0.9;
+const TRIALS: usize = 20;
+
+/// The function and its slope at a step length.
+#[derive(Debug, Clone, Copy)]
+pub struct Trial {
+    pub step: f64,
+    pub value: f64,
+    pub slope: f64,
+}
+
+/// Returns the accepted trial, which is always the last one evaluated. `start` must slope downhill.
+pub fn strong_wolfe(
+    start: Trial,
+    first: f64,
+    longest: f64,
+    mut evaluate: impl FnMut(f64) -> Trial,
+) -> Option<Trial> {
+    let (mut best, mut beyond) = (start, None);
+    let mut step = first.min(longest);
+    for _ in 0..TRIALS {
+        let trial = evaluate(step);
+        let decreases = trial.value <= start.value + SUFFICIENT_DECREASE * step * start.slope;
+        if !(decreases && trial.value < best.value) {
+            beyond = Some(trial);
+        } else if trial.slope.abs() <= -CURVATURE * start.slope || (step == longest && trial.slope < 0.0) {
+            return Some(trial);
+        } else {
+            if trial.slope * (trial.step - best.step) > 0.0 {
+                beyond = Some(best);
+            }
+            best = trial;
+        }
+        step = beyond.map_or((5.0 * step).min(longest), |beyond| interpolate(best, beyond));
+    }
+    None
+}
+
+/// The minimum of the cubic through two trials, kept away from both.
+fn interpolate(best: Trial, beyond: Trial) -> f64 {
+    let width = beyond.step - best.step;
+    let (near, far, rise) = (best.slope * width, beyond.slope * width, beyond.value - best.value);
+    let bend = near + far - 3.0 * rise;
+    let root = (bend * bend - near * far).sqrt();
+    let cubic = 1.0 - (far + root - bend) / (far - near + 2.0 * root);
+    // A cubic overshoots on a steep wall, such as a logarithm's; the parabola does not.
+    let parabola = -near / (2.0 * (rise - near));
+    let fraction = if rise > 0.0 && cubic > parabola { (cubic + parabola) / 2.0 } else { cubic };
+    best.step + width * if fraction.is_finite() { fraction.clamp(0.02, 0.9) } else { 0.1 }
+}

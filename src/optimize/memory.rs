@@ -1,0 +1,170 @@
+//! The compact limited-memory Hessian B = θI − W·M·Wᵀ of Byrd, Nocedal and Schnabel (1994).
+
+const PAIRS: usize = 5;
+const WIDTH: usize = 2 * PAIRS;
+
+/// One variable's row of W: its gradient changes y, then its steps s. Unused slots are zero.
+pub type Row = [f64; WIDTH];
+pub type Square = [Row; WIDTH];
+pub const ZERO: Row = [0.0; WIDTH];
+
+#[inline(always)]
+pub fn inner(a: &Row, b: &Row) -> f64 {
+    let mut lanes = [0.0; 2];
+    for i in (0..WIDTH).step_by(2) {
+        lanes = [lanes[0] + a[i] * b[i], lanes[1] + a[i + 1] * b[i + 1]];
+    }
+    lanes[0] + lanes[1]
+}
+
+#[inline(always)]
+pub fn add_scaled(sum: &mut Row, weight: f64, row: &Row) {
+    for (sum, value) in sum.iter_mut().zip(row) {
+        *sum += weight * value;
+    }
+}
+
+pub fn times(matrix: &Square, vector: &Row) -> Row {
+    matrix.each_ref().map(|row| inner(row, vector))
+}
+
+pub struct Memory {
+    pub rows: Vec<Row>,
+    pub theta: f64,
+    /// Which variables `free_gram` sums over.
+    pub free: Vec<bool>,
+    /// WᵀW over the free variables, kept up as they come and go.
+    free_gram: Square,
+    /// Each step's inner products with the columns that existed when it was stored.
+    step_products: [Row; PAIRS],
+    /// When each slot was filled; 0 for never.
+    stamps: [usize; PAIRS],
+}
+
+impl Memory {
+    pub fn new(variables: usize) -> Self {
+        Self {
+            rows: vec![ZERO; variables],
+            theta: 1.0,
+            free: vec![false; variables],
+            free_gram: [ZERO; WIDTH],
+            step_products: [ZERO; PAIRS],
+            stamps: [0; PAIRS],
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.stamps == [0; PAIRS]
+    }
+
+    /// Forgets the pairs but keeps the scale that they taught.
+    pub fn clear(&mut self) {
+        self.rows.fill(ZERO);
+        self.free_gram = [ZERO; WIDTH];
+        self.stamps = [0; PAIRS];
+    }
+
+    /// Stores the move between two points and gradients over the oldest pair, unless it shows no curvature.
+    pub fn push(&mut self, points: [&[f64]; 2], gradients: [&[f64]; 2]) {
+        fn change<'a>([old, new]: [&'a [f64]; 2]) -> impl Iterator<Item = f64> + 'a {
+            new.iter().zip(old).map(|(new, old)| new - old)
+        }
+        let pairs = || change(points).zip(change(gradients));
+        let (sy, yy) = pairs().fold((0.0, 0.0), |(sy, yy), (s, y)| (sy + s * y, yy + y * y));
+        if !(sy > 0.0 && (yy / sy).is_normal()) {
+            return;
+        }
+        self.theta = yy / sy;
+        let stamp = self.stamps.into_iter().max().unwrap_or(0);
+        let slot = stamp % PAIRS;
+        self.stamps[slot] = stamp + 1;
+        let (mut with_step, mut free_with_step, mut free_with_change) = (ZERO, ZERO, ZERO);
+        for ((row, &free), (s, y)) in self.rows.iter_mut().zip(&self.free).zip(pairs()) {
+            (row[slot], row[PAIRS + slot]) = (y, s);
+            if free {
+                add_scaled(&mut free_with_step, s, row);
+                add_scaled(&mut free_with_change, y, row);
+            } else if s != 0.0 {
+                add_scaled(&mut with_step, s, row);
+            }
+        }
+        add_scaled(&mut with_step, 1.0, &free_with_step);
+        self.step_products[slot] = with_step;
+        for (column, products) in [(slot, free_with_change), (PAIRS + slot, free_with_step)] {
+            self.free_gram[column] = products;
+            self.free_gram.iter_mut().zip(products).for_each(|(row, product)| row[column] = product);
+        }
+    }
+
+    pub fn set_free(&mut self, free: Vec<bool>) {
+        for ((row, &was), &is) in self.rows.iter().zip(&self.free).zip(&free) {
+            if was != is {
+                let sign = if is { 1.0 } else { -1.0 };
+                self.free_gram
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(gram, value)| add_scaled(gram, sign * value, row));
+            }
+        }
+        self.free = free;
+    }
+
+    /// M, or `None` if the pairs have become dependent.
+    pub fn middle(&self) -> Option<Square> {
+        self.invert_middle(0.0)
+    }
+
+    /// N, such that B restricted to the free variables has the inverse I/θ + W·N·Wᵀ/θ².
+    pub fn free_middle(&self) -> Option<Square> {
+        self.invert_middle(1.0 / self.theta)
+    }
+
+    /// (M⁻¹ − `gram_weight`·WᵀW)⁻¹. It is inverted with the steps scaled by θ, which evens out the units.
+    fn invert_middle(&self, gram_weight: f64) -> Option<Square> {
+        let scale = |i: usize| if i < PAIRS { 1.0 } else { self.theta };
+        let entry = |i: usize, j: usize| {
+            let (a, b) = (i.max(j) % PAIRS, i.min(j) % PAIRS);
+            if self.stamps[a] == 0 || self.stamps[b] == 0 {
+                return f64::from(i == j);
+            }
+            let a_is_newer = self.stamps[a] > self.stamps[b];
+            let own = match (i.max(j) >= PAIRS, i.min(j) >= PAIRS) {
+                (false, _) if a == b => -self.step_products[a][a],
+                (true, false) if a_is_newer => self.step_products[a][b],
+                (true, true) if a_is_newer => self.theta * self.step_products[a][PAIRS + b],
+                (true, true) => self.theta * self.step_products[b][PAIRS + a],
+                _ => 0.0,
+            };
+            own - gram_weight * scale(i) * scale(j) * self.free_gram[i][j]
+        };
+        let inverse = invert(square(entry))?;
+        Some(square(|i, j| scale(i) * scale(j) * inverse[i][j]))
+    }
+}
+
+fn square(entry: impl Fn(usize, usize) -> f64) -> Square {
+    std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)))
+}
+
+/// Gauss–Jordan elimination with partial pivoting.
+fn invert(mut matrix: Square) -> Option<Square> {
+    let mut inverse = square(|i, j| f64::from(i == j));
+    for column in 0..WIDTH {
+        let best =
+            (column..WIDTH).max_by(|&a, &b| matrix[a][column].abs().total_cmp(&matrix[b][column].abs()))?;
+        matrix.swap(column, best);
+        inverse.swap(column, best);
+        let pivot = matrix[column][column];
+        if !pivot.is_normal() {
+            return None;
+        }
+        let [left, right] = [matrix[column], inverse[column]].map(|row| row.map(|value| value / pivot));
+        for row in 0..WIDTH {
+            let weight = -matrix[row][column];
+            add_scaled(&mut matrix[row], weight, &left);
+            add_scaled(&mut inverse[row], weight, &right);
+        }
+        (matrix[column], inverse[column]) = (left, right);
+    }
+    Some(inverse)
+}

@@ -1,0 +1,158 @@
+use ndarray::azip;
+
+use super::{Context, Curvature, Kind, Penalty};
+use crate::geometry::Difference;
+use crate::numeric::{dot, larger, peak};
+use crate::settings::{POSITIVE, Setting};
+
+pub const EPSILON: Setting =
+    Setting::number("epsilon", "ε", POSITIVE, "Gradients below this activity are smoothed quadratically.");
+
+pub const KIND: Kind = Kind {
+    name: "pls",
+    title: "Parallel level sets",
+    summary: "Total variation that leaves an edge alone where the anatomy has the same one.",
+    formula: &[
+        r"R = \sum_j \sqrt{\varepsilon^2 + \|\nabla f\|_j^2 - \langle \nabla f, \xi \rangle_j^2}",
+        r"\xi = \nabla z \big/ \sqrt{\|\nabla z\|^2 + \eta^2}",
+    ],
+    reference: "Ehrhardt et al. (2016), PET reconstruction with an anatomical MRI prior using parallel level sets",
+    settings: &[
+        EPSILON,
+        Setting::number("eta", "η", POSITIVE, "Anatomical gradients below this are not edges."),
+    ],
+    linear: true,
+    majorised: true,
+    needs_anatomy: true,
+    strength_per_noise: 0.03,
+    build: |context| Box::new(ParallelLevelSets::guided(context)),
+};
+
+pub struct ParallelLevelSets {
+    difference: Difference,
+    epsilon: f32,
+    /// κ².
+    weights: Vec<f32>,
+    /// ξ.
+    edges: Vec<f32>,
+    /// 1/√(‖∇z‖² + η²).
+    edge_scales: Vec<f32>,
+}
+
+/// The penalty's parts at one image.
+struct Terms {
+    /// ⟨∇f, ξ⟩.
+    along: Vec<f32>,
+    /// q = ∇f − ⟨∇f, ξ⟩ξ.
+    across: Vec<f32>,
+    /// φ, each voxel's root.
+    roots: Vec<f32>,
+}
+
+impl ParallelLevelSets {
+    /// With ξ = 0 it is smoothed total variation.
+    pub(super) fn unguided(context: Context) -> Self {
+        let (difference, voxels) = (Difference::new(context.grid), context.grid.len());
+        Self {
+            epsilon: context.settings.number_or("epsilon", || 0.02 * context.typical) as f32,
+            weights: context.kappa.map_or(vec![1.0; voxels], |kappa| kappa.iter().map(|k| k * k).collect()),
+            edges: difference.zero_field(),
+            edge_scales: vec![0.0; voxels],
+            difference,
+        }
+    }
+
+    fn guided(context: Context) -> Self {
+        let plain = Self::unguided(context);
+        let mut edges = plain.difference.apply(context.anatomy.unwrap_or_default());
+        let lengths = plain.difference.lengths(&edges);
+        let eta =
+            context.settings.number_or("eta", || (0.01 * f64::from(peak(&lengths))).max(POSITIVE[0])) as f32;
+        let edge_scales: Vec<f32> =
+            lengths.iter().map(|length| (length * length + eta * eta).sqrt().recip()).collect();
+        plain.difference.rescale(&mut edges, &edge_scales);
+        Self { edges, edge_scales, ..plain }
+    }
+
+    fn terms(&self, image: &[f32]) -> Terms {
+        let slopes = self.difference.apply(image);
+        let along = self.difference.inner(&slopes, &self.edges);
+        let mut across = self.edges.clone();
+        self.difference.rescale(&mut across, &along);
+        azip!((across in &mut across, &slope in &slopes) *across = slope - *across);
+        let mut roots = self.difference.inner(&slopes, &across);
+        roots.iter_mut().for_each(|root| *root = (self.epsilon * self.epsilon + larger(*root, 0.0)).sqrt());
+        Terms { along, across, roots }
+    }
+
+    /// κ²/φ.
+    fn stiffness(&self, terms: &Terms) -> Vec<f32> {
+        self.weights.iter().zip(&terms.roots).map(|(weight, root)| weight / root).collect()
+    }
+
+    fn add_separable(&self, stiffness: &[f32], beta: f32, curvature: &mut [f32]) {
+        for axis in self.difference.axes() {
+            let weight = 2.0 * beta * axis.scale * axis.scale;
+            for here in axis.stretches(curvature.len()) {
+                for ends in [axis.next(&here), here.clone()] {
+                    curvature[ends]
+                        .iter_mut()
+                        .zip(&stiffness[here.clone()])
+                        .for_each(|(sum, own)| *sum += weight * own);
+                }
+            }
+        }
+    }
+
+    /// A voxel's term has the Hessian (κ²/φ)(I − ξξᵀ − qqᵀ/φ²) with respect to its ∇f.
+    fn add_diagonal(&self, terms: &Terms, stiffness: &[f32], beta: f32, curvature: &mut [f32]) {
+        let voxels = curvature.len();
+        let form = |voxel: usize, [square, edge, across]: [f32; 3]| {
+            let across = across / terms.roots[voxel];
+            beta * stiffness[voxel] * larger(square - edge * edge - across * across, 0.0)
+        };
+        // A voxel enters its own ∇f along every axis at once, and each earlier neighbour's along one.
+        let mut own = vec![[0.0; 3]; voxels];
+        for (component, axis) in self.difference.axes().iter().enumerate() {
+            for voxel in axis.stretches(voxels).flatten() {
+                let entry = component * voxels + voxel;
+                let products =
+                    [axis.scale, self.edges[entry], terms.across[entry]].map(|value| axis.scale * value);
+                curvature[voxel + axis.stride] += form(voxel, products);
+                own[voxel] = [0, 1, 2].map(|i| own[voxel][i] + products[i]);
+            }
+        }
+        curvature
+            .iter_mut()
+            .zip(own)
+            .enumerate()
+            .for_each(|(voxel, (sum, products))| *sum += form(voxel, products));
+    }
+}
+
+impl Penalty for ParallelLevelSets {
+    fn add_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) -> f64 {
+        let mut terms = self.terms(image);
+        let stiffness = self.stiffness(&terms);
+        self.difference.rescale(&mut terms.across, &stiffness);
+        self.difference.add_transpose(&terms.across, beta, gradient);
+        f64::from(beta) * dot(&self.weights, &terms.roots)
+    }
+
+    fn add_curvature(&self, image: &[f32], kind: Curvature, beta: f32, curvature: &mut [f32]) {
+        let terms = self.terms(image);
+        let stiffness = self.stiffness(&terms);
+        match kind {
+            Curvature::Separable => self.add_separable(&stiffness, beta, curvature),
+            Curvature::Diagonal => self.add_diagonal(&terms, &stiffness, beta, curvature),
+        }
+    }
+
+    fn add_anatomy_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) {
+        let mut terms = self.terms(image);
+        let mut factors = self.stiffness(&terms);
+        azip!((factor in &mut factors, &along in &terms.along, &scale in &self.edge_scales) *factor *= along * scale);
+        self.difference.rescale(&mut terms.across, &factors);
+        self.difference.add_transpose(&terms.across, -beta, gradient);
+    }
+}

@@ -1,0 +1,23 @@
+//! Progress of long work, told to whoever listens on this thread.
+
+use std::cell::RefCell;
+
+/// Hears a stage's name and the fraction of it that is done.
+pub type Listener = Box<dyn Fn(&str, f64)>;
+
+thread_local! {
+    static LISTENER: RefCell<Option<Listener>> = const { RefCell::new(None) };
+}
+
+/// Sets or removes this thread's listener. It hears of simulation, set-up and converged solves.
+pub fn listen(listener: Option<Listener>) {
+    LISTENER.set(listener);
+}
+
+pub(crate) fn report(stage: &str, done: usize, total: usize) {
+    LISTENER.with_borrow(|listener| {
+        if let Some(listener) = listener {
+            listener(stage, done as f64 / total as f64);
+        }
+    });
+}
