@@ -22,6 +22,11 @@ impl Error {
         &self.subject
     }
 
+    /// The cause and the mend.
+    pub fn problem(&self) -> &str {
+        &self.problem
+    }
+
     /// Places a field's name under the field that holds it.
     pub(crate) fn within(self, parent: &str) -> Self {
         Self { subject: format!("{parent}.{}", self.subject), ..self }

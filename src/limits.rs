@@ -26,5 +26,9 @@ pub const COUNTS: f64 = 1e13;
 pub const EXPERIMENT_BYTES: usize = 16 << 20;
 /// One input file, and what it inflates to.
 pub const FILE_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1 << 30 } else { 8 << 30 };
+/// Text, and compressed data that does not state its size.
+pub const UNSTATED_BYTES: u64 = 256 << 20;
+/// Files in a folder, arrays in a file, and frames in a DICOM file.
+pub const FOLDER_FILES: usize = 20_000;
 /// The working memory of one experiment.
 pub const MEMORY_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1900 << 20 } else { 16 << 30 };

@@ -36,6 +36,16 @@ pub enum Layout {
     Sinogram(Box<ScannerSpec>),
 }
 
+/// Where an array that is to be written comes from.
+#[cfg(feature = "readers")]
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Place {
+    Nowhere,
+    Grid { voxel_mm: super::Vector },
+    Scanner(Box<ScannerSpec>),
+}
+
 impl Dataset {
     pub fn bare(format: &str, shape: Vec<usize>, values: Vec<f32>) -> Self {
         Self { values, shape, format: format.into(), ..Self::default() }
@@ -43,6 +53,11 @@ impl Dataset {
 
     pub fn view(&self) -> ArrayViewD<'_, f32> {
         ArrayViewD::from_shape(self.shape.as_slice(), &self.values).expect("a dataset fills its shape")
+    }
+
+    /// The shape as files give it: without z or plane in 2-D, and without tof if there is no TOF.
+    pub fn file_shape(&self) -> Vec<usize> {
+        if self.layout == Layout::Bare { self.shape.clone() } else { without_unit_axes(&self.shape) }
     }
 
     /// Makes axis `order[n]` the nth, and then reverses the axes `flipped`.
@@ -58,6 +73,29 @@ impl Dataset {
         }
     }
 
+    /// Gives an array in a file's shape a geometry.
+    #[cfg(feature = "readers")]
+    pub fn laid_out(mut shape: Vec<usize>, values: Vec<f32>, place: Place) -> Self {
+        let layout = match place {
+            Place::Grid { voxel_mm } if (2..=3).contains(&shape.len()) => {
+                shape.splice(..0, vec![1; 3 - shape.len()]);
+                Layout::Image(Placement::centred(&shape, voxel_mm, super::Frame::Scanner))
+            }
+            Place::Scanner(scanner) if (2..=4).contains(&shape.len()) => {
+                let lines = [scanner.views, scanner.radial_bins];
+                let is_flat = shape.len() == 2
+                    || shape.len() == 3
+                        && scanner.tof.flatten().is_some()
+                        && lines == [Some(shape[0]), Some(shape[1])];
+                shape.splice(..0, is_flat.then_some(1));
+                shape.resize(4, 1);
+                Layout::Sinogram(scanner)
+            }
+            _ => Layout::Bare,
+        };
+        Self { layout, shape, values, ..Self::default() }
+    }
+
     /// Turns an image to the nearest of `[z, y, x]`: towards the head, the back and the left.
     pub fn turn_upright(&mut self) {
         if let Layout::Image(placement) = &self.layout {
@@ -67,6 +105,7 @@ impl Dataset {
     }
 
     /// Sets NaN and infinite values to 0, with a warning.
+    #[cfg(feature = "readers")]
     pub fn zero_non_finite(&mut self) {
         let bad = self.values.iter_mut().filter(|value| !value.is_finite());
         let count = bad.map(|value| *value = 0.0).count();
@@ -74,6 +113,12 @@ impl Dataset {
             self.warnings.push(format!("{count} NaN or infinite values were set to 0."));
         }
     }
+}
+
+/// An image's or sinogram's shape without a single slice, plane or TOF bin.
+pub(super) fn without_unit_axes(shape: &[usize]) -> Vec<usize> {
+    let kept = |&(axis, &side): &(usize, &usize)| side > 1 || axis == 1 || axis == 2;
+    shape.iter().enumerate().filter(kept).map(|(_, &side)| side).collect()
 }
 
 /// A shape for a message, such as "128 × 128".

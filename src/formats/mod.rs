@@ -1,13 +1,22 @@
 //! File formats: bytes in and bytes out.
 
+#[cfg(feature = "readers")]
+pub mod codec;
 mod dataset;
+#[cfg(feature = "readers")]
+mod info;
 pub mod npy;
+mod options;
 mod placement;
 mod reference;
 mod source;
 pub mod text;
 
+#[cfg(feature = "readers")]
+pub use dataset::Place;
 pub use dataset::{Dataset, Layout, shape_text};
+#[cfg(feature = "readers")]
+pub use info::Info;
 pub use placement::{Frame, Placement, Vector};
-pub use reference::{AttenuationUnit, Axis, FileOptions, FileRef};
+pub use reference::{AttenuationUnit, FileOptions, FileRef};
 pub use source::{NoFiles, Source};

@@ -54,6 +54,22 @@ impl Placement {
         dot(self.steps_mm[0], cross(self.steps_mm[1], self.steps_mm[2]))
     }
 
+    /// Whether its voxels have a plausible size and a volume, at a finite position.
+    #[cfg(feature = "readers")]
+    pub fn is_sound(&self) -> bool {
+        let size = self.voxel_mm();
+        size.iter().all(|mm| (1e-6..1e6).contains(mm))
+            && self.origin_mm.iter().all(|mm| mm.abs() < 1e9)
+            && self.volume().abs() > 0.1 * size.iter().product::<f64>()
+    }
+
+    /// Whether its axes run along z, y and x.
+    #[cfg(feature = "readers")]
+    pub fn is_upright(&self) -> bool {
+        let size = self.voxel_mm();
+        (0..3).all(|axis| self.steps_mm[axis][axis] > (1.0 - 1e-9) * size[axis])
+    }
+
     pub fn position_mm(&self, index: Vector) -> Vector {
         from_fn(|along| self.origin_mm[along] + dot(index, self.steps_mm.map(|step| step[along])))
     }

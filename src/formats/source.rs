@@ -5,6 +5,9 @@ use std::sync::Arc;
 use super::{Dataset, FileRef};
 use crate::{Error, Result};
 
+pub(super) const MISSING: &str =
+    "This file was not found. Check its name, and supply it with the experiment.";
+
 /// Supplies the files that an experiment names.
 pub trait Source {
     /// The file as its reader returns it.
@@ -22,14 +25,10 @@ pub struct NoFiles;
 
 impl Source for NoFiles {
     fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>> {
-        Err(missing(file.name()))
+        Err(Error::new(file.name(), MISSING))
     }
 
     fn fingerprint(&self, _: &FileRef) -> u64 {
         0
     }
-}
-
-pub(super) fn missing(name: &str) -> Error {
-    Error::new(name, "This file was not found. Check its name, and supply it with the experiment.")
 }

@@ -1,11 +1,32 @@
 //! Given sinograms.
 
-use super::DataSpec;
-use crate::Result;
-use crate::formats::Source;
-use crate::geometry::{Geometry, GridSpec, ScannerSpec};
+use std::sync::{Arc, OnceLock};
 
-pub struct Measured;
+use super::rebin::Rebinning;
+use super::{DataSpec, corrections};
+use crate::formats::{Dataset, FileOptions, FileRef, Layout, Source, shape_text};
+use crate::geometry::{Geometry, Grid, GridSpec, ScannerSpec};
+use crate::{Error, Result};
+
+/// A suggested grid has no more voxels across than these, in 2-D and in 3-D.
+const USUAL_SIDES: [usize; 2] = [192, 128];
+
+struct Sinogram {
+    options: FileOptions,
+    dataset: Arc<Dataset>,
+}
+
+pub struct Measured {
+    spec: DataSpec,
+    /// The prompts or the transmission scan.
+    counts: Sinogram,
+    blank: Option<Sinogram>,
+    background: Option<Sinogram>,
+    factors: Option<Sinogram>,
+    delayeds: Option<Sinogram>,
+    /// Set by [`Self::scanner`].
+    recording: OnceLock<(Geometry, Rebinning)>,
+}
 
 #[derive(Debug, Default)]
 pub struct Arranged {
@@ -17,21 +38,232 @@ pub struct Arranged {
     pub warnings: Vec<String>,
 }
 
+impl Sinogram {
+    fn load(source: &dyn Source, file: &Option<FileRef>) -> Result<Option<Self>> {
+        file.as_ref()
+            .map(|file| Ok(Self { options: file.options(), dataset: source.dataset(file)? }))
+            .transpose()
+    }
+
+    fn says(&self, text: impl Into<String>) -> Error {
+        Error::new(&self.options.file, text)
+    }
+
+    fn shaped(&self, timed: bool) -> Result<Dataset> {
+        Dataset::clone(&self.dataset).into_sinogram(&self.options, timed)
+    }
+
+    /// A value for each of `recorded`'s bins or, failing that, for each of its lines.
+    fn values(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
+        let shape = recorded.sinogram_shape();
+        let dataset = self.shaped(shape[0] == 1 && shape[3] > 1)?;
+        if dataset.shape[..3] != shape[..3] || ![1, shape[3]].contains(&dataset.shape[3]) {
+            return Err(self.misfit(&dataset.shape, shape));
+        }
+        warnings.extend(dataset.warnings.iter().map(|text| self.says(text).to_string()));
+        Ok(dataset.values)
+    }
+
+    fn not_negative(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
+        let mut values = self.values(recorded, warnings)?;
+        let count = values.iter_mut().filter(|value| **value < 0.0).map(|value| *value = 0.0).count();
+        warnings.extend(
+            (count > 0).then(|| self.says(format!("{count} negative values were set to 0.")).to_string()),
+        );
+        Ok(values)
+    }
+
+    fn misfit(&self, own: &[usize], wanted: [usize; 4]) -> Error {
+        let mend = match [own[2], own[1]] == wanted[1..3] && own[1] != own[2] {
+            true => "If its rows are radial bins, set its \"axes\" to [\"radial\", \"view\"].",
+            false => "Correct the scanner, or name the array's \"axes\".",
+        };
+        let (own, wanted) = (shape_text(own), shape_text(&wanted));
+        self.says(format!(
+            "It has {own} planes, views, radial bins and TOF bins, but the scan has {wanted}. {mend}"
+        ))
+    }
+}
+
+/// Shares counts that lack the TOF axis equally among their bins.
+fn per_bin(values: Vec<f32>, bins: usize) -> Vec<f32> {
+    let repeats = bins / values.len();
+    if repeats == 1 {
+        return values;
+    }
+    values.into_iter().flat_map(|value| std::iter::repeat_n(value / repeats as f32, repeats)).collect()
+}
+
+fn add(sum: Option<Vec<f32>>, mut term: Vec<f32>) -> Option<Vec<f32>> {
+    term.iter_mut().zip(sum.iter().flatten()).for_each(|(term, sum)| *term += sum);
+    Some(term)
+}
+
 impl Measured {
     pub fn load(source: &dyn Source, spec: &DataSpec) -> Result<Self> {
-        spec.prompts.iter().try_for_each(|file| source.dataset(file).map(drop)).map(|()| Self)
+        let counts = match (&spec.prompts, &spec.blank, &spec.transmission) {
+            (Some(_), None, None) => &spec.prompts,
+            (None, Some(_), Some(_)) if spec.factors.is_none() => &spec.transmission,
+            _ => &None,
+        };
+        let refusal = || {
+            Error::new(
+                "data",
+                "Give \"prompts\", or else \"blank\" and \"transmission\" without \"factors\".",
+            )
+        };
+        Ok(Self {
+            spec: spec.clone(),
+            counts: Sinogram::load(source, counts)?.ok_or_else(refusal)?,
+            blank: Sinogram::load(source, &spec.blank)?,
+            background: Sinogram::load(source, &spec.background)?,
+            factors: Sinogram::load(source, &spec.factors)?,
+            delayeds: Sinogram::load(source, &spec.delayeds)?,
+            recording: OnceLock::new(),
+        })
     }
 
     /// `given`, completed from the data and then rebinned.
     pub fn scanner(&self, given: &ScannerSpec) -> Result<ScannerSpec> {
-        Ok(given.clone())
+        let Dataset { shape, layout, .. } = self.counts.shaped(given.tof.flatten().is_some())?;
+        let header = if let Layout::Sinogram(header) = layout { *header } else { ScannerSpec::default() };
+        let sizes = ScannerSpec { views: Some(shape[1]), radial_bins: Some(shape[2]), ..header };
+        let spec = given.or(&sizes);
+        // Without rings the grid gives the planes, and for the rest any grid will do.
+        let grid = Grid { shape: [shape[0], 2, 2], voxel_mm: [1.0, 4e4, 4e4] };
+        let sized = ScannerSpec { radial_mm: spec.radial_mm.or(Some(0.01)), ..spec.clone() };
+        let recorded = Geometry::new(grid, sized.resolve(&grid).map_err(|error| error.within("scanner"))?);
+        if shape != recorded.sinogram_shape() {
+            return Err(self.counts.misfit(&shape, recorded.sinogram_shape()));
+        }
+        let rebinning = Rebinning::new(&self.spec, &recorded, spec)?;
+        let scanner = rebinning.scanner.clone();
+        self.recording.get_or_init(|| (recorded, rebinning));
+        Ok(scanner)
     }
 
+    fn recording(&self) -> Result<&(Geometry, Rebinning)> {
+        if self.recording.get().is_none() {
+            self.scanner(&ScannerSpec::default())?;
+        }
+        Ok(self.recording.get().expect("the scanner has been settled"))
+    }
+
+    /// Covers what the lines cover, with a slice for each direct plane.
     pub fn suggested_grid(&self) -> GridSpec {
-        GridSpec::default()
+        let Ok((Geometry { scanner, .. }, rebinning)) = self.recording() else { return GridSpec::default() };
+        let ring = scanner.ring.as_ref().filter(|ring| ring.rings > 1 && rebinning.planes > 1);
+        let (slices, slice_mm) = match ring {
+            Some(ring) if ring.segments == [[0, 0]] => (ring.rings, Some(ring.ring_spacing_mm)),
+            Some(ring) => (2 * ring.rings - 1, Some(ring.ring_spacing_mm / 2.0)),
+            None => (rebinning.planes, None),
+        };
+        let reach_mm = scanner.offset_mm(0).abs().max(scanner.offset_mm(scanner.radial_bins - 1).abs());
+        let bins = (2.0 * reach_mm / scanner.radial_mm + 1.001) as usize;
+        let side = bins.min(scanner.radial_bins).clamp(2, USUAL_SIDES[usize::from(slices > 1)]);
+        let size_mm = scanner.radial_mm * bins.min(scanner.radial_bins) as f64 / side as f64;
+        let is_sized =
+            rebinning.scanner.radial_mm.is_some() || rebinning.scanner.arc_corrected == Some(false);
+        let first = usize::from(slices == 1);
+        GridSpec {
+            shape: Some([slices, side, side][first..].to_vec()),
+            voxel_mm: is_sized.then(|| [slice_mm.unwrap_or(size_mm), size_mm, size_mm][first..].to_vec()),
+        }
     }
 
-    pub fn arrange(&self, _geometry: &Geometry) -> Result<Arranged> {
-        Ok(Arranged::default())
+    pub fn arrange(&self, geometry: &Geometry) -> Result<Arranged> {
+        let (recorded, rebinning) = self.recording()?;
+        if geometry.planes.len() != rebinning.planes {
+            let (planes, slices) = (rebinning.planes, geometry.grid.shape[0]);
+            let mend = "Give it a slice for each plane, or choose one with data.plane.";
+            return Err(Error::new(
+                "grid.shape",
+                format!("It has {slices} slices for data of {planes} planes. {mend}"),
+            ));
+        }
+        let mut warnings = Vec::new();
+        let mut counts = self.counts.values(recorded, &mut warnings)?;
+        let bins = counts.len();
+        let blank =
+            self.blank.as_ref().map(|blank| blank.not_negative(recorded, &mut warnings)).transpose()?;
+        let weights = self.weights(blank.as_deref().unwrap_or(&counts), recorded, &mut warnings);
+        let mut background = None;
+        if let Some(given) = &self.background {
+            background = Some(per_bin(given.not_negative(recorded, &mut warnings)?, bins));
+        }
+        if let Some(delayeds) = &self.delayeds {
+            let delayeds = delayeds.not_negative(recorded, &mut warnings)?;
+            background = add(background, corrections::smooth_delayeds(&delayeds, &weights, recorded));
+        }
+        let mut factors = weights;
+        if let Some(given) = &self.factors {
+            let mut given = given.not_negative(recorded, &mut warnings)?;
+            let repeats = given.len() / factors.len();
+            let lines = given.chunks_mut(repeats).zip(&factors);
+            lines.filter(|(_, weight)| **weight == 0.0).for_each(|(line, _)| line.fill(0.0));
+            factors = given;
+        }
+        (counts, factors) = (rebinning.apply(counts), rebinning.apply(factors));
+        background = background.map(|background| rebinning.apply(background));
+        let repeats = counts.len() / factors.len();
+        if let Some(blank) = blank {
+            counts
+                .iter_mut()
+                .zip(background.take().iter().flatten())
+                .for_each(|(count, other)| *count -= other);
+            let blank = rebinning.apply(per_bin(blank, bins));
+            factors = corrections::line_integrals(&mut counts, &blank, |bin| factors[bin / repeats] > 0.0);
+        } else {
+            warnings.extend(self.explain_negatives(&counts));
+        }
+        let shift = corrections::shift_above_zero(&counts);
+        if shift > 0.0 {
+            counts.iter_mut().for_each(|count| *count = (*count + shift).max(0.0));
+            background = add(background, vec![shift; counts.len()]);
+        }
+        let unit = if self.blank.is_some() { "1/cm" } else { "" };
+        Ok(Arranged {
+            prompts: counts,
+            background,
+            factors: Some(factors),
+            unit,
+            warnings: super::distinct(warnings),
+        })
+    }
+
+    /// Each recorded line's ring pairs, and 0 in a gap.
+    fn weights(&self, counts: &[f32], recorded: &Geometry, warnings: &mut Vec<String>) -> Vec<f32> {
+        let mut weights = recorded.line_weights();
+        if self.factors.is_some() {
+            return weights;
+        }
+        let mut note = |text: String| warnings.push(self.counts.says(text).to_string());
+        if let Some(dead) = corrections::dead_lines(counts, recorded) {
+            weights
+                .iter_mut()
+                .zip(dead.iter().cycle())
+                .filter(|(_, dead)| **dead)
+                .for_each(|(w, _)| *w = 0.0);
+            let percent = 100 * dead.iter().filter(|&&dead| dead).count() / dead.len();
+            note(format!("{percent}% of its lines end in gaps between detectors, and are left out."));
+        }
+        if corrections::is_normalised(counts, recorded) {
+            let [_, views, bins, _] = recorded.sinogram_shape();
+            for (lines, plane) in weights.chunks_mut(views * bins).zip(&recorded.planes) {
+                lines.iter_mut().for_each(|weight| *weight /= plane.ring_pairs as f32);
+            }
+            note("Its planes are already scaled to one sensitivity, so they get equal factors.".into());
+        }
+        weights
+    }
+
+    fn explain_negatives(&self, counts: &[f32]) -> Option<String> {
+        let negatives = counts.iter().filter(|&&count| count < 0.0).count();
+        let text = format!(
+            "{negatives} bins are negative, so randoms or scatter have already been subtracted, and the data are \
+             no longer Poisson counts. A constant was added to both them and the background, which keeps the image \
+             unbiased. For the best image, give the raw prompts and their background."
+        );
+        (negatives > 0).then(|| self.counts.says(text).to_string())
     }
 }

@@ -1,4 +1,8 @@
-//! The wasm-bindgen surface. www/src/lib/worker/wasm.d.ts declares it for TypeScript.
+//! The wasm-bindgen surface. The .d.ts files in www/src/lib declare it for TypeScript.
 
 #[cfg(feature = "web")]
 mod lab;
+#[cfg(feature = "readers")]
+mod readers;
+#[cfg(feature = "web")]
+mod source;

@@ -93,7 +93,8 @@ impl Numbers {
 
     /// The scaled values of all of `bytes`.
     pub fn each(self, bytes: &[u8]) -> impl Iterator<Item = f32> {
-        let value = move |number| self.sample.value(bits(number, self.big_endian)) * self.slope + self.intercept;
+        let value =
+            move |number| self.sample.value(bits(number, self.big_endian)) * self.slope + self.intercept;
         bytes.chunks_exact(self.sample.size()).map(move |number| value(number) as f32)
     }
 
@@ -109,7 +110,8 @@ impl Numbers {
 pub fn part(bytes: &[u8], offset: u64, len: u64) -> Parsed<&[u8]> {
     let (end, held) = (offset.saturating_add(len), bytes.len());
     if end > held as u64 {
-        let problem = format!("The file is truncated: it has {held} of {end} bytes. Copy or export it again.");
+        let problem =
+            format!("The file is truncated: it has {held} of {end} bytes. Copy or export it again.");
         return Err(problem.into());
     }
     Ok(&bytes[offset as usize..end as usize])

@@ -30,28 +30,37 @@ impl Row {
 pub fn read(text: &str, options: &FileOptions) -> Parsed<Dataset> {
     let separator = separator(text, options.decimal)?;
     let all = rows(text, separator, usize::MAX)?;
-    let (Some(first), Some(last)) = (all.iter().position(Row::is_data), all.iter().rposition(Row::is_data)) else {
+    let (Some(first), Some(last)) = (all.iter().position(Row::is_data), all.iter().rposition(Row::is_data))
+    else {
         return Err("This text holds no table of numbers. Save one row of the array a line, as CSV.".into());
     };
     // Rows and columns that are numbered or named, as pandas writes them, leave the corner empty.
-    let corner = all[first].cells[0].is_empty() && all.get(first + 1).is_some_and(|row| !row.cells[0].is_empty());
+    let corner =
+        all[first].cells[0].is_empty() && all.get(first + 1).is_some_and(|row| !row.cells[0].is_empty());
     let numbered = |row: &Row| row.cells.iter().skip(1).zip(0..).all(|(cell, n)| cell == n.to_string());
     let first = first + usize::from(corner && first < last && numbered(&all[first]));
     let body = &all[first..=last];
-    let has_corner = first > 0 && all[first - 1].cells.len() == body[0].cells.len() && all[first - 1].cells[0].is_empty();
-    let is_label = |column: usize| body.iter().all(|row| row.cells.get(column).is_some_and(|cell| !is_number(cell)));
-    let labels = (0..body[0].cells.len()).take_while(|&column| is_label(column)).count().max(has_corner.into());
+    let has_corner =
+        first > 0 && all[first - 1].cells.len() == body[0].cells.len() && all[first - 1].cells[0].is_empty();
+    let is_label =
+        |column: usize| body.iter().all(|row| row.cells.get(column).is_some_and(|cell| !is_number(cell)));
+    let labels =
+        (0..body[0].cells.len()).take_while(|&column| is_label(column)).count().max(has_corner.into());
     let columns = body[0].cells.len() - labels;
     binary::count(&[body.len(), columns])?;
     if let Some(row) = body.iter().find(|row| row.cells.len() != labels + columns) {
         let (line, cells, usual) = (row.line, row.cells.len(), labels + columns);
         let first = body[0].line;
-        return Err(format!("Line {line} has {cells} cells, but line {first} has {usual}. Give every row as many.").into());
+        return Err(format!(
+            "Line {line} has {cells} cells, but line {first} has {usual}. Give every row as many."
+        )
+        .into());
     }
     let cells = || body.iter().flat_map(|row| row.cells.iter().skip(labels).map(|cell| (row.line, cell)));
     let decimal = options.decimal.map_or_else(|| decimal_mark(cells(), separator), Ok)?;
     let value = |(line, cell)| {
-        let problem = || format!("Line {line} has \"{}\" where a number should be. Correct it.", excerpt(cell));
+        let problem =
+            || format!("Line {line} has \"{}\" where a number should be. Correct it.", excerpt(cell));
         number(cell, decimal).map(|value| value as f32).ok_or_else(problem)
     };
     let values = cells().map(value).collect::<Result<_, _>>()?;
@@ -89,7 +98,8 @@ fn rows(text: &str, separator: u8, most: usize) -> Parsed<Vec<Row>> {
         let end = reader.position();
         let line = end.line() as usize - usize::from(text.as_bytes()[..end.byte() as usize].ends_with(b"\n"));
         let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'']));
-        let mut cells: csv::StringRecord = cells.filter(|cell| separator != b' ' || !cell.is_empty()).collect();
+        let mut cells: csv::StringRecord =
+            cells.filter(|cell| separator != b' ' || !cell.is_empty()).collect();
         if let Some(last) = (0..cells.len()).rfind(|&index| !cells[index].is_empty()) {
             cells.truncate(last + 1);
             rows.push(Row { line, cells });
@@ -105,7 +115,9 @@ fn decimal_mark<'a>(cells: impl Iterator<Item = (usize, &'a str)>, separator: u8
         match (number(cell, Decimal::Point), number(cell, Decimal::Comma)) {
             (Some(_), None) => return Ok(Decimal::Point),
             (None, Some(_)) => return Ok(Decimal::Comma),
-            (Some(point), Some(comma)) if point.to_bits() != comma.to_bits() => doubt = doubt.or(Some((line, cell))),
+            (Some(point), Some(comma)) if point.to_bits() != comma.to_bits() => {
+                doubt = doubt.or(Some((line, cell)))
+            }
             _ => {}
         }
     }
@@ -137,14 +149,20 @@ fn number(cell: &str, decimal: Decimal) -> Option<f64> {
     let leading = groups[0].trim_start_matches(['-', '+']);
     let in_thousands = (1..=3).contains(&leading.len())
         && !leading.starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3 && group.bytes().all(|digit| digit.is_ascii_digit()));
+        && groups[1..]
+            .iter()
+            .all(|group| group.len() == 3 && group.bytes().all(|digit| digit.is_ascii_digit()));
     if groups.len() > 1 && !in_thousands {
         return None;
     }
-    fraction.map_or_else(|| groups.concat(), |fraction| format!("{}.{fraction}", groups.concat())).parse().ok()
+    fraction
+        .map_or_else(|| groups.concat(), |fraction| format!("{}.{fraction}", groups.concat()))
+        .parse()
+        .ok()
 }
 
 pub fn write(columns: usize, values: &[f32]) -> Vec<u8> {
-    let line = |row: &[f32]| row.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
+    let line =
+        |row: &[f32]| row.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
     values.chunks(columns).map(line).collect::<String>().into()
 }

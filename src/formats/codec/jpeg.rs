@@ -20,13 +20,15 @@ pub fn read(bytes: &[u8]) -> Parsed<Dataset> {
     // Most files store brightness as a channel of its own.
     let has_luma = matches!(decoder.input_colorspace(), Some(ColorSpace::Luma | ColorSpace::YCbCr));
     let space = if has_luma { ColorSpace::Luma } else { ColorSpace::RGB };
-    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
+    let mut decoder =
+        JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
     let pixels = decoder.decode().map_err(unreadable)?;
     if pixels.len() != rows * columns * space.num_components() || !ends(bytes) {
         return Err(damaged("the picture is incomplete"));
     }
     let weights: &[f32] = if has_luma { &[1.0] } else { &[0.299, 0.587, 0.114] };
-    let brightness = |pixel: &[u8]| pixel.iter().zip(weights).map(|(&level, weight)| f32::from(level) * weight).sum();
+    let brightness =
+        |pixel: &[u8]| pixel.iter().zip(weights).map(|(&level, weight)| f32::from(level) * weight).sum();
     let values = pixels.chunks_exact(weights.len()).map(brightness).collect();
     let mut dataset = Dataset::bare("JPEG", vec![rows, columns], values);
     if let Some(turn @ 2..=8) = decoder.exif().and_then(|exif| orientation(exif)) {
@@ -38,7 +40,8 @@ pub fn read(bytes: &[u8]) -> Parsed<Dataset> {
 
 fn unreadable(error: zune_jpeg::errors::DecodeErrors) -> super::Refusal {
     let detail = error.to_string();
-    format!("The JPEG is damaged, truncated or of a rare kind ({}). Save it again, or as PNG.", detail.trim()).into()
+    format!("The JPEG is damaged, truncated or of a rare kind ({}). Save it again, or as PNG.", detail.trim())
+        .into()
 }
 
 /// Whether an end marker follows the last scan. The decoder fills a cut-off picture with grey.

@@ -27,7 +27,9 @@ struct Variable<'a> {
 }
 
 pub fn matches(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"MATLAB") && bytes.contains(&0) || has_order_mark(bytes) || version_4_head(bytes).is_some()
+    bytes.starts_with(b"MATLAB") && bytes.contains(&0)
+        || has_order_mark(bytes)
+        || version_4_head(bytes).is_some()
 }
 
 fn has_order_mark(bytes: &[u8]) -> bool {
@@ -40,9 +42,11 @@ pub fn read(bytes: &[u8], options: &FileOptions) -> Parsed<Dataset> {
         None => ("MAT version 5", version_5(bytes)?),
     };
     if variables.is_empty() {
-        return Err("It holds no full array of real numbers. Take the array out of any struct, cell, sparse or \
+        return Err(
+            "It holds no full array of real numbers. Take the array out of any struct, cell, sparse or \
                     complex variable, and save it as a variable of its own."
-            .into());
+                .into(),
+        );
     }
     let arrays: Vec<_> = variables.iter().map(|array| (array.name.clone(), array.shape.clone())).collect();
     let variable = &variables[choose(&arrays, options.variable.as_deref())?];
@@ -126,7 +130,9 @@ fn version_5(bytes: &[u8]) -> Parsed<Vec<Variable<'_>>> {
         [0, 1, b'I', b'M'] => false,
         [1, 0, b'M', b'I'] => true,
         _ if has_order_mark(bytes) => {
-            return Err("MAT version 7.3 (HDF5) is not read. In MATLAB, save it again with the option -v7.".into());
+            return Err(
+                "MAT version 7.3 (HDF5) is not read. In MATLAB, save it again with the option -v7.".into()
+            );
         }
         _ => return Err(damaged("its header has no byte-order mark")),
     };

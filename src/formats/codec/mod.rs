@@ -12,16 +12,15 @@ mod npz;
 mod png;
 mod refusal;
 mod store;
-#[cfg(test)]
-mod tests;
 mod write;
 
 use flate2::read::MultiGzDecoder;
-pub use refusal::{Ask, Refusal};
-pub use store::Store;
-pub use write::{Written, write};
 
-use self::refusal::Parsed;
+pub use self::binary::check_bytes;
+use self::refusal::Ask;
+pub use self::refusal::{Parsed, Refusal};
+pub use self::store::Store;
+pub use self::write::write;
 use super::reference::{Raw, Sample};
 use super::{Dataset, FileOptions, shape_text};
 
@@ -89,7 +88,11 @@ fn read_unmarked(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Pars
     }
     binary::check_unstated(bytes.len())?;
     let text = super::text::decode_any(bytes);
-    if interfile::matches(&start) { interfile::read(&text, store, options) } else { csv::read(&text, options) }
+    if interfile::matches(&start) {
+        interfile::read(&text, store, options)
+    } else {
+        csv::read(&text, options)
+    }
 }
 
 fn read_raw(bytes: &[u8], raw: &Raw) -> Parsed<Dataset> {
@@ -99,8 +102,9 @@ fn read_raw(bytes: &[u8], raw: &Raw) -> Parsed<Dataset> {
     let needed = numbers.bytes(count).saturating_add(offset);
     if needed != bytes.len() as u64 {
         let (shape, held) = (shape_text(&raw.shape), bytes.len());
-        let problem =
-            format!("{shape} values need {needed} bytes, but it has {held}. Check the shape, type and offset.");
+        let problem = format!(
+            "{shape} values need {needed} bytes, but it has {held}. Check the shape, type and offset."
+        );
         return Err(Refusal { problem, ask: Some(Ask::Raw) });
     }
     Ok(Dataset::bare("Raw binary", raw.shape.clone(), numbers.read(bytes, offset, count)?))

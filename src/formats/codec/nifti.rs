@@ -109,7 +109,11 @@ impl<'a> Header<'a> {
         let [axes, sides @ ..] = self.list::<8>(self.version.dim, self.version.whole);
         let sides = sides.get(..axes as usize).filter(|sides| !sides.is_empty());
         let sides = sides.filter(|sides| sides.iter().all(|&side| side >= 1.0));
-        Ok(sides.ok_or_else(|| damaged("its dimensions are impossible"))?.iter().map(|&n| n as usize).collect())
+        Ok(sides
+            .ok_or_else(|| damaged("its dimensions are impossible"))?
+            .iter()
+            .map(|&n| n as usize)
+            .collect())
     }
 
     fn numbers(&self) -> Parsed<Numbers> {
@@ -125,7 +129,8 @@ impl<'a> Header<'a> {
             1024 => Int64,
             1280 => Uint64,
             code => {
-                let problem = "is complex, colour or unknown. Save the image as real numbers, such as float32.";
+                let problem =
+                    "is complex, colour or unknown. Save the image as real numbers, such as float32.";
                 return Err(format!("Its data type ({code}) {problem}").into());
             }
         };
@@ -166,7 +171,9 @@ impl<'a> Header<'a> {
             .filter(|&(given, _)| given && is_nifti)
             .map(|(_, rows)| from_rows(rows, mm))
             .find(Placement::is_sound)
-            .unwrap_or_else(|| Placement::centred(shape, from_fn(|axis| sizes[2 - axis] * mm), Frame::Unknown))
+            .unwrap_or_else(|| {
+                Placement::centred(shape, from_fn(|axis| sizes[2 - axis] * mm), Frame::Unknown)
+            })
     }
 }
 
@@ -194,7 +201,8 @@ fn from_rows([right, anterior, superior]: Rows, mm: f64) -> Placement {
 
 fn to_rows(placement: &Placement) -> Rows {
     let [k, j, i] = placement.steps_mm;
-    [(2, -1.0), (1, -1.0), (0, 1.0)].map(|(along, sign)| [i, j, k, placement.origin_mm].map(|v| sign * v[along] + 0.0))
+    [(2, -1.0), (1, -1.0), (0, 1.0)]
+        .map(|(along, sign)| [i, j, k, placement.origin_mm].map(|v| sign * v[along] + 0.0))
 }
 
 pub fn stated_bytes(start: &[u8]) -> Parsed<u64> {
@@ -213,10 +221,12 @@ pub fn read(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Parsed<Da
     let frames = binary::count(sides.get(shape.len()..).unwrap_or_default())?;
     let frame = options.frame.unwrap_or(0);
     check_frame(frame, frames)?;
-    let paired = if header.magic() == b"n+" { None } else { Some(paired_data(&header, store, &options.file)?) };
+    let paired =
+        if header.magic() == b"n+" { None } else { Some(paired_data(&header, store, &options.file)?) };
     let data = binary::part(paired.as_deref().unwrap_or(bytes), 0, header.stated_bytes()?)?;
     let values = numbers.read(data, header.data_offset() + numbers.bytes(count) * frame as u64, count)?;
-    let mut dataset = Dataset { frames: (frames > 1).then_some(frames), ..Dataset::bare(format, shape, values) };
+    let mut dataset =
+        Dataset { frames: (frames > 1).then_some(frames), ..Dataset::bare(format, shape, values) };
     if !is_array {
         let placement = header.placement(&dataset.shape);
         if placement.frame == Frame::Unknown {
@@ -236,7 +246,11 @@ fn paired_data(header: &Header, store: &dyn Store, name: &str) -> Parsed<Vec<u8>
     let missing = || format!("This header's data file, {image}, is missing. Supply the two together.");
     let packed = store.beside(name, &format!("{image}.gz"))?.ok_or_else(missing)?;
     let mut bytes = Vec::new();
-    binary::inflate_to(MultiGzDecoder::new(&*packed), &mut bytes, binary::check_bytes(header.stated_bytes()?)? + 1)?;
+    binary::inflate_to(
+        MultiGzDecoder::new(&*packed),
+        &mut bytes,
+        binary::check_bytes(header.stated_bytes()?)? + 1,
+    )?;
     Ok(bytes)
 }
 
@@ -247,7 +261,8 @@ pub fn write(shape: &[usize], values: &[f32], placement: Option<&Placement>, not
     }
     let mut bytes = vec![0; 352];
     let mut put = |offset: usize, field: &[u8]| bytes[offset..][..field.len()].copy_from_slice(field);
-    let reals = |values: &[f64]| values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect::<Vec<_>>();
+    let reals =
+        |values: &[f64]| values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect::<Vec<_>>();
     let dim = [shape.len()].into_iter().chain(shape.iter().rev().copied()).chain([1; 7]).take(8);
     put(0, &348i32.to_le_bytes());
     put(ONE.dim, &dim.flat_map(|side| (side as i16).to_le_bytes()).collect::<Vec<_>>());

@@ -21,7 +21,8 @@ impl Header {
         let text = String::from_utf8_lossy(binary::part(bytes, 8 + width, len)?).replace('"', "'");
         let field = |key: &str| {
             let rest = text.split_once(&format!("'{key}'")).and_then(|(_, rest)| rest.split_once(':'));
-            rest.map(|(_, value)| value.trim_start()).ok_or_else(|| damaged(format!("its header has no {key}")))
+            rest.map(|(_, value)| value.trim_start())
+                .ok_or_else(|| damaged(format!("its header has no {key}")))
         };
         let shape = parse_shape(field("shape")?).ok_or_else(|| damaged("its shape cannot be read"))?;
         let column_major = field("fortran_order")?.starts_with("True");
@@ -31,7 +32,8 @@ impl Header {
 
 fn parse_shape(text: &str) -> Option<Vec<usize>> {
     let (sides, _) = text.strip_prefix('(')?.split_once(')')?;
-    let sides = sides.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
+    let sides =
+        sides.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
     sides.map(|side| side.parse::<u64>().ok().map(|side| side.try_into().unwrap_or(usize::MAX))).collect()
 }
 
@@ -61,15 +63,4 @@ pub fn read(bytes: &[u8]) -> Parsed<Dataset> {
         true => binary::from_column_major("NumPy", &shape, values),
         false => Dataset::bare("NumPy", shape, values),
     })
-}
-
-/// A float32 array in C order.
-pub fn write(shape: &[usize], data: &[f32]) -> Vec<u8> {
-    let sides: String = shape.iter().map(|side| format!("{side}, ")).collect();
-    let header = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({sides}), }}");
-    let width = (header.len() + 11).next_multiple_of(64) - 11;
-    let mut bytes = [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes()].concat();
-    bytes.extend(format!("{header:width$}\n").bytes());
-    bytes.extend(binary::little_endian(data));
-    bytes
 }

@@ -48,7 +48,10 @@ pub fn read(bytes: &[u8]) -> Parsed<Dataset> {
         .unwrap_or(Scale { version: 1, black: 0.0, white: full });
     let value = |pixel: &[u8]| {
         let mut channels = [0.0; 4];
-        Numbers::new(sample, true).each(pixel).zip(&mut channels).for_each(|(level, to)| *to = f64::from(level));
+        Numbers::new(sample, true)
+            .each(pixel)
+            .zip(&mut channels)
+            .for_each(|(level, to)| *to = f64::from(level));
         let [red, green, blue, alpha] = channels;
         let luma = (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0;
         let level = match frame.color_type {
@@ -67,7 +70,9 @@ pub fn read(bytes: &[u8]) -> Parsed<Dataset> {
 pub fn write([rows, columns]: [usize; 2], values: &[f32], note: &str) -> Parsed<Vec<u8>> {
     let black = f64::from(values.iter().copied().fold(0.0, f32::min));
     let white = values.iter().map(|&value| f64::from(value)).fold(black + f64::MIN_POSITIVE, f64::max);
-    let level = |&value: &f32| (((f64::from(value) - black) / (white - black) * 65535.0).round() as u16).to_be_bytes();
+    let level = |&value: &f32| {
+        (((f64::from(value) - black) / (white - black) * 65535.0).round() as u16).to_be_bytes()
+    };
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes, columns as u32, rows as u32);
     encoder.set_color(ColorType::Grayscale);

@@ -7,8 +7,11 @@ use flate2::write::GzEncoder;
 use ndarray::Axis;
 
 use super::refusal::Parsed;
-use super::{csv, interfile, nifti, npy, png};
-use crate::formats::{Dataset, Frame, Layout, Placement, shape_text};
+use super::{csv, interfile, nifti, png};
+use crate::formats::{Dataset, Frame, Layout, Placement, npy, shape_text};
+
+/// Goes into the formats that have room for a remark.
+const NOTE: &str = concat!("petlab ", env!("CARGO_PKG_VERSION"));
 
 /// The files that make up an export, by name, and what they could not keep.
 #[derive(Debug, Default)]
@@ -17,11 +20,16 @@ pub struct Written {
     pub warnings: Vec<String>,
 }
 
-/// `name` has no folder. `note` goes into formats that have room for a remark.
-pub fn write(name: &str, dataset: &Dataset, note: &str) -> Parsed<Written> {
-    let mut out = Written::default();
+/// `name` has no folder.
+pub fn write(name: &str, dataset: &Dataset) -> Parsed<Written> {
+    let (mut out, note) = (Written::default(), NOTE);
+    if super::binary::count(&dataset.shape)? != dataset.values.len() {
+        let (count, shape) = (dataset.values.len(), shape_text(&dataset.shape));
+        return Err(format!("{count} values do not fill the shape {shape}. Correct the shape.").into());
+    }
     let lower = name.to_lowercase();
-    let extension = if lower.ends_with(".nii.gz") { "nii.gz" } else { lower.rsplit_once('.').unwrap_or_default().1 };
+    let extension =
+        if lower.ends_with(".nii.gz") { "nii.gz" } else { lower.rsplit_once('.').unwrap_or_default().1 };
     let bytes = match extension {
         "npy" => npy::write(&dataset.file_shape(), &dataset.values),
         "nii" => to_nifti(dataset, note, &mut out.warnings)?,
@@ -36,7 +44,11 @@ pub fn write(name: &str, dataset: &Dataset, note: &str) -> Parsed<Written> {
             [_, columns] => csv::write(columns, &dataset.values),
             _ => return Err(too_many_axes(dataset, "CSV")),
         },
-        _ => return Err("Its extension names no format. Use .npy, .nii, .nii.gz, .hv, .hs, .png or .csv.".into()),
+        _ => {
+            return Err(
+                "Its extension names no format. Use .npy, .nii, .nii.gz, .hv, .hs, .png or .csv.".into()
+            );
+        }
     };
     out.files.insert(0, (name.into(), bytes));
     Ok(out)
@@ -99,14 +111,18 @@ fn one_picture(dataset: &Dataset, warnings: &mut Vec<String>) -> Parsed<([usize;
     }
     let (slices, shape) = (view.shape()[0], [view.shape()[1], view.shape()[2]]);
     if slices > 1 {
-        warnings.push(format!("A picture holds one slice: this is slice {} of {slices}, from 0.", slices / 2));
+        warnings
+            .push(format!("A picture holds one slice: this is slice {} of {slices}, from 0.", slices / 2));
     }
     let bins = view.shape().get(3).copied().unwrap_or(1);
     if bins > 1 {
         warnings.push(format!("The picture is the sum of {bins} TOF bins."));
     }
     let len = dataset.values.len() / slices;
-    Ok((shape, dataset.values[slices / 2 * len..][..len].chunks(bins).map(|line| line.iter().sum()).collect()))
+    Ok((
+        shape,
+        dataset.values[slices / 2 * len..][..len].chunks(bins).map(|line| line.iter().sum()).collect(),
+    ))
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

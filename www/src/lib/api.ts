@@ -1,5 +1,16 @@
 /** The public surface of petlab.js. The document and report types are generated from the Rust ones. */
-import type { Catalogue, Experiment, History, Plan, RunStatus, StudyReport, Summary } from "./generated.ts";
+import type {
+  Catalogue,
+  Experiment,
+  FileRef,
+  Grid,
+  History,
+  Plan,
+  RunStatus,
+  ScannerSpec,
+  StudyReport,
+  Summary,
+} from "./generated.ts";
 
 export type BackendName = "cpu" | "webgpu";
 
@@ -52,6 +63,38 @@ export interface ArrayOptions {
   tof?: number | "sum";
 }
 
+/** What a file holds, as `petlab info --json` prints it. */
+export interface FileInfo {
+  format: string;
+  /** `array` where the file gives no geometry. */
+  kind: "image" | "sinogram" | "array";
+  shape: number[];
+  axes: string[] | null;
+  voxel_mm: number[] | null;
+  /** The centre of the first voxel as [z, y, x]. */
+  origin_mm: number[] | null;
+  scanner: ScannerSpec | null;
+  modality: string | null;
+  unit: string | null;
+  /** The length of the time series that this is one frame of. */
+  frames: number | null;
+  min: number;
+  max: number;
+  sum: number;
+  centre_of_mass: number[] | null;
+  warnings: string[];
+}
+
+/** The option without which a file cannot be read. */
+export type FileQuestion = { option: "variable"; choices: string[] } | { option: "raw" | "decimal" };
+
+export interface WrittenFiles {
+  /** One file, or an Interfile header and its data. */
+  files: Files;
+  /** What the format could not keep. */
+  warnings: string[];
+}
+
 export interface Lab {
   readonly info: LabInfo;
   readonly catalogue: Catalogue;
@@ -60,6 +103,14 @@ export interface Lab {
   open(experiment: Experiment, options?: OpenOptions): Promise<Session>;
   /** Prepares an experiment's sweeps and noise realisations. */
   study(experiment: Experiment, options?: OpenOptions): Promise<Study>;
+  /** Decodes one of `files`, or a folder of DICOM slices among them. */
+  read(file: FileRef, options: OpenOptions): Promise<NdArray & FileInfo>;
+  /** Encodes an array as `name`'s extension says. Give a plan's grid with an image, its scanner with a sinogram. */
+  write(
+    name: string,
+    array: NdArray,
+    geometry?: { grid?: Grid; scanner?: ScannerSpec },
+  ): Promise<WrittenFiles>;
   /** The size of the core's memory, which is the most that it has needed since it started. */
   memoryBytes(): Promise<number>;
   close(): void;

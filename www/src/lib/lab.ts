@@ -1,5 +1,6 @@
 import type { Lab, LabOptions } from "./api.ts";
 import { checkCount, refusal } from "./checks.ts";
+import { formatsOf } from "./formats.ts";
 import { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/job.ts";
 import { openSession } from "./session.ts";
@@ -26,6 +27,7 @@ export async function startLab({ threads, backend = "cpu", onNotice }: LabOption
     },
     open: (experiment, options = {}) => openSession(core, experiment, options),
     study: (experiment, options = {}) => openStudy(core, experiment, options),
+    ...formatsOf(core),
     memoryBytes: () => core.turn((crew) => crew.call("memoryBytes", [])),
     close: () => core.close(),
   };

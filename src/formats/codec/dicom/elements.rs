@@ -113,7 +113,8 @@ impl<'a> Elements<'a> {
 
     /// Numbers written as text.
     pub fn decimals<const N: usize>(&self, tag: Tag) -> Option<[f64; N]> {
-        let parse = |number: &str| number.trim().replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite());
+        let parse =
+            |number: &str| number.trim().replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite());
         self.text(tag)?.split('\\').take(N).map(parse).collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 

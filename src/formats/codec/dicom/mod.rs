@@ -31,13 +31,16 @@ pub fn read_file(bytes: &[u8], options: &FileOptions) -> Parsed<Dataset> {
 }
 
 pub fn read_folder(store: &dyn Store, names: &[String], options: &FileOptions) -> Parsed<Dataset> {
-    let blame = |file: usize, refusal: Refusal| refusal.inside(names[file].rsplit('/').next().unwrap_or_default());
+    let blame =
+        |file: usize, refusal: Refusal| refusal.inside(names[file].rsplit('/').next().unwrap_or_default());
     let mut found = BTreeMap::<Series, Vec<Slice>>::new();
     for (file, name) in names.iter().enumerate() {
         let bytes = store.read(name).map_err(|refusal| blame(file, refusal))?;
         if has_signature(&bytes) || starts_like_elements(&bytes) {
             let described = slice::describe(&bytes, file).map_err(|refusal| blame(file, refusal))?;
-            described.into_iter().for_each(|(series, slices)| found.entry(series).or_default().extend(slices));
+            described
+                .into_iter()
+                .for_each(|(series, slices)| found.entry(series).or_default().extend(slices));
         }
     }
     let mut found: Vec<_> = found.into_iter().collect();
@@ -144,12 +147,16 @@ fn placement(slices: &[Slice]) -> Parsed<Option<Placement>> {
 }
 
 fn even_step(positions: &[Vector]) -> Parsed<Vector> {
-    let between = |from: Vector, to: Vector| -> Vector { std::array::from_fn(|along| to[along] - from[along]) };
+    let between =
+        |from: Vector, to: Vector| -> Vector { std::array::from_fn(|along| to[along] - from[along]) };
     let gaps = positions.windows(2).map(|pair| between(pair[0], pair[1])).map(|gap| dot(gap, gap).sqrt());
-    let (least, most) = gaps.fold((f64::INFINITY, 0.0f64), |(least, most), gap| (least.min(gap), most.max(gap)));
+    let (least, most) =
+        gaps.fold((f64::INFINITY, 0.0f64), |(least, most), gap| (least.min(gap), most.max(gap)));
     if most > 1.1 * least {
         let mend = "Add the missing slices, or keep one evenly spaced run of them.";
-        return Err(format!("Its slices are unevenly spaced, from {least:.2} to {most:.2} mm apart. {mend}").into());
+        return Err(
+            format!("Its slices are unevenly spaced, from {least:.2} to {most:.2} mm apart. {mend}").into()
+        );
     }
     let last = positions.len() - 1;
     Ok(between(positions[0], positions[last]).map(|part| part / last as f64))

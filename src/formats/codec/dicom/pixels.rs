@@ -34,17 +34,27 @@ pub struct Pixels<'a> {
 impl<'a> Pixels<'a> {
     pub fn of(elements: &Elements<'a>, syntax: &str) -> Parsed<Self> {
         if syntax != RLE && !PLAIN.contains(&syntax) {
-            let kind = if syntax.starts_with("1.2.840.10008.1.2.4") { "JPEG-compressed" } else { "Privately encoded" };
+            let kind = if syntax.starts_with("1.2.840.10008.1.2.4") {
+                "JPEG-compressed"
+            } else {
+                "Privately encoded"
+            };
             let mend = "Decompress it first, with gdcmconv --raw or dcmdjpeg, or convert it to NIfTI.";
-            return Err(format!("{kind} DICOM (transfer syntax {}) is not read. {mend}", excerpt(syntax)).into());
+            return Err(
+                format!("{kind} DICOM (transfer syntax {}) is not read. {mend}", excerpt(syntax)).into()
+            );
         }
         if elements.unsigned(SAMPLES_PER_PIXEL).unwrap_or(1) != 1 {
-            return Err("This is a colour picture, not measured values. Open the original grey-level series.".into());
+            return Err(
+                "This is a colour picture, not measured values. Open the original grey-level series.".into(),
+            );
         }
         let element = find(elements).ok_or_else(|| damaged("it has no pixels"))?;
-        let (allocated, whole) = (elements.unsigned(BITS_ALLOCATED).unwrap_or(16), elements.get(PIXELS).is_some());
+        let (allocated, whole) =
+            (elements.unsigned(BITS_ALLOCATED).unwrap_or(16), elements.get(PIXELS).is_some());
         let sample = Sample::of(if whole { 'u' } else { 'f' }, allocated / 8).filter(|_| allocated % 8 == 0);
-        let sample = sample.ok_or_else(|| format!("Pixels of {allocated} bits are not read. Convert it to NIfTI."))?;
+        let sample =
+            sample.ok_or_else(|| format!("Pixels of {allocated} bits are not read. Convert it to NIfTI."))?;
         let stored = elements.unsigned(BITS_STORED).filter(|stored| (1..allocated).contains(stored));
         // Bytes packed into big-endian words come in swapped pairs.
         let swapped = syntax == BIG_ENDIAN && allocated == 8 && element.kind == b"OW";
@@ -60,14 +70,22 @@ impl<'a> Pixels<'a> {
     }
 
     /// Appends one frame of `count` pixels, rescaled.
-    pub fn decode(&self, frame: usize, count: usize, [slope, intercept]: [f64; 2], out: &mut Vec<f32>) -> Parsed<()> {
+    pub fn decode(
+        &self,
+        frame: usize,
+        count: usize,
+        [slope, intercept]: [f64; 2],
+        out: &mut Vec<f32>,
+    ) -> Parsed<()> {
         let Numbers { sample, big_endian, .. } = self.numbers;
         let len = self.numbers.bytes(count);
         let bytes: Cow<[u8]> = match &self.fragments {
             // The first fragment is a table of offsets.
             Some(fragments) => {
                 let fragment = fragments.get(frame + 1).ok_or_else(|| damaged("a frame is missing"))?;
-                run_lengths(fragment.value, count, sample.size()).ok_or_else(|| damaged("its RLE data ends early"))?.into()
+                run_lengths(fragment.value, count, sample.size())
+                    .ok_or_else(|| damaged("its RLE data ends early"))?
+                    .into()
             }
             None => binary::part(&self.data, len * frame as u64, len)?.into(),
         };

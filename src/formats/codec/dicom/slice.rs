@@ -109,7 +109,8 @@ impl Slice {
             pixel_mm: find(places, PIXEL_SPACING).filter(|sizes| sizes.iter().all(|&mm| mm > 0.0)),
             thickness_mm: length(SPACING_BETWEEN_SLICES).or(length(THICKNESS)).map(f64::abs),
             rescale: [length(SLOPE).unwrap_or(1.0), one(INTERCEPT).unwrap_or(0.0)],
-            time: [FRAME_REFERENCE_TIME, ACQUISITION_TIME, INSTANCE_NUMBER].map(|tag| one(tag).unwrap_or(0.0)),
+            time: [FRAME_REFERENCE_TIME, ACQUISITION_TIME, INSTANCE_NUMBER]
+                .map(|tag| one(tag).unwrap_or(0.0)),
         }
     }
 }

@@ -27,7 +27,8 @@ impl Header {
             }
             // A semicolon opens a comment, except inside a list.
             let list_end = if value.trim_start().starts_with('{') { value.find('}').unwrap_or(0) } else { 0 };
-            let value = value[list_end..].find(';').map_or(value, |comment| &value[..list_end + comment]).trim();
+            let value =
+                value[list_end..].find(';').map_or(value, |comment| &value[..list_end + comment]).trim();
             if !value.is_empty() {
                 keys.insert(key, value.trim_matches('"').to_owned());
             }
@@ -76,7 +77,9 @@ impl Header {
     pub fn integers(&self, key: &str) -> Parsed<Option<Vec<i32>>> {
         let whole = |number: f64| (number.fract() == 0.0 && number.abs() < 1e9).then_some(number as i32);
         let convert = |numbers: Vec<f64>| numbers.into_iter().map(whole).collect::<Option<Vec<_>>>();
-        self.numbers(key)?.map(|list| convert(list).ok_or_else(|| self.wrong(key, "a whole number"))).transpose()
+        self.numbers(key)?
+            .map(|list| convert(list).ok_or_else(|| self.wrong(key, "a whole number")))
+            .transpose()
     }
 
     pub fn count(&self, key: &str) -> Parsed<Option<usize>> {

@@ -8,9 +8,9 @@ mod scanner;
 use self::header::{Header, plain};
 use super::Store;
 use super::binary::{self, Numbers};
-use super::refusal::{Parsed, Refusal, check_frame};
+use super::refusal::{Parsed, check_frame};
 use crate::formats::reference::Sample;
-use crate::formats::{Dataset, FileOptions};
+use crate::formats::{Dataset, FileOptions, Layout};
 
 /// A header's lines, in order.
 pub type Keys = Vec<(String, String)>;
@@ -20,24 +20,34 @@ pub fn matches(start: &str) -> bool {
     ["interfile:=", "nameofdatafile:="].iter().any(|key| start.contains(key))
 }
 
-pub fn read(text: &str, store: &dyn Store, options: &FileOptions) -> Parsed<Dataset> {
-    let header = Header::parse(text);
+/// Everything but the values.
+fn describe(header: &Header) -> Parsed<Dataset> {
     if header.has_key_starting("%sms-mi") {
-        return Err("This is Siemens' own dialect of Interfile, which is not read. Convert it with STIR.".into());
+        return Err(
+            "This is Siemens' own dialect of Interfile, which is not read. Convert it with STIR.".into()
+        );
     }
     let is_sinogram = (1..=5).any(|axis| header.word(&format!("matrix axis label [{axis}]")) == "view");
     if header.text("number of projections").is_some() && header.word("process status") != "reconstructed" {
         return Err("This header describes SPECT projections. Only PET sinograms and images are read.".into());
     }
-    let frames = header.count("number of time frames")?.unwrap_or(1);
+    Ok(Dataset {
+        frames: header.count("number of time frames")?.filter(|&frames| frames > 1),
+        modality: header.text("imaging modality").map(|name| name.to_uppercase().replace("PET", "PT")),
+        ..if is_sinogram { projections::describe(header)? } else { image::describe(header)? }
+    })
+}
+
+pub fn read(text: &str, store: &dyn Store, options: &FileOptions) -> Parsed<Dataset> {
+    let header = Header::parse(text);
+    let mut dataset = describe(&header)?;
     let frame = options.frame.unwrap_or(0);
-    check_frame(frame, frames)?;
-    let mut dataset = if is_sinogram { projections::describe(&header)? } else { image::describe(&header)? };
-    dataset.frames = (frames > 1).then_some(frames);
-    dataset.modality = header.text("imaging modality").map(|name| name.to_uppercase().replace("PET", "PT"));
-    let stored = read_values(&header, store, &options.file, frame, &mut dataset);
-    let stored = stored.map_err(|refusal| Refusal { described: Some(Box::new(dataset.clone())), ..refusal })?;
-    dataset.values = if is_sinogram { projections::reorder(&header, &stored)? } else { stored };
+    check_frame(frame, dataset.frames.unwrap_or(1))?;
+    let stored = read_values(&header, store, &options.file, frame, &mut dataset)?;
+    dataset.values = match dataset.layout {
+        Layout::Sinogram(_) => projections::reorder(&header, &stored)?,
+        _ => stored,
+    };
     Ok(dataset)
 }
 
@@ -66,10 +76,18 @@ fn of_frame(header: &Header, key: &str, frame: usize) -> String {
 }
 
 /// One frame's scaled values, in the file's order.
-fn read_values(header: &Header, store: &dyn Store, name: &str, frame: usize, dataset: &mut Dataset) -> Parsed<Vec<f32>> {
-    let data_name = header.text("name of data file").ok_or_else(|| header.wrong("name of data file", "a file's name"))?;
+fn read_values(
+    header: &Header,
+    store: &dyn Store,
+    name: &str,
+    frame: usize,
+    dataset: &mut Dataset,
+) -> Parsed<Vec<f32>> {
+    let data_name =
+        header.text("name of data file").ok_or_else(|| header.wrong("name of data file", "a file's name"))?;
     let bytes = store.beside(name, data_name).map_err(|refusal| refusal.inside(data_name))?;
-    let bytes = bytes.ok_or_else(|| format!("Its data file, {data_name}, is missing. Supply the two together."))?;
+    let bytes =
+        bytes.ok_or_else(|| format!("Its data file, {data_name}, is missing. Supply the two together."))?;
     if bytes.is_empty() {
         let mend = "Open a header that comes with its data.";
         return Err(format!("Its data file, {data_name}, is empty, as a template's is. {mend}").into());
@@ -84,12 +102,17 @@ fn read_values(header: &Header, store: &dyn Store, name: &str, frame: usize, dat
     let scales = scales.filter(|scales| scales.iter().any(|&scale| scale != 1.0));
     let scales = scales.unwrap_or(vec![quantification.unwrap_or(1.0)]);
     if scales.len() != 1 && scales.len() != dataset.shape[0] {
-        return Err(header.wrong(&of_frame(header, "image scaling factor", frame), "one number, or one a plane"));
+        return Err(
+            header.wrong(&of_frame(header, "image scaling factor", frame), "one number, or one a plane")
+        );
     }
-    let data = binary::part(&bytes, offset, numbers.bytes(count)).map_err(|refusal| refusal.inside(data_name))?;
+    let data =
+        binary::part(&bytes, offset, numbers.bytes(count)).map_err(|refusal| refusal.inside(data_name))?;
     let spare = bytes.len() as u64 - offset - data.len() as u64;
     if spare > 0 && dataset.frames.is_none() {
-        dataset.warnings.push(format!("{data_name} has {spare} bytes more than the header describes. Check its sizes."));
+        dataset
+            .warnings
+            .push(format!("{data_name} has {spare} bytes more than the header describes. Check its sizes."));
     }
     let mut values = binary::reserve(count)?;
     for (plane, &slope) in data.chunks(data.len() / scales.len()).zip(&scales) {

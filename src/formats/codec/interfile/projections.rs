@@ -36,11 +36,15 @@ impl Storage {
         let by_view = label(3) == "view";
         let (view_axis, axial_axis) = if by_view { (3, 2) } else { (2, 3) };
         if label(view_axis) != "view" || !label(axial_axis).starts_with("axial") {
-            return Err("Axes 2 and 3 must be labelled \"view\" and \"axial coordinate\". Correct the labels.".into());
+            return Err(
+                "Axes 2 and 3 must be labelled \"view\" and \"axial coordinate\". Correct the labels.".into(),
+            );
         }
         let list = |key: &str| {
             let list = header.integers(key)?.filter(|list| Ok(list.len()) == header.size(4));
-            list.ok_or_else(|| header.wrong(key, "a list with one number for each segment of \"matrix size [4]\""))
+            list.ok_or_else(|| {
+                header.wrong(key, "a list with one number for each segment of \"matrix size [4]\"")
+            })
         };
         let axial = format!("matrix size [{axial_axis}]");
         let (mut segments, mut before) = (Vec::new(), 0);
@@ -53,7 +57,13 @@ impl Storage {
         }
         let sum = |segment: &Segment| segment.differences[0] + segment.differences[1];
         segments.sort_by_key(|segment| (sum(segment).abs(), sum(segment)));
-        Ok(Self { segments, views: header.size(view_axis)?, bins: header.size(1)?, tof: tof_order(header)?, by_view })
+        Ok(Self {
+            segments,
+            views: header.size(view_axis)?,
+            bins: header.size(1)?,
+            tof: tof_order(header)?,
+            by_view,
+        })
     }
 
     fn shape(&self) -> [usize; 4] {
@@ -92,7 +102,8 @@ pub fn reorder(header: &Header, stored: &[f32]) -> Parsed<Vec<f32>> {
         let mut rows = values.chunks_mut(bins * tof_bins);
         for segment in &storage.segments {
             for (index, row) in (0..segment.planes * views).zip(&mut rows) {
-                let within = if storage.by_view { index % views * segment.planes + index / views } else { index };
+                let within =
+                    if storage.by_view { index % views * segment.planes + index / views } else { index };
                 let from = &block[(segment.before * views + within) * bins..][..bins];
                 row[tof..].iter_mut().step_by(tof_bins).zip(from).for_each(|(to, from)| *to = *from);
             }
@@ -103,10 +114,13 @@ pub fn reorder(header: &Header, stored: &[f32]) -> Parsed<Vec<f32>> {
 
 /// The header's own keys, and the data file.
 pub fn write(dataset: &Dataset, spec: &ScannerSpec, warnings: &mut Vec<String>) -> Parsed<(Keys, Vec<u8>)> {
-    let [_, views, bins, tof_bins] = dataset.shape[..] else { return Err("A sinogram has four axes.".into()) };
+    let [_, views, bins, tof_bins] = dataset.shape[..] else {
+        return Err("A sinogram has four axes.".into());
+    };
     let segments = spec.segments.clone().unwrap_or(vec![[0, 0]]);
     let list = |items: Vec<String>| format!("{{{}}}", items.join(","));
-    let each = |item: &dyn Fn([i32; 2]) -> String| list(segments.iter().map(|&segment| item(segment)).collect());
+    let each =
+        |item: &dyn Fn([i32; 2]) -> String| list(segments.iter().map(|&segment| item(segment)).collect());
     let planes = each(&|segment| scanner::planes_in(spec.rings.unwrap_or(1), segment).to_string());
     let mut axes = vec![
         ("tangential coordinate", bins.to_string()),

@@ -22,7 +22,11 @@ struct System {
     gap_every: Option<usize>,
 }
 
-const fn system(names: &'static [&'static str], [rings, detectors]: [usize; 2], lengths_mm: [f64; 4]) -> System {
+const fn system(
+    names: &'static [&'static str],
+    [rings, detectors]: [usize; 2],
+    lengths_mm: [f64; 4],
+) -> System {
     let [inner_radius_mm, depth_mm, ring_spacing_mm, bin_mm] = lengths_mm;
     System { names, rings, detectors, inner_radius_mm, depth_mm, ring_spacing_mm, bin_mm, gap_every: None }
 }
@@ -30,7 +34,10 @@ const fn system(names: &'static [&'static str], [rings, detectors]: [usize; 2], 
 const SYSTEMS: &[System] = &[
     system(&["PRT-1", "RPT"], [16, 384], [373.0, 7.0, 6.75, 3.1088]),
     system(&["ECAT 921", "ECAT EXACT", "EXACT"], [24, 384], [405.5, 7.0, 6.75, 3.375]),
-    System { gap_every: Some(9), ..system(&["Siemens mMR", "mMR", "2008"], [64, 504], [328.0, 7.0, 4.0625, 2.08626]) },
+    System {
+        gap_every: Some(9),
+        ..system(&["Siemens mMR", "mMR", "2008"], [64, 504], [328.0, 7.0, 4.0625, 2.08626])
+    },
     system(&["GE Signa PET/MR"], [45, 448], [311.8, 8.5, 5.56, 2.01565]),
 ];
 
@@ -58,7 +65,8 @@ pub fn parse(header: &Header, storage: &Storage, warnings: &mut Vec<String>) -> 
     let own = |key: &str| format!("{OWN_KEY}{key}");
     let depth_mm = header.number("average depth of interaction (cm)")?.map(|cm| 10.0 * cm.max(0.0));
     let depth_mm = depth_mm.or(system.map(|system| system.depth_mm)).unwrap_or(0.0);
-    let radius_mm = mm("inner ring diameter", |system| 2.0 * system.inner_radius_mm)?.map(|mm| mm / 2.0 + depth_mm);
+    let radius_mm =
+        mm("inner ring diameter", |system| 2.0 * system.inner_radius_mm)?.map(|mm| mm / 2.0 + depth_mm);
     let detectors = header.count("number of detectors per ring")?.or(system.map(|system| system.detectors));
     let corrections = header.word("applied corrections");
     let arc_corrected = corrections.is_empty() || corrections.contains("arccorrect");
@@ -90,7 +98,9 @@ pub fn parse(header: &Header, storage: &Storage, warnings: &mut Vec<String>) -> 
         ("ring_spacing_mm", spec.ring_spacing_mm.is_none() && spec.rings > Some(1)),
     ];
     let unknown = unknown.into_iter().filter(|&(_, unknown)| unknown);
-    warnings.extend(unknown.map(|(field, _)| format!("The header does not give scanner.{field}. Set it yourself.")));
+    warnings.extend(
+        unknown.map(|(field, _)| format!("The header does not give scanner.{field}. Set it yourself.")),
+    );
     Ok(spec)
 }
 
@@ -99,7 +109,10 @@ fn set_segments(spec: &mut ScannerSpec, storage: &Storage) -> Parsed<()> {
     let merged = first.differences[0] != first.differences[1];
     let rings = *spec.rings.get_or_insert(if merged { first.planes.div_ceil(2) } else { first.planes });
     spec.segments = Some(storage.segments.iter().map(|segment| segment.differences).collect());
-    let misfit = storage.segments.iter().find(|segment| planes_in(rings, segment.differences) != segment.planes as i64);
+    let misfit = storage
+        .segments
+        .iter()
+        .find(|segment| planes_in(rings, segment.differences) != segment.planes as i64);
     let Some(misfit) = misfit else { return Ok(()) };
     let ([least, greatest], planes) = (misfit.differences, misfit.planes);
     if storage.segments.len() > 1 || least + greatest != 0 {
@@ -121,12 +134,15 @@ fn tof(header: &Header, bins: usize) -> Parsed<Option<Tof>> {
         return Ok(None);
     }
     // STIR renamed these keys in its version 6.
-    let either = |new: &str, old: &str| -> Parsed<Option<f64>> { Ok(header.positive(new)?.or(header.positive(old)?)) };
+    let either =
+        |new: &str, old: &str| -> Parsed<Option<f64>> { Ok(header.positive(new)?.or(header.positive(old)?)) };
     let needed = |new: &str, old: &str| either(new, old)?.ok_or_else(|| header.wrong(new, "a time in ps"));
     let unmashed = either("maximum number of (unmashed) TOF time bins", "number of TOF time bins")?;
     let mashing = either("TOF mashing factor", "%TOF mashing factor")?;
-    let mashing = mashing.or(unmashed.map(|unmashed| (unmashed / bins as f64).floor().max(1.0))).unwrap_or(1.0);
-    let bin_mm = mashing * needed("size of unmashed TOF time bins (ps)", "size of timing bin (ps)")? * MM_PER_PS;
+    let mashing =
+        mashing.or(unmashed.map(|unmashed| (unmashed / bins as f64).floor().max(1.0))).unwrap_or(1.0);
+    let bin_mm =
+        mashing * needed("size of unmashed TOF time bins (ps)", "size of timing bin (ps)")? * MM_PER_PS;
     Ok(Some(Tof { bins, bin_mm, fwhm_ps: needed("TOF timing resolution (ps)", "timing resolution (ps)")? }))
 }
 
@@ -159,7 +175,10 @@ pub fn keys(spec: &ScannerSpec, views: usize, bins: usize, warnings: &mut Vec<St
             key("TOF timing resolution (ps)", tof.fwhm_ps),
         ]);
     }
-    keys.extend([key("End scanner parameters", ""), key("effective central bin size (cm)", radial_mm / 10.0)]);
+    keys.extend([
+        key("End scanner parameters", ""),
+        key("effective central bin size (cm)", radial_mm / 10.0),
+    ]);
     keys.extend(spec.gap_every.map(|every| key(format!("{OWN_KEY}gap every"), every)));
     if let Some(centre) = spec.centre_bin.filter(|&centre| centre != (bins / 2) as f64) {
         keys.push(key(format!("{OWN_KEY}centre bin"), centre));

@@ -1,4 +1,5 @@
 /** The files that the worker has been sent, and the readers that decode them. */
+import type { Files } from "../api.ts";
 import { refusal } from "../checks.ts";
 import { compileFrom } from "../environment.ts";
 import type { PackedJob } from "../runtime/job.ts";
@@ -7,13 +8,12 @@ import type { ReaderUrls } from "./protocol.ts";
 /** Made by readers.ts and called by the core; nothing between them looks inside. */
 export type Decoder = (...args: never[]) => unknown;
 
-interface Readers {
-  loadDecoder(module: WebAssembly.Module): Promise<Decoder>;
-}
+type Script = typeof import("../readers.ts");
+type Readers = ReturnType<Script["load"]>;
 
 export class FileStore {
   private readonly contents = new Map<number, Uint8Array>();
-  private decoder?: Decoder;
+  private loaded?: Readers;
 
   constructor(private readonly urls: ReaderUrls) {}
 
@@ -25,16 +25,17 @@ export class FileStore {
   async unpack(job: PackedJob) {
     this.drop(job.dropped);
     for (const [number, bytes] of job.added) this.contents.set(number, bytes);
-    if (job.files.length > 0) this.decoder ??= await this.loadDecoder();
+    if (job.files.length > 0) await this.readers();
     const files = Object.fromEntries(job.files.map(([name, number]) => [name, this.contents.get(number)]));
-    return [this.decoder, files] as const;
+    return [this.loaded?.open, files as Files] as const;
   }
 
-  private async loadDecoder(): Promise<Decoder> {
+  async readers(): Promise<Readers> {
+    if (this.loaded) return this.loaded;
     try {
-      const script = import(/* @vite-ignore */ this.urls.script) as Promise<Readers>;
+      const script = import(/* @vite-ignore */ this.urls.script) as Promise<Script>;
       const [readers, module] = await Promise.all([script, compileFrom(this.urls.module)]);
-      return await readers.loadDecoder(module);
+      return (this.loaded = readers.load(module));
     } catch {
       throw refusal(
         "files",

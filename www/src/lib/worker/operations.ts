@@ -1,6 +1,6 @@
 /** Everything that the page's thread can ask of the core. */
 import type { Session, Study } from "#wasm/single";
-import type { ArrayOptions } from "../api.ts";
+import type { ArrayOptions, NdArray } from "../api.ts";
 import type { PackedJob } from "../runtime/job.ts";
 import { FileStore } from "./files.ts";
 import type { Instance } from "./instance.ts";
@@ -30,6 +30,12 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
     catalogue: () => lab.catalogue(),
     memoryBytes: () => memory.buffer.byteLength,
     plan: async (job: PackedJob) => lab.plan(await input(job)),
+    read: async (job: PackedJob) => {
+      const [, files] = await store.unpack(job);
+      return (await store.readers()).read(files, job.text);
+    },
+    write: async (name: string, array: NdArray, place: string) =>
+      (await store.readers()).write(name, array, place),
 
     /** Opens a session, or updates the one with this number. */
     async openSession(id: number, job: PackedJob) {

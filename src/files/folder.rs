@@ -1,0 +1,97 @@
+//! Files on disk.
+
+use std::borrow::Cow;
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::ErrorKind;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::formats::codec::{self, Parsed, Store};
+use crate::formats::{Dataset, FileOptions, FileRef, Source};
+use crate::{Result, limits};
+
+/// Stops a walk through links that lead back to their own folder.
+const DEEPEST: usize = 8;
+
+/// Files on disk, named relative to a folder.
+pub struct Folder {
+    path: PathBuf,
+    /// By options and fingerprint.
+    decoded: Mutex<Vec<(FileOptions, u64, Arc<Dataset>)>>,
+}
+
+impl Folder {
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), decoded: Mutex::default() }
+    }
+
+    /// `folder` is empty or ends in a slash. Each of `left` allows one more entry.
+    fn walk(&self, folder: &str, depth: usize, left: &mut usize, files: &mut Vec<String>) -> Option<()> {
+        for name in self.siblings(folder).into_iter().filter(|name| !name.starts_with('.')) {
+            *left = left.checked_sub(1)?;
+            let name = format!("{folder}{name}");
+            if self.path.join(&name).is_file() {
+                files.push(name);
+            } else if depth < DEEPEST {
+                self.walk(&format!("{name}/"), depth + 1, left, files)?;
+            }
+        }
+        Some(())
+    }
+}
+
+impl Store for Folder {
+    fn find(&self, name: &str) -> Parsed<Option<Cow<'_, [u8]>>> {
+        let path = self.path.join(name);
+        let unreadable = |error| format!("It cannot be opened ({error}). Check its name and permissions.");
+        match fs::metadata(&path) {
+            Ok(facts) if facts.is_file() => codec::check_bytes(facts.len())?,
+            Ok(_) => return Err("It is not an ordinary file. Name the file itself.".into()),
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                return Ok(None);
+            }
+            Err(error) => return Err(unreadable(error).into()),
+        };
+        Ok(Some(fs::read(path).map_err(unreadable)?.into()))
+    }
+
+    fn siblings(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path.join(folder).join(".")).into_iter().flatten().flatten();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        names.sort();
+        names
+    }
+
+    fn files_in(&self, folder: &str) -> Parsed<Option<Vec<String>>> {
+        if folder.is_empty() || !self.path.join(folder).is_dir() {
+            return Ok(None);
+        }
+        let (most, mut files) = (limits::FOLDER_FILES, Vec::new());
+        match self.walk(&format!("{}/", folder.trim_end_matches('/')), 0, &mut { most }, &mut files) {
+            Some(()) => Ok(Some(files)),
+            None => Err(format!("It holds over {most} files. Name the folder of one series.").into()),
+        }
+    }
+}
+
+impl Source for Folder {
+    fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>> {
+        let (options, fingerprint) = (file.decoding(), self.fingerprint(file));
+        let mut decoded = self.decoded.lock().unwrap_or_else(PoisonError::into_inner);
+        decoded.retain(|(other, print, _)| *other != options || *print == fingerprint);
+        if let Some((.., dataset)) = decoded.iter().find(|(other, ..)| *other == options) {
+            return Ok(dataset.clone());
+        }
+        let dataset = Arc::new(codec::read(self, &options).map_err(|refusal| refusal.of(&options.file))?);
+        decoded.push((options, fingerprint, dataset.clone()));
+        Ok(dataset)
+    }
+
+    fn fingerprint(&self, file: &FileRef) -> u64 {
+        let (path, mut hasher) = (self.path.join(file.name()), DefaultHasher::new());
+        (fs::metadata(&path).ok().map(|facts| (facts.len(), facts.modified().ok())), path).hash(&mut hasher);
+        hasher.finish()
+    }
+}

@@ -1,0 +1,55 @@
+//! The user's files, decoded by the readers' module through www/src/lib/readers.ts.
+
+use std::sync::Arc;
+
+use js_sys::{Float32Array, Function, Object};
+use wasm_bindgen::prelude::*;
+
+use crate::formats::{Dataset, FileRef, NoFiles, Source};
+use crate::{Error, Result};
+
+#[wasm_bindgen]
+extern "C" {
+    type OpenFiles;
+    /// Differs between any two sets of files.
+    #[wasm_bindgen(method, getter)]
+    fn stamp(this: &OpenFiles) -> u32;
+    #[wasm_bindgen(method)]
+    fn decode(this: &OpenFiles, options: &str) -> Decoded;
+
+    type Decoded;
+    #[wasm_bindgen(method, getter)]
+    fn problem(this: &Decoded) -> Option<String>;
+    /// A [`Dataset`] as JSON.
+    #[wasm_bindgen(method, getter)]
+    fn facts(this: &Decoded) -> String;
+    #[wasm_bindgen(method, getter)]
+    fn data(this: &Decoded) -> Float32Array;
+}
+
+pub struct JsSource(Option<OpenFiles>);
+
+impl JsSource {
+    /// There is no decoder until a job has brought files.
+    pub fn new(decode: Option<Function>, files: Object) -> Self {
+        Self(decode.and_then(|open| open.call1(&JsValue::NULL, &files).ok()).map(JsCast::unchecked_into))
+    }
+}
+
+impl Source for JsSource {
+    fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>> {
+        let Some(files) = &self.0 else { return NoFiles.dataset(file) };
+        let decoded = files.decode(&serde_json::to_string(&file.decoding()).expect("options are plain data"));
+        if let Some(problem) = decoded.problem() {
+            return Err(Error::new(file.name(), problem));
+        }
+        let dataset = serde_json::from_str(&decoded.facts()).map_err(|_| {
+            Error::new(file.name(), "Its header holds impossible sizes. Correct it, or export it again.")
+        })?;
+        Ok(Arc::new(Dataset { values: decoded.data().to_vec(), ..dataset }))
+    }
+
+    fn fingerprint(&self, _: &FileRef) -> u64 {
+        self.0.as_ref().map_or(0, |files| files.stamp().into())
+    }
+}
