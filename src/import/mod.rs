@@ -6,6 +6,8 @@ mod measured;
 mod rebin;
 mod resample;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub use images::{Images, PlacedImages};

@@ -12,6 +12,8 @@ mod npz;
 mod png;
 mod refusal;
 mod store;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use flate2::read::MultiGzDecoder;

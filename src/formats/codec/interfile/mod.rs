@@ -4,6 +4,8 @@ mod header;
 pub mod image;
 pub mod projections;
 mod scanner;
+#[cfg(test)]
+mod tests;
 
 use self::header::{Header, plain};
 use super::Store;

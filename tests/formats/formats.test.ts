@@ -1,0 +1,16 @@
+/** The tests beside this file set `petlab` against NumPy, nibabel, pydicom and SciPy, and so are Python. */
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { test } from "node:test";
+import { needsData, PETLAB, PYTHON } from "../browser/support/index.ts";
+
+function unittest(module: string): void {
+  const env = { ...process.env, PETLAB_BIN: PETLAB, PYTHONDONTWRITEBYTECODE: "1" };
+  const options = { cwd: import.meta.dirname, env, encoding: "utf8" } as const;
+  const { status, stderr } = spawnSync(PYTHON, ["-m", "unittest", module], options);
+  assert.equal(status, 0, stderr);
+}
+
+test("other programs' files are read, and they read ours", () => unittest("test_interchange"));
+test("every sample file has its stated values", needsData, () => unittest("test_manifest"));
+test("measured data and a patient's images reconstruct", needsData, () => unittest("test_measured"));
