@@ -39,7 +39,8 @@ fn table(info: &Info) -> String {
         ("centre_of_mass", json!(info.centre_of_mass)),
     ];
     let scanner = json!(info.scanner);
-    let scanner = scanner.as_object().into_iter().flatten().map(|(name, value)| (name.as_str(), value.clone()));
+    let scanner =
+        scanner.as_object().into_iter().flatten().map(|(name, value)| (name.as_str(), value.clone()));
     let warnings = info.warnings.iter().map(|warning| ("warning", json!(warning)));
     let rows = rows.into_iter().chain(scanner).chain(warnings).filter(|(_, value)| !value.is_null());
     rows.map(|(name, value)| format!("{name:<16}{}\n", plain(&value))).collect()
@@ -54,9 +55,11 @@ fn plain(value: &Value) -> String {
             format!("{:?}", number.as_f64().unwrap_or_default() as f32).trim_end_matches(".0").into()
         }
         Value::Array(items) => items.iter().map(item).collect::<Vec<_>>().join(", "),
-        Value::Object(fields) => {
-            fields.iter().map(|(name, value)| format!("{name} {}", plain(value))).collect::<Vec<_>>().join(", ")
-        }
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(name, value)| format!("{name} {}", plain(value)))
+            .collect::<Vec<_>>()
+            .join(", "),
         other => other.to_string(),
     }
 }

@@ -55,12 +55,15 @@ fn options_turn_crop_and_scale() {
 #[test]
 fn a_pet_and_an_oblique_ct_keep_their_unit_and_relative_position() {
     let spot = [104.0, -47.0, 25.0];
-    let pet = Placement { origin_mm: [72.0, -78.0, -8.0], ..Placement::centred(&[1; 3], [4.0; 3], Frame::Patient) };
+    let pet =
+        Placement { origin_mm: [72.0, -78.0, -8.0], ..Placement::centred(&[1; 3], [4.0; 3], Frame::Patient) };
     let steps_mm = [[-2.0, 0.0, 0.0], [0.0, 0.6, 0.8], [0.0, 0.8, -0.6]];
     let ct = Placement { origin_mm: [130.0, -90.0, 20.0], steps_mm, frame: Frame::Patient };
     let files = Given(vec![("pet", blob([15; 3], pet, spot)), ("ct", blob([28, 64, 64], ct, spot))]);
     let images = load(&files, json!(["pet", null, "ct"])).unwrap();
-    for grid in [Grid { shape: [40; 3], voxel_mm: [1.6; 3] }, Grid { shape: [11, 12, 13], voxel_mm: [6.0; 3] }] {
+    for grid in
+        [Grid { shape: [40; 3], voxel_mm: [1.6; 3] }, Grid { shape: [11, 12, 13], voxel_mm: [6.0; 3] }]
+    {
         let placed = images.place(&grid).unwrap();
         for image in [placed.activity.unwrap(), placed.anatomy.unwrap()] {
             let centre = centre_mm(&image, &grid);
@@ -76,7 +79,9 @@ fn a_ct_becomes_attenuation_and_anatomy() {
     let ct = bare(&[2, 2], vec![-3024.0, -500.0, 0.0, 1000.0]);
     let placed = place(ct, json!([null, "a", null]), Grid::square(2, 1.0)).unwrap();
     let expected = [0.0, 0.048, 0.096, 0.1491];
-    assert!(placed.attenuation.unwrap().iter().zip(expected).all(|(mu, expected)| (mu - expected).abs() < 1e-6));
+    assert!(
+        placed.attenuation.unwrap().iter().zip(expected).all(|(mu, expected)| (mu - expected).abs() < 1e-6)
+    );
     assert_eq!(placed.anatomy.unwrap(), [-1000.0, -500.0, 0.0, 1000.0]);
 }
 

@@ -31,23 +31,30 @@ fn counts(means: impl IntoIterator<Item = f32>) -> Vec<f32> {
 
 #[test]
 fn three_axes_end_in_tof_if_the_scanner_has_it() {
-    let files = Given(vec![("y", bare(&[4, 5, 3], random_values(1, 60))), ("r", bare(&[4, 5], vec![6.0; 20]))]);
+    let files =
+        Given(vec![("y", bare(&[4, 5, 3], random_values(1, 60))), ("r", bare(&[4, 5], vec![6.0; 20]))]);
     let data = json!({"prompts": "y", "factors": "r", "background": "r"});
     let (geometry, arranged) = arrange(&files, data, &json!({"tof": {"bins": 3}})).unwrap();
     assert_eq!(geometry.sinogram_shape(), [1, 4, 5, 3]);
     assert_eq!((arranged.factors, arranged.background), (Some(vec![6.0; 20]), Some(vec![2.0; 60])));
-    assert_eq!(arrange(&files, json!({"prompts": "y"}), &json!({})).unwrap().0.sinogram_shape(), [4, 5, 3, 1]);
+    assert_eq!(
+        arrange(&files, json!({"prompts": "y"}), &json!({})).unwrap().0.sinogram_shape(),
+        [4, 5, 3, 1]
+    );
     let transposed = arrange(&files, json!({"prompts": "r"}), &json!({"views": 5, "radial_bins": 4}));
     assert!(transposed.unwrap_err().to_string().contains("[\"radial\", \"view\"]"));
 }
 
 #[test]
 fn rebinning_keeps_every_count_at_its_height() {
-    let scanner = json!({"views": 2, "radial_bins": 2, "radial_mm": 4, "rings": 6, "ring_spacing_mm": 4, "span": 3});
+    let scanner =
+        json!({"views": 2, "radial_bins": 2, "radial_mm": 4, "rings": 6, "ring_spacing_mm": 4, "span": 3});
     let planes = geometry(&scanner).planes;
-    let values: Vec<f32> = planes.iter().flat_map(|p| [(20.0 + p.z_mm as f32) * p.ring_pairs as f32; 4]).collect();
+    let values: Vec<f32> =
+        planes.iter().flat_map(|p| [(20.0 + p.z_mm as f32) * p.ring_pairs as f32; 4]).collect();
     let files = Given(vec![("y", bare(&[planes.len(), 2, 2], values.clone()))]);
-    let (rebinned, arranged) = arrange(&files, json!({"prompts": "y", "rebin": "single-slice"}), &scanner).unwrap();
+    let (rebinned, arranged) =
+        arrange(&files, json!({"prompts": "y", "rebin": "single-slice"}), &scanner).unwrap();
     assert_eq!((rebinned.planes.len(), total(&arranged.prompts)), (11, total(&values)));
     assert_eq!(arranged.factors, Some(rebinned.line_weights()));
     for (plane, counts) in rebinned.planes.iter().zip(arranged.prompts.chunks(4)) {
@@ -65,7 +72,8 @@ fn gaps_are_found_and_delayeds_are_smoothed_around_them() {
         "arc_corrected": false, "gap_every": 8});
     let live = geometry(&ring).line_weights();
     ring["gap_every"] = Value::Null;
-    let rates: Vec<f32> = live.iter().enumerate().map(|(line, live)| live * (0.8 + (line % 80) as f32 / 200.0)).collect();
+    let rates: Vec<f32> =
+        live.iter().enumerate().map(|(line, live)| live * (0.8 + (line % 80) as f32 / 200.0)).collect();
     let delayeds = counts(rates.clone());
     let files = Given(vec![("y", bare(&[64, 80], delayeds.clone()))]);
     let (_, arranged) = arrange(&files, json!({"prompts": "y", "delayeds": "y"}), &ring).unwrap();

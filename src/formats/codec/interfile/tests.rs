@@ -108,7 +108,8 @@ fn real_headers_give_their_stated_geometry() {
             assert!(error.abs() < 1e-6, "{name}: {ours} is {}", read[ours]);
         }
         assert_eq!(read["arc_corrected"], stated["arc_corrected"], "{name}");
-        let planes: u64 = stated["axial_positions"].as_array().unwrap().iter().filter_map(Value::as_u64).sum();
+        let planes: u64 =
+            stated["axial_positions"].as_array().unwrap().iter().filter_map(Value::as_u64).sum();
         let shape = Geometry::new(grid, spec.resolve(&grid).unwrap()).sinogram_shape();
         assert_eq!(dataset.shape, shape, "{name}");
         assert_eq!(json!([shape[0], shape[3]]), json!([planes, stated["tof_bins"]]), "{name}");

@@ -9,7 +9,21 @@ use crate::random::Random;
 use crate::testing::{random, shared_data};
 
 const WORDS: [&str; 16] = [
-    "0", "-1", "1", "2", "99999999", "4294967296", "1e308", "1e-320", "nan", "{}", "{1,1,1}", "\"", ";", "\n", "é",
+    "0",
+    "-1",
+    "1",
+    "2",
+    "99999999",
+    "4294967296",
+    "1e308",
+    "1e-320",
+    "nan",
+    "{}",
+    "{1,1,1}",
+    "\"",
+    ";",
+    "\n",
+    "é",
     "\\\n",
 ];
 const NUMBERS: [u32; 8] = [0, 1, 2, 0xffff, 0x7fff_ffff, 0xffff_ffff, 0x7fc0_0000, 0x7f7f_ffff];
@@ -34,7 +48,8 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 }
 
 fn fuzz(name: &str, files: Memory, variable: Option<&str>) {
-    let options = FileOptions { file: name.into(), variable: variable.map(Into::into), ..FileOptions::default() };
+    let options =
+        FileOptions { file: name.into(), variable: variable.map(Into::into), ..FileOptions::default() };
     crate::formats::codec::read(&files, &options).expect("the seed is readable");
     let rounds = std::env::var("PETLAB_FUZZ").map_or(1500, |rounds| rounds.parse().unwrap());
     for seed in 0..rounds {

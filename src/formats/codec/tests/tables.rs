@@ -41,7 +41,8 @@ fn a_doubtful_mark_is_asked_about() {
 
 #[test]
 fn a_damaged_table_names_its_line() {
-    for text in ["1,2,3\n4,5\n6,7,8\n", "1,2,3\n4,x,6\n7,8,9\n", "1,2,3\n4,,6\n", "1,2\n3,#N/A\n", "1,2,3\n4"] {
+    for text in ["1,2,3\n4,5\n6,7,8\n", "1,2,3\n4,x,6\n7,8,9\n", "1,2,3\n4,,6\n", "1,2\n3,#N/A\n", "1,2,3\n4"]
+    {
         assert!(open(text).unwrap_err().problem.contains("Line 2"), "{text:?}");
     }
 }
