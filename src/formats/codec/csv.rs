@@ -46,17 +46,17 @@ pub fn read(text: &str, options: &FileOptions) -> Parsed<Dataset> {
         |column: usize| body.iter().all(|row| row.cells.get(column).is_some_and(|cell| !is_number(cell)));
     let labels =
         (0..body[0].cells.len()).take_while(|&column| is_label(column)).count().max(has_corner.into());
-    let columns = body[0].cells.len() - labels;
+    let width = body[0].cells.len();
+    let remarks = (labels..width).rev().take_while(|&column| body.len() > 1 && is_label(column)).count();
+    let columns = width - labels - remarks;
     binary::count(&[body.len(), columns])?;
-    if let Some(row) = body.iter().find(|row| row.cells.len() != labels + columns) {
-        let (line, cells, usual) = (row.line, row.cells.len(), labels + columns);
-        let first = body[0].line;
-        return Err(format!(
-            "Line {line} has {cells} cells, but line {first} has {usual}. Give every row as many."
-        )
-        .into());
+    if let Some(row) = body.iter().find(|row| row.cells.len() != width) {
+        let (line, cells, first) = (row.line, row.cells.len(), body[0].line);
+        let mend = "Give every row as many.";
+        return Err(format!("Line {line} has {cells} cells, but line {first} has {width}. {mend}").into());
     }
-    let cells = || body.iter().flat_map(|row| row.cells.iter().skip(labels).map(|cell| (row.line, cell)));
+    let cells =
+        || body.iter().flat_map(|row| row.cells.iter().skip(labels).take(columns).map(|cell| (row.line, cell)));
     let decimal = options.decimal.map_or_else(|| decimal_mark(cells(), separator), Ok)?;
     let value = |(line, cell)| {
         let problem =
@@ -65,9 +65,9 @@ pub fn read(text: &str, options: &FileOptions) -> Parsed<Dataset> {
     };
     let values = cells().map(value).collect::<Result<_, _>>()?;
     let mut dataset = Dataset::bare("CSV", vec![body.len(), columns], values);
-    if body.len() < all.len() || labels > 0 {
-        let (from, to, column) = (body[0].line, all[last].line, labels + 1);
-        let note = format!("The numbers were taken from lines {from} to {to}, starting at column {column}.");
+    if body.len() < all.len() || columns < width {
+        let (from, to, left, right) = (body[0].line, all[last].line, labels + 1, labels + columns);
+        let note = format!("The numbers were taken from lines {from} to {to}, columns {left} to {right}.");
         dataset.warnings.push(note);
     }
     Ok(dataset)
@@ -91,10 +91,13 @@ fn separator(text: &str, decimal: Option<Decimal>) -> Parsed<u8> {
 /// The rows that are not blank or comments, without empty cells at their ends.
 fn rows(text: &str, separator: u8, most: usize) -> Parsed<Vec<Row>> {
     let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).comment(Some(b'#'));
+    builder.delimiter(separator).has_headers(false).flexible(true);
     let mut reader = builder.from_reader(text.as_bytes());
     let (mut rows, mut record) = (Vec::new(), csv::StringRecord::new());
     while rows.len() < most && reader.read_record(&mut record).map_err(damaged)? {
+        if record[0].starts_with('#') && !is_spreadsheet_error(&record[0]) {
+            continue;
+        }
         let end = reader.position();
         let line = end.line() as usize - usize::from(text.as_bytes()[..end.byte() as usize].ends_with(b"\n"));
         let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'']));
@@ -106,6 +109,14 @@ fn rows(text: &str, separator: u8, most: usize) -> Parsed<Vec<Row>> {
         }
     }
     Ok(rows)
+}
+
+/// Such as `#N/A` and `#DIV/0!` in any language. They are no comments.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    let name = &cell[1..];
+    name.starts_with(|letter: char| letter.is_uppercase() || letter == '¡')
+        && !name.contains(|letter: char| letter.is_lowercase() || letter == ' ')
+        && (name.ends_with(['!', '?']) || name.len() <= 3)
 }
 
 /// Most cells can be read only one way. Where all can be read both ways, the separator must settle it.

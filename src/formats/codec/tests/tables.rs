@@ -19,6 +19,7 @@ fn a_matrix_reads_the_same_however_it_was_saved() {
         "# from savetxt\n1.5, 2, -3\n4, 1250.25, 0\n",
         ",0,1,2\n0,1.5,2,-3\n1,4,1250.25,0\n",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,2,-3\n\"2\",4,1250.25,0\n",
+        "1.5,2,-3,checked\n4,1250.25,0,new\n",
         "top,1.5,2,-3\nbottom,4,1250.25,0\n",
     ] {
         for bytes in as_saved(text) {
@@ -41,7 +42,7 @@ fn a_doubtful_mark_is_asked_about() {
 
 #[test]
 fn a_damaged_table_names_its_line() {
-    for text in ["1,2,3\n4,5\n6,7,8\n", "1,2,3\n4,x,6\n7,8,9\n", "1,2,3\n4,,6\n", "1,2\n3,#N/A\n", "1,2,3\n4"]
+    for text in ["1,2,3\n4,5\n6,7,8\n", "1,2,3\n4,x,6\n7,8,9\n", "1,2,3\n4,,6\n", "1,2\n3,#N/A\n", "1,2,3\n4", "1,2,3\n#DIV/0!,5,6\n7,8,9\n"]
     {
         assert!(open(text).unwrap_err().problem.contains("Line 2"), "{text:?}");
     }
