@@ -26,6 +26,7 @@ mod warp;
 mod web;
 
 pub use error::{Error, Result};
-pub use experiment::Experiment;
+pub use experiment::{Array, CaseReport, Experiment, History, RunReport, RunStatus, Session, Study, StudyReport, Summary};
+pub use solver::arrays::{ArrayInfo, ArrayKind};
 #[cfg(feature = "schema")]
 pub use experiment::{report_schema, schema};

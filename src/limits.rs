@@ -22,6 +22,15 @@ pub const SHAPE_POINTS: usize = 5000;
 pub const REGIONS: usize = 64;
 pub const RUNS: usize = 32;
 pub const ITERATIONS: usize = 1_000_000;
+/// Characters in a run's label.
+pub const LABEL: usize = 100;
+/// Combinations of swept values in a study.
+pub const CASES: usize = 1000;
+pub const REALISATIONS: usize = 100_000;
+pub const CHECKPOINTS: usize = 100;
+pub const OVERSAMPLING: usize = 8;
+/// The range of a phantom's greatest activity, which keeps its square within float32.
+pub const ACTIVITY: [f64; 2] = [1e-9, 1e12];
 pub const COUNTS: f64 = 1e13;
 pub const EXPERIMENT_BYTES: usize = 16 << 20;
 /// One input file, and what it inflates to.

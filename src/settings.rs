@@ -109,6 +109,14 @@ impl Setting {
         Self { primary: true, ..self }
     }
 
+    pub const fn secondary(self) -> Self {
+        Self { primary: false, ..self }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
     fn check(&self, value: &Value) -> Result<()> {
         let refuse =
             |wanted: &str| Err(Error::new(self.name, format!("{value} is not {wanted}. Write {wanted}.")));

@@ -1,5 +1,6 @@
 //! The forward model ḡ = diag(m)·T·G·f + n, and scans simulated with it.
 
+mod detection;
 mod model;
 mod sampling;
 mod scan;
@@ -8,7 +9,8 @@ mod simulate;
 
 pub use model::Model;
 pub use sampling::{add_poisson, thin};
-pub use scan::{Detection, Scan};
+pub use detection::Detection;
+pub use scan::{Ct, Scan};
 pub use scratch::Buffer;
 pub use simulate::{Exposure, expected_trues};
 

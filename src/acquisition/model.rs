@@ -31,7 +31,13 @@ impl Model {
         }
     }
 
-    /// P: the same lines without blur or TOF, counted together with these.
+    /// T·G, and P: the same lines without blur or TOF. They share one count.
+    pub fn pair(backend: &Backend, geometry: &Geometry, psf_fwhm_mm: f64) -> [Self; 2] {
+        let model = Self::new(backend, geometry, psf_fwhm_mm);
+        let lines = model.plain_lines(backend);
+        [model, lines]
+    }
+
     pub fn plain_lines(&self, backend: &Backend) -> Self {
         let plain = Self { blur: None, ..self.clone() };
         match self.geometry().scanner.tof {

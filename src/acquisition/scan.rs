@@ -2,69 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Model;
-use crate::geometry::{Geometry, Subset};
-use crate::random::{Purpose, Random};
+use super::{Detection, Model};
+use crate::geometry::Subset;
+use crate::numeric::sum;
 
-/// The factors m without attenuation.
-#[derive(Clone)]
-pub enum Detection {
-    /// Rebuilt when needed, which saves a sinogram's worth of memory.
-    Simulated { calibration: f64, efficiency_spread: f64, seed: u32 },
-    /// One for each line or for each bin, times a dose.
-    Given { factors: Arc<Vec<f32>>, dose: f64 },
-}
-
-impl Detection {
-    /// One value for each bin, times the `survival` of its line where that is given.
-    pub fn factors(&self, geometry: &Geometry, survival: Option<&[f32]>) -> Vec<f32> {
-        let (own, scale) = match self {
-            Self::Given { factors, dose } => (factors.to_vec(), *dose),
-            &Self::Simulated { calibration, efficiency_spread, seed } => {
-                (line_efficiencies(geometry, efficiency_spread, seed), calibration)
-            }
-        };
-        let tof_bins = geometry.tof_bins();
-        let mut factors = match own.len() == geometry.bins(Subset::ALL) {
-            true => own,
-            false => own.into_iter().flat_map(|factor| std::iter::repeat_n(factor, tof_bins)).collect(),
-        };
-        factors.iter_mut().for_each(|factor| *factor *= scale as f32);
-        for (line, &survival) in factors.chunks_mut(tof_bins).zip(survival.unwrap_or_default()) {
-            line.iter_mut().for_each(|factor| *factor *= survival);
-        }
-        factors
-    }
-
-    pub fn scaled(&self, factor: f64) -> Self {
-        let mut scaled = self.clone();
-        let (Self::Simulated { calibration: scale, .. } | Self::Given { dose: scale, .. }) = &mut scaled;
-        *scale *= factor;
-        scaled
-    }
-}
-
-/// Each line's weight times the efficiencies of its two detectors, which are uniform around 1.
-fn line_efficiencies(geometry: &Geometry, spread: f64, seed: u32) -> Vec<f32> {
-    let mut weights = geometry.line_weights();
-    if spread == 0.0 {
-        return weights;
-    }
-    let scanner = &geometry.scanner;
-    let detectors = scanner.ring.as_ref().map_or(2 * scanner.views, |ring| ring.detectors);
-    let efficiency = |detector| {
-        let centred = 2.0 * Random::new(seed, Purpose::Efficiency, detector).uniform() - 1.0;
-        (1.0 + spread * 3f64.sqrt() * centred) as f32
-    };
-    let efficiencies: Vec<f32> = (0..detectors).map(efficiency).collect();
-    for (row, weights) in weights.chunks_mut(scanner.radial_bins).enumerate() {
-        let ring_view = row % scanner.views * detectors / (2 * scanner.views);
-        for (bin, weight) in weights.iter_mut().enumerate() {
-            let [first, second] = scanner.detector_pair(detectors, ring_view, bin);
-            *weight *= efficiencies[first] * efficiencies[second];
-        }
-    }
-    weights
+/// What reconstructions are told of the object. It may be out of step with the PET.
+#[derive(Clone, Default)]
+pub struct Ct {
+    pub attenuation: Option<Arc<Vec<f32>>>,
+    pub anatomy: Option<Arc<Vec<f32>>>,
 }
 
 /// Its sinograms hold one value for each bin.
@@ -75,22 +21,78 @@ pub struct Scan {
     /// P, for attenuation.
     pub lines: Model,
     pub prompts: Arc<Vec<f32>>,
+    /// g: the prompts, with 0 for those that are negative or that nothing could explain.
+    pub counts: Arc<Vec<f32>>,
     pub background: Arc<Vec<f32>>,
     pub detection: Detection,
-    /// m: `detection`, attenuated by the map below.
+    /// m: `detection`, attenuated as the CT says.
     pub factors: Arc<Vec<f32>>,
-    /// The CT's attenuation map, which may be out of step with the object.
-    pub attenuation: Option<Arc<Vec<f32>>>,
-    /// The CT's anatomical image.
-    pub anatomy: Option<Arc<Vec<f32>>>,
+    pub ct: Ct,
     /// Seeds the solvers that shuffle.
     pub seed: u32,
+    pub total_prompts: f64,
+    pub total_counts: f64,
+    pub total_background: f64,
+    /// Whether the prompts are whole numbers, so that their size tells their noise.
+    pub counted: bool,
 }
 
 impl Scan {
+    /// A scan that has recorded nothing yet.
+    pub fn new([model, lines]: [Model; 2], detection: Detection, background: Vec<f32>, ct: Ct, seed: u32) -> Self {
+        let mut scan = Self {
+            model,
+            lines,
+            prompts: Arc::default(),
+            counts: Arc::default(),
+            total_background: sum(&background),
+            background: Arc::new(background),
+            detection,
+            factors: Arc::default(),
+            ct,
+            seed,
+            total_prompts: 0.0,
+            total_counts: 0.0,
+            counted: true,
+        };
+        scan.factors = scan.factors_with(scan.ct.attenuation.as_deref().map(Vec::as_slice));
+        scan
+    }
+
+    pub fn with_prompts(self, prompts: Vec<f32>) -> Self {
+        let prompts = Arc::new(prompts);
+        let counts = self.explicable(&prompts).map_or_else(|| prompts.clone(), Arc::new);
+        let counted = prompts.iter().all(|&count| count == count as i32 as f32 || count > 1e7);
+        Self { total_prompts: sum(&prompts), total_counts: sum(&counts), counted, prompts, counts, ..self }
+    }
+
+    /// The prompts without those that are negative, or lie in bins with no background that no voxel
+    /// reaches. `None` if there are none such.
+    fn explicable(&self, prompts: &[f32]) -> Option<Vec<f32>> {
+        let doubtful = |(&count, &background): (&f32, &f32)| count < 0.0 || (count > 0.0 && background <= 0.0);
+        prompts.iter().zip(&*self.background).any(doubtful).then_some(())?;
+        let mut kept = self.model.project(&self.model.grid().field_of_view(), Subset::ALL);
+        for ((length, &count), (n, m)) in kept.iter_mut().zip(prompts).zip(self.background.iter().zip(&*self.factors)) {
+            *length = if count > 0.0 && m * *length + n > 0.0 { count } else { 0.0 };
+        }
+        (*kept != *prompts).then(|| kept.into_vec())
+    }
+
     /// m for another attenuation map, or for none.
     pub fn factors_with(&self, attenuation: Option<&[f32]>) -> Arc<Vec<f32>> {
         let survival = attenuation.map(|map| self.lines.survival(map));
         Arc::new(self.detection.factors(self.model.geometry(), survival.as_deref()))
+    }
+
+    /// The counts less the background, and at least a hundredth of them.
+    pub fn trues(&self) -> f64 {
+        (self.total_counts - self.total_background).max(0.01 * self.total_counts)
+    }
+
+    /// A guide to the noise before anything is reconstructed: the trues for each voxel of an object
+    /// that fills a third of the grid, less the cost of the background. It is unbounded without noise.
+    pub fn trues_per_voxel(&self) -> f64 {
+        let equivalent = self.trues() * self.trues() / self.total_counts.max(f64::MIN_POSITIVE);
+        if self.counted { 3.0 * equivalent / self.model.grid().len() as f64 } else { f64::INFINITY }
     }
 }

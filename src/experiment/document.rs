@@ -112,5 +112,30 @@ pub struct Method {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct StudySpec {
+    /// Noise realisations of each case, with seeds that rise from the experiment's; 1 by default.
     pub realisations: Option<usize>,
+    /// Each combination of their values is a case. The last sweep changes fastest.
+    pub sweeps: Option<Vec<Sweep>>,
+    /// The history columns to keep; all by default. A name such as `nrmsd` keeps its regions' too.
+    pub metrics: Option<Vec<String>>,
+    /// Iterations at which bias and deviation are taken, beside the last.
+    pub checkpoints: Option<Vec<usize>>,
+    /// Ends each run once M is this low. It needs `convergence`.
+    pub stop_at_m: Option<f64>,
+}
+
+/// Values for one field of the experiment, or for several that change together.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Sweep {
+    /// Heads its column; the field by default.
+    pub name: Option<String>,
+    /// Such as `acquisition.counts`, `runs[0].iterations` or `runs[*].penalty.strength`.
+    pub field: Option<String>,
+    /// In place of `field`. Each value is then a list with an entry for each.
+    pub fields: Option<Vec<String>>,
+    pub values: Vec<Value>,
+    /// A name for each value; the value itself by default.
+    pub labels: Option<Vec<String>>,
 }

@@ -1,9 +1,32 @@
 //! The experiment document and the session that steps it.
+//!
+//! A document is parsed, checked into a blueprint, built into a scene, and reconstructed by runs.
 
+mod array;
+mod blueprint;
+mod catalogue;
+mod converged;
 mod document;
+mod given;
+mod inputs;
+mod object;
+mod parse;
+mod recipe;
 mod report;
+mod run;
+mod scene;
+mod session;
+mod simulated;
+mod size;
+mod study;
 
+pub use array::Array;
+pub use array::{Cut, TofCut};
+pub use catalogue::catalogue;
 pub use document::Experiment;
+pub use report::{History, RunStatus, Summary};
+pub use session::Session;
+pub use study::{CaseReport, RunReport, Study, StudyReport, plan};
 
 /// The JSON schema of an experiment file.
 #[cfg(feature = "schema")]
@@ -16,5 +39,5 @@ pub fn schema() -> serde_json::Value {
 #[doc(hidden)]
 pub fn report_schema() -> serde_json::Value {
     let generator = schemars::generate::SchemaSettings::draft07().for_serialize().into_generator();
-    generator.into_root_schema_for::<(report::Summary, report::History, report::Catalogue)>().to_value()
+    generator.into_root_schema_for::<(Summary, History, catalogue::Catalogue, StudyReport)>().to_value()
 }

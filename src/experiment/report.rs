@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::geometry::{Grid, Plane, ScannerSpec};
 use crate::phantom::RegionRole;
+use crate::solver::arrays::ArrayInfo;
 
 /// An experiment's size, known before anything is allocated.
 #[derive(Debug, Clone, Serialize)]
@@ -28,13 +29,16 @@ pub struct Plan {
 /// The state of a whole session.
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[non_exhaustive]
 pub struct Summary {
-    pub plan: Plan,
+    pub(crate) plan: Plan,
     /// Those that exist of `truth`, `attenuation`, `anatomy`, `ct_attenuation` (the mismatched map),
     /// `regions` (labels from 1), `prompts`, `background` and `factors`.
     pub arrays: Vec<ArrayInfo>,
-    pub regions: Vec<RegionInfo>,
+    pub(crate) regions: Vec<RegionInfo>,
+    /// The total of the prompts.
     pub prompts: f64,
+    /// The total of the expected background.
     pub background: f64,
     pub runs: Vec<RunStatus>,
     pub warnings: Vec<String>,
@@ -51,6 +55,7 @@ pub struct RegionInfo {
 /// Where a run stands.
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[non_exhaustive]
 pub struct RunStatus {
     pub label: String,
     /// Whole iterations done. A run sets itself up at its first step, even one of 0 iterations.
@@ -66,8 +71,9 @@ pub struct RunStatus {
     /// The latest row of its history, by column.
     pub metrics: BTreeMap<String, f64>,
     /// The algorithm's and penalty's settings with defaults resolved, such as `beta`.
-    pub settings: BTreeMap<String, Value>,
-    /// `activity`, then what the solver shows of its insides, `difference` and `perturbation`.
+    pub(crate) settings: BTreeMap<String, Value>,
+    /// `activity`, any `attenuation`, what the solver shows of its insides, and those that exist of
+    /// `difference`, `attenuation_difference`, `converged` and `perturbation`.
     /// Empty until the run is set up.
     pub arrays: Vec<ArrayInfo>,
     /// Caveats about this run on these data.
@@ -78,128 +84,8 @@ pub struct RunStatus {
 /// A region's columns are named `METRIC:REGION`.
 #[derive(Debug, Clone, Default, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[non_exhaustive]
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Option<f64>>>,
-}
-
-/// An array that can be asked for by name.
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct ArrayInfo {
-    pub name: String,
-    pub title: String,
-    /// Its symbol in the update formula, in TeX.
-    pub symbol: String,
-    pub kind: ArrayKind,
-    pub unit: String,
-    /// Whether it takes both signs, and so wants a diverging colour map.
-    pub signed: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "kebab-case")]
-pub enum ArrayKind {
-    /// `[z, y, x]`.
-    Image,
-    /// `[plane, view, radial, tof]`.
-    Sinogram,
-    /// `[plane, view, radial]`: one value for each line.
-    Lines,
-    /// `[component, z, y, x]`: displacements in mm along x, y and, in 3-D, z.
-    Field,
-}
-
-/// Everything that an experiment can choose from. The page builds its controls from it.
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Catalogue {
-    /// The program's version.
-    pub version: String,
-    pub algorithms: Vec<MethodInfo>,
-    pub penalties: Vec<MethodInfo>,
-    pub phantoms: Vec<PresetInfo>,
-    pub scanners: Vec<PresetInfo>,
-    pub tissues: Vec<TissueInfo>,
-    pub metrics: Vec<MetricInfo>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct MethodInfo {
-    pub name: String,
-    pub title: String,
-    /// The heading that it is listed under.
-    pub family: String,
-    pub summary: String,
-    /// The update or the penalty, as lines of TeX.
-    pub formula: Vec<String>,
-    /// The source to cite.
-    pub reference: String,
-    pub settings: Vec<SettingInfo>,
-    /// An algorithm's default number of iterations.
-    pub iterations: Option<usize>,
-    /// The penalty that an algorithm uses when none is named.
-    pub default_penalty: Option<String>,
-    /// The penalties that an algorithm cannot take, each with the reason.
-    pub refusals: BTreeMap<String, String>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct SettingInfo {
-    pub name: String,
-    pub title: String,
-    pub help: String,
-    pub kind: SettingKind,
-    /// `null` where it follows the data.
-    pub default: Value,
-    /// The values accepted.
-    pub range: Option<[f64; 2]>,
-    /// The values that a slider should span; none for a setting that is better typed.
-    pub slider: Option<[f64; 2]>,
-    pub choices: Vec<String>,
-    /// Whether it is among the few that matter.
-    pub primary: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "kebab-case")]
-pub enum SettingKind {
-    Number,
-    Integer,
-    Flag,
-    Choice,
-}
-
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct PresetInfo {
-    pub name: String,
-    pub title: String,
-    pub summary: String,
-    /// Whether a scanner has many rings, or a phantom varies along z.
-    pub three_d: bool,
-}
-
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct TissueInfo {
-    pub name: String,
-    pub activity: f64,
-    pub attenuation_per_cm: f64,
-    pub anatomy_hu: f64,
-}
-
-/// A column of a history.
-#[derive(Debug, Clone, Serialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct MetricInfo {
-    pub name: String,
-    pub title: String,
-    pub help: String,
-    /// Whether it reads best on a logarithmic axis.
-    pub logarithmic: bool,
 }

@@ -1,1 +1,11 @@
-//! Figures of merit.
+//! Figures of merit: the columns of a run's history.
+
+mod columns;
+mod gauge;
+mod ssim;
+
+pub use columns::{METRICS, MetricInfo};
+pub use gauge::{Gauge, Reading, Sample, convergence};
+
+#[cfg(test)]
+mod tests;

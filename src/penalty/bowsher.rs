@@ -29,7 +29,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: true,
-    strength_per_noise: 0.1,
+    default_strength: |noise| 0.1 * noise,
     build,
 };
 
@@ -50,5 +50,5 @@ fn build(context: Context) -> Box<dyn Penalty> {
         scores.iter().enumerate().map(|(index, &score)| u32::from(score <= worst_kept) << index).sum()
     };
     let picks = (0..anatomy.len()).map(pick).collect();
-    Box::new(Pairwise::new(Quadratic, context, neighbours, Some(picks)))
+    Box::new(Pairwise::new(Quadratic, context.grid, context.kappa, neighbours, Some(picks)))
 }

@@ -1,5 +1,6 @@
-use super::Kind;
-use super::pairwise::{NEIGHBOURS, Pairwise, Potential};
+use super::{Kind, Penalty};
+use crate::geometry::Grid;
+use super::pairwise::{NEIGHBOURS, Neighbour, Pairwise, Potential};
 use crate::numeric::{larger, smaller};
 use crate::settings::{POSITIVE, Setting};
 
@@ -19,7 +20,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    strength_per_noise: 0.3,
+    default_strength: |noise| 0.3 * noise,
     build: |context| {
         Pairwise::boxed(
             Huber { delta: context.settings.number_or("delta", || 0.1 * context.typical) as f32 },
@@ -27,6 +28,11 @@ pub const KIND: Kind = Kind {
         )
     },
 };
+
+/// Over the nearest neighbours, for an image that is not the activity.
+pub fn plain(grid: &Grid, delta: f64) -> Box<dyn Penalty> {
+    Box::new(Pairwise::new(Huber { delta: delta as f32 }, grid, None, Neighbour::all(grid, false), None))
+}
 
 struct Huber {
     delta: f32,

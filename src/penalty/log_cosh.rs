@@ -15,7 +15,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    strength_per_noise: 0.3,
+    default_strength: |noise| 0.3 * noise,
     build: |context| {
         Pairwise::boxed(
             LogCosh { rho: context.settings.number_or("rho", || 10.0 / context.typical) as f32 },

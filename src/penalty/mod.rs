@@ -9,6 +9,8 @@ mod quadratic;
 mod rdp;
 mod tv;
 
+pub use huber::plain as plain_huber;
+
 use crate::geometry::Grid;
 use crate::settings::{Setting, Settings};
 
@@ -63,8 +65,8 @@ pub struct Kind {
     /// Whether the separable paraboloid lies above R everywhere, as monotonic methods need.
     pub majorised: bool,
     pub needs_anatomy: bool,
-    /// The default strength, over the relative noise of a voxel.
-    pub strength_per_noise: f64,
+    /// The default strength, given the relative noise of a voxel.
+    pub default_strength: fn(f64) -> f64,
     pub build: fn(Context) -> Box<dyn Penalty>,
 }
 

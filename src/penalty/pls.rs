@@ -24,7 +24,7 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: true,
     needs_anatomy: true,
-    strength_per_noise: 0.03,
+    default_strength: |noise| 0.03 * noise,
     build: |context| Box::new(ParallelLevelSets::guided(context)),
 };
 

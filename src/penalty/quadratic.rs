@@ -12,7 +12,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    strength_per_noise: 0.1,
+    default_strength: |noise| 0.1 * noise,
     build: |context| Pairwise::boxed(Quadratic, context),
 };
 

@@ -19,7 +19,7 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: false,
     needs_anatomy: false,
-    strength_per_noise: 0.1,
+    default_strength: |noise| 0.1 * noise,
     build: |context| {
         let gamma = context.settings.number("gamma") as f32;
         let epsilon = context.settings.number_or("epsilon", || 1e-3 * context.peak) as f32;

@@ -11,6 +11,6 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: true,
     needs_anatomy: false,
-    strength_per_noise: 0.03,
+    default_strength: |noise| 0.03 * noise,
     build: |context| Box::new(ParallelLevelSets::unguided(context)),
 };

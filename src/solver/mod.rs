@@ -1,1 +1,129 @@
-//! Reconstruction algorithms.
+//! Reconstruction algorithms, a file each, and the problem that they solve.
+//!
+//! To add one, write a [`Solver`] and an [`Algorithm`] in a new file, and list it in [`ALGORITHMS`].
+
+mod admm;
+mod algorithm;
+pub mod arrays;
+mod bsrem;
+mod de_pierro;
+mod denoise;
+mod em;
+mod fbp;
+mod ist;
+mod joint;
+mod lbfgsb;
+mod likelihood;
+mod ls_tv;
+mod mlaa;
+mod momentum;
+mod os_sps;
+mod pilot;
+mod poisson_tv;
+mod prior;
+mod problem;
+mod relaxation;
+mod scaling;
+mod sqs;
+mod subsets;
+mod svrg;
+
+pub use algorithm::{Algorithm, Estimate, Fit};
+pub use prior::PenaltyChoice;
+pub use problem::{Problem, Truth};
+
+use crate::optimize::Halt;
+
+pub const ALGORITHMS: &[&Algorithm] = &[
+    &fbp::FBP,
+    &em::MLEM,
+    &em::OSEM,
+    &em::OSL,
+    &de_pierro::DE_PIERRO,
+    &bsrem::BSREM,
+    &sqs::SPS,
+    &os_sps::OS_SPS,
+    &sqs::SQS,
+    &sqs::NUSQS,
+    &lbfgsb::LBFGSB,
+    &lbfgsb::LBFGSB_PC,
+    &svrg::SVRG,
+    &ls_tv::LS_TV,
+    &poisson_tv::POISSON_TV,
+    &ist::IST,
+    &mlaa::MLAA,
+    &admm::ADMM_SAA,
+];
+
+/// The quickest algorithm with the same objective. Joint problems have no single minimiser.
+pub fn minimiser(algorithm: &Algorithm) -> Option<&'static Algorithm> {
+    match (algorithm.estimate, algorithm.fit) {
+        (Estimate::Activity, Fit::Poisson) => Some(&lbfgsb::LBFGSB_PC),
+        (Estimate::Activity, Fit::PoissonWithExactTv) => Some(&poisson_tv::POISSON_TV),
+        (Estimate::Activity, Fit::LeastSquares) => Some(&ls_tv::LS_TV),
+        _ => None,
+    }
+}
+
+/// An algorithm's state. It is always given the problem that it was started on.
+pub trait Solver: Send {
+    /// Does one of an iteration's [`Self::substeps`].
+    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop>;
+
+    /// The steps in an iteration: its subsets, or its halves.
+    fn substeps(&self) -> usize {
+        1
+    }
+
+    fn image(&self) -> &[f32];
+
+    fn objective(&self, problem: &Problem) -> f64 {
+        problem.objective(self.image())
+    }
+
+    /// The estimated or warped attenuation map, in 1/cm.
+    fn attenuation(&self) -> Option<&[f32]> {
+        None
+    }
+
+    /// One of its algorithm's arrays. `None` leaves it to [`Problem::array`].
+    fn array(&self, _problem: &Problem, _name: &str) -> Option<Vec<f32>> {
+        None
+    }
+
+    /// Columns of its own for the history, always the same ones.
+    fn figures(&self) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+}
+
+/// Which step is due. Both count from 0.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Turn {
+    pub iteration: usize,
+    pub substep: usize,
+}
+
+/// Why a run goes no further.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    #[error("Done: this method needs no iterations.")]
+    Direct,
+    #[error("Converged: the projected gradient is zero.")]
+    Stationary,
+    #[error("Converged: no step lowers the objective by more than rounding.")]
+    LineSearch,
+    #[error("Converged: an iteration changed the image by less than the tolerance.")]
+    Tolerance,
+    #[error("There are no counts to reconstruct. Draw some activity in the field of view, or raise the counts.")]
+    NoCounts,
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Stationary => Self::Stationary,
+            Halt::LineSearch => Self::LineSearch,
+        }
+    }
+}

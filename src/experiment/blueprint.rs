@@ -1,0 +1,188 @@
+//! An experiment that has passed its checks, with its grid and scanner resolved. Nothing is computed yet.
+
+use std::sync::Arc;
+
+use super::Experiment;
+use super::document::{AcquisitionSpec, PhantomSpec};
+use super::inputs::Inputs;
+use super::recipe::{Offer, Recipe};
+use crate::error::check_range;
+use crate::formats::Source;
+use crate::geometry::{Geometry, Grid, ScannerSpec};
+use crate::phantom::{PRESETS, Preset, Shape};
+use crate::{Error, Result, limits};
+
+#[derive(Clone)]
+pub struct Blueprint {
+    pub experiment: Experiment,
+    pub inputs: Arc<Inputs>,
+    /// Absent for data that come alone, and where only the geometry is wanted.
+    pub phantom: Option<PhantomSpec>,
+    pub preset: Option<&'static Preset>,
+    pub geometry: Geometry,
+    pub psf_fwhm_mm: f64,
+    pub recipes: Vec<Recipe>,
+}
+
+/// Which of the phantom's images exist. A simulation fills in those that it lacks.
+#[derive(Clone, Copy, Default)]
+pub struct Known {
+    pub activity: bool,
+    pub attenuation: bool,
+    pub anatomy: bool,
+}
+
+impl Blueprint {
+    /// The files of an `earlier` blueprint are not read again.
+    pub fn new(experiment: &Experiment, source: &dyn Source, earlier: Option<&Self>) -> Result<Self> {
+        let simulates = experiment.acquisition.is_some() || experiment.runs.as_ref().is_some_and(|runs| !runs.is_empty());
+        let usual = || PhantomSpec { preset: Some(PRESETS[0].name.into()), ..PhantomSpec::default() };
+        let phantom = experiment.phantom.clone().or_else(|| (simulates && experiment.data.is_none()).then(usual));
+        let preset = phantom.as_ref().map(check_phantom).transpose().map_err(|e| e.within("phantom"))?.flatten();
+        check_shapes("regions", &experiment.regions, limits::REGIONS)?;
+        check_scan(experiment)?;
+        let inputs = Inputs::load(experiment, source, earlier.map(|earlier| &earlier.inputs))?;
+        let (geometry, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
+        let mut blueprint =
+            Self { experiment: experiment.clone(), inputs, phantom, preset, geometry, psf_fwhm_mm, recipes: Vec::new() };
+        let Known { anatomy, attenuation, .. } = blueprint.known();
+        let offer = Offer { views: blueprint.geometry.scanner.views, anatomy, attenuation };
+        blueprint.recipes = Recipe::check_all(experiment.runs.as_deref().unwrap_or_default(), offer)?;
+        blueprint.check_size()?;
+        Ok(blueprint)
+    }
+
+    pub fn known(&self) -> Known {
+        let Some(phantom) = &self.phantom else { return Known::default() };
+        let [activity, attenuation, anatomy] = [&phantom.activity, &phantom.attenuation, &phantom.anatomy].map(Option::is_some);
+        let has_shapes = phantom.shapes.as_ref().is_some_and(|shapes| !shapes.is_empty());
+        let drawn = !(activity || attenuation || anatomy) && (self.preset.is_some() || has_shapes);
+        let simulated = self.experiment.data.is_none();
+        Known {
+            activity: activity || drawn || simulated,
+            attenuation: attenuation || drawn || simulated,
+            anatomy: anatomy || attenuation || drawn || (simulated && !activity),
+        }
+    }
+
+    /// Whether both give the same phantom, scan and regions.
+    pub fn same_scene(&self, other: &Self) -> bool {
+        let (a, b) = (&self.experiment, &other.experiment);
+        Arc::ptr_eq(&self.inputs, &other.inputs)
+            && self.same_model(other)
+            && (&self.phantom, &a.acquisition, &a.data, &a.regions) == (&other.phantom, &b.acquisition, &b.data, &b.regions)
+    }
+
+    pub fn same_model(&self, other: &Self) -> bool {
+        self.geometry == other.geometry && self.psf_fwhm_mm == other.psf_fwhm_mm
+    }
+
+    pub fn acquisition(&self) -> AcquisitionSpec {
+        self.experiment.acquisition.clone().unwrap_or_default()
+    }
+
+    pub fn seed(&self) -> u32 {
+        self.experiment.data.as_ref().map_or(self.acquisition().seed, |data| data.seed).unwrap_or(1)
+    }
+
+    pub fn with_seed(&self, seed: u32) -> Self {
+        let mut other = self.clone();
+        match &mut other.experiment.data {
+            Some(data) => data.seed = Some(seed),
+            None => other.experiment.acquisition.get_or_insert_default().seed = Some(seed),
+        }
+        other
+    }
+
+    pub fn finds_converged(&self) -> bool {
+        self.experiment.convergence == Some(true)
+    }
+}
+
+fn check_shapes(field: &str, shapes: &Option<Vec<Shape>>, most: usize) -> Result<()> {
+    let shapes = shapes.as_deref().unwrap_or_default();
+    if shapes.len() > most {
+        return Err(Error::new(field, format!("There are {}. Use at most {most}.", shapes.len())));
+    }
+    let check = |(index, shape): (usize, &Shape)| shape.check().map_err(|error| error.within(&format!("{field}[{index}]")));
+    shapes.iter().enumerate().try_for_each(check)
+}
+
+fn check_phantom(phantom: &PhantomSpec) -> Result<Option<&'static Preset>> {
+    let find = |name: &String| {
+        let unknown = || Error::unknown("preset", name, PRESETS.iter().map(|preset| preset.name));
+        PRESETS.iter().find(|preset| preset.name == name).ok_or_else(unknown)
+    };
+    let preset = phantom.preset.as_ref().map(find).transpose()?;
+    let has_files = phantom.activity.is_some() || phantom.attenuation.is_some() || phantom.anatomy.is_some();
+    if has_files && preset.is_some_and(|preset| preset.name != "blank") {
+        return Err(Error::new("preset", "A phantom is either a preset or files. Remove one of them."));
+    }
+    check_shapes("shapes", &phantom.shapes, limits::SHAPES)?;
+    check_range("activity_scale", phantom.activity_scale.unwrap_or(1.0), [0.0, limits::ACTIVITY[1]])?;
+    check_range("interior_radius_mm", phantom.interior_radius_mm.unwrap_or(1.0), [0.01, limits::POSITION_MM[1]])?;
+    if let Some(mismatch) = &phantom.mismatch {
+        mismatch.check().map_err(|error| error.within("mismatch"))?;
+    }
+    Ok(preset)
+}
+
+fn check_scan(experiment: &Experiment) -> Result<()> {
+    const DOSE: [f64; 2] = [1e-6, 1.0];
+    if let Some(data) = &experiment.data {
+        if experiment.acquisition.is_some() {
+            return Err(Error::new("acquisition", "Given data replace the simulation. Remove acquisition or data."));
+        }
+        check_shapes("data.insert", &data.insert, limits::REGIONS)?;
+        return check_range("data.dose", data.dose.unwrap_or(1.0), DOSE);
+    }
+    let scan = experiment.acquisition.clone().unwrap_or_default();
+    let ranges = [
+        ("counts", scan.counts.filter(|&counts| counts != 0.0), [1e-3, limits::COUNTS]),
+        ("true_to_background", scan.true_to_background, [1e-3, 1e9]),
+        ("scatter_fraction", scan.scatter_fraction, [0.0, 1.0]),
+        ("efficiency_spread", scan.efficiency_spread, [0.0, 0.5]),
+        ("oversample", scan.oversample.map(|factor| factor as f64), [1.0, limits::OVERSAMPLING as f64]),
+        ("dose", scan.dose, DOSE),
+    ];
+    for (field, value, range) in ranges {
+        value.map(|value| check_range(field, value, range)).transpose().map_err(|error| error.within("acquisition"))?;
+    }
+    Ok(())
+}
+
+/// The grid when nothing but the phantom's preset and the scanner speak of it.
+fn usual_grid(preset: Option<&Preset>, scanner: &ScannerSpec, three_d: bool) -> Grid {
+    let preset = preset.unwrap_or(&PRESETS[0]);
+    let mut grid = if three_d { preset.grid_3d } else { preset.grid_2d };
+    if let Some(rings) = scanner.rings.filter(|rings| (2..=limits::RINGS).contains(rings)) {
+        grid.shape[0] = 2 * rings - 1;
+        grid.voxel_mm[0] = scanner.ring_spacing_mm.filter(|&mm| mm > 0.0).map_or(grid.voxel_mm[0], |mm| mm / 2.0);
+    }
+    grid
+}
+
+fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -> Result<(Geometry, f64)> {
+    let (in_grid, in_scanner) = (|error: Error| error.within("grid"), |error: Error| error.within("scanner"));
+    let (given, mut scanner) = (experiment.grid.clone().unwrap_or_default(), experiment.scanner.clone().unwrap_or_default());
+    let named = scanner.named_preset().map_err(in_scanner)?;
+    if let Some(named) = named {
+        scanner = scanner.or(&(named.spec)());
+    }
+    if let Some(measured) = &inputs.measured {
+        scanner = measured.scanner(&scanner)?;
+    }
+    let many_rings = scanner.rings.is_some_and(|rings| rings > 1);
+    let three_d = many_rings || given.is_3d();
+    let mut grid = named.and_then(|named| named.grid).filter(|_| many_rings).unwrap_or(usual_grid(preset, &scanner, three_d));
+    let suggestions = [inputs.measured.as_ref().map(|data| data.suggested_grid()), Some(inputs.images.suggested_grid(three_d))];
+    for spec in suggestions.into_iter().flatten().chain([given]) {
+        grid = spec.resolve(&grid).map_err(in_grid)?;
+    }
+    if many_rings && !grid.is_3d() {
+        let problem = "The scanner has many rings, and the grid one slice. Write [z, y, x], or use one ring or plane.";
+        return Err(Error::new("grid.shape", problem));
+    }
+    let resolved = scanner.resolve(&grid).map_err(in_scanner)?;
+    Ok((Geometry::new(grid, resolved), scanner.psf_fwhm_mm.unwrap_or(0.0)))
+}

@@ -1,0 +1,63 @@
+//! A scan from the user's sinograms, thinned and with lesions added as the experiment asks.
+
+use std::sync::Arc;
+
+use super::blueprint::Blueprint;
+use super::simulated::scaled;
+use crate::acquisition::{Ct, Detection, Model, Scan, add_poisson, thin};
+use crate::geometry::Subset;
+use crate::import::{Arranged, DataSpec};
+use crate::phantom::{RegionRole, Scene, Section, Shape, Tissue};
+use crate::random::Purpose;
+use crate::solver::{Problem, Truth};
+
+pub fn scan(blueprint: &Blueprint, data: &DataSpec, arranged: Arranged, models: &[Model; 2], ct: Ct) -> Scan {
+    let (Arranged { mut prompts, background, factors, .. }, dose) = (arranged, data.dose.unwrap_or(1.0));
+    if dose < 1.0 {
+        thin(&mut prompts, dose, blueprint.seed());
+    }
+    let factors = Arc::new(factors.unwrap_or_else(|| blueprint.geometry.line_weights()));
+    let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
+    Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, blueprint.seed()).with_prompts(prompts)
+}
+
+/// The inserted shapes as regions to measure.
+pub fn as_regions(shapes: &[Shape]) -> impl Iterator<Item = Shape> {
+    shapes.iter().map(|shape| Shape {
+        name: shape.name.clone().or(Some("inserted".into())),
+        role: Some(RegionRole::Lesion),
+        ..shape.clone()
+    })
+}
+
+/// The activity of inserted shapes. One without an activity of its own has its tissue's, relative to
+/// the typical activity of the data.
+pub fn lesions(scan: &Scan, shapes: &[Shape]) -> Vec<f32> {
+    let problem = Problem::new(scan.clone(), Truth::default(), scan.factors.clone());
+    let typical = || if problem.has_counts() { problem.pilot().typical } else { 1.0 };
+    let absolute = |shape: &Shape| Shape {
+        activity: shape.activity.or_else(|| Some(shape.tissue.unwrap_or(Tissue::Lesion).activity() * typical())),
+        ..shape.clone()
+    };
+    let shapes: Vec<Shape> = shapes.iter().map(absolute).collect();
+    let scene = Scene {
+        preset: None,
+        shapes: &shapes,
+        section: Section::default(),
+        lesions: true,
+        activity_scale: 1.0,
+        interior_radius_mm: None,
+    };
+    scene.render(scan.model.grid(), None, None).activity
+}
+
+/// Adds the counts of more activity, with Poisson noise where the data are counts.
+pub fn with_inserted(scan: &Scan, activity: &[f32]) -> Scan {
+    let mut added = scan.model.project(activity, Subset::ALL).into_vec();
+    added.iter_mut().zip(&*scan.factors).for_each(|(mean, factor)| *mean *= factor);
+    if scan.counted {
+        add_poisson(&mut added, scan.seed, Purpose::Insertion);
+    }
+    added.iter_mut().zip(&*scan.prompts).for_each(|(added, prompts)| *added += prompts);
+    scan.clone().with_prompts(added)
+}

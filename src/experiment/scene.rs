@@ -1,0 +1,161 @@
+//! Everything that runs share: the object, its scan and the regions.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::blueprint::Blueprint;
+use super::document::PhantomSpec;
+use super::given;
+use super::object::Object;
+use super::simulated::Simulation;
+use crate::Result;
+use crate::acquisition::{Ct, Model, Scan};
+use crate::metrics::Gauge;
+use crate::phantom::Region;
+use crate::projector::Backend;
+use crate::solver::Truth;
+use crate::solver::arrays::{ArrayInfo, ArrayKind};
+
+pub const ATTENUATION: ArrayInfo = ArrayInfo::image("attenuation", "Attenuation", r"\mu").unit("1/cm");
+const REGIONS: ArrayInfo = ArrayInfo::image("regions", "Regions", "");
+
+pub struct Scene {
+    pub truth: Truth,
+    /// Absent where only the geometry is wanted.
+    pub scan: Option<Scan>,
+    pub regions: Arc<Vec<Region>>,
+    pub gauge: Gauge,
+    /// Of the activity, where the data tell it.
+    pub unit: &'static str,
+    pub warnings: Vec<String>,
+    origin: Origin,
+}
+
+/// What it takes to scan the object again without its lesions.
+enum Origin {
+    Simulated { calibration: f64 },
+    Inserted(Box<Unperturbed>),
+    Given,
+}
+
+/// The scan without lesions, and the activity that they add.
+#[derive(Clone)]
+pub struct Unperturbed {
+    pub scan: Scan,
+    pub lesions: Vec<f32>,
+}
+
+impl Scene {
+    pub fn empty(blueprint: &Blueprint) -> Self {
+        Self {
+            truth: Truth::default(),
+            scan: None,
+            regions: Arc::default(),
+            gauge: Gauge::new(&blueprint.geometry.grid, Truth::default(), Arc::default()),
+            unit: "",
+            warnings: Vec::new(),
+            origin: Origin::Given,
+        }
+    }
+
+    pub fn new(blueprint: &Blueprint, backend: &Backend, models: &[Model; 2]) -> Result<Self> {
+        let (mut scene, experiment, nothing) = (Self::empty(blueprint), &blueprint.experiment, PhantomSpec::default());
+        let mut object = Object::new(blueprint, blueprint.phantom.as_ref().unwrap_or(&nothing))?;
+        let mut ct = Ct::default();
+        if blueprint.phantom.is_some() {
+            (scene.truth, ct) = object.truth_and_ct()?;
+        }
+        scene.warnings.append(&mut object.warnings);
+        let mut regions = experiment.regions.clone().unwrap_or_default();
+        if let Some((data, measured)) = experiment.data.as_ref().zip(blueprint.inputs.measured.as_ref()) {
+            let mut arranged = measured.arrange(&blueprint.geometry)?;
+            scene.unit = arranged.unit;
+            scene.warnings.append(&mut arranged.warnings);
+            let (scan, inserts) = (given::scan(blueprint, data, arranged, models, ct), data.insert.as_deref().unwrap_or_default());
+            regions.extend(given::as_regions(inserts));
+            scene.scan = Some(if inserts.is_empty() { scan } else { scene.insert(given::lesions(&scan, inserts), scan) });
+        } else if blueprint.phantom.is_some() {
+            let (scan, calibration) = Simulation { blueprint, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
+            (scene.scan, scene.origin) = (Some(scan), Origin::Simulated { calibration });
+        }
+        scene.regions = Arc::new(object.regions(&regions));
+        scene.gauge = Gauge::new(&blueprint.geometry.grid, scene.truth.clone(), scene.regions.clone());
+        scene.warnings.extend(scene.scan.as_ref().and_then(warning_about));
+        Ok(scene)
+    }
+
+    fn insert(&mut self, lesions: Vec<f32>, scan: Scan) -> Scan {
+        if let Some(truth) = &mut self.truth.activity {
+            Arc::make_mut(truth).iter_mut().zip(&lesions).for_each(|(truth, added)| *truth += added);
+        }
+        let perturbed = given::with_inserted(&scan, &lesions);
+        self.origin = Origin::Inserted(Box::new(Unperturbed { scan, lesions }));
+        perturbed
+    }
+
+    /// `None` where there are no lesions.
+    pub fn unperturbed(&self, blueprint: &Blueprint, backend: &Backend) -> Result<Option<Unperturbed>> {
+        match (&self.origin, &self.scan, &blueprint.phantom, &self.truth.activity) {
+            (Origin::Inserted(before), ..) => Ok(Some(*before.clone())),
+            (&Origin::Simulated { calibration }, Some(scan), Some(phantom), Some(activity)) => {
+                let (object, models) = (Object::new(blueprint, phantom)?, [scan.model.clone(), scan.lines.clone()]);
+                let without = object.render(1, false).activity;
+                let simulation = Simulation { blueprint, backend, models: &models, object: &object, truth: &self.truth };
+                Ok((without != **activity).then(|| Unperturbed {
+                    scan: simulation.without_lesions(scan, calibration),
+                    lesions: activity.iter().zip(without).map(|(with, without)| with - without).collect(),
+                }))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn stored(&self) -> Vec<(ArrayInfo, &[f32])> {
+        let sinogram = |name, title, symbol| ArrayInfo::image(name, title, symbol).kind(ArrayKind::Sinogram);
+        let scan = self.scan.as_ref();
+        let ct_attenuation = scan.and_then(|scan| scan.ct.attenuation.as_ref());
+        let mismatched = ct_attenuation.filter(|ct| !self.truth.attenuation.as_ref().is_some_and(|truth| Arc::ptr_eq(ct, truth)));
+        let arrays = [
+            (ArrayInfo::image("truth", "True activity", "f").unit(self.unit), self.truth.activity.as_ref()),
+            (ATTENUATION, self.truth.attenuation.as_ref()),
+            (ArrayInfo::image("anatomy", "Anatomy", "z").unit("HU"), scan.and_then(|scan| scan.ct.anatomy.as_ref())),
+            (ArrayInfo::image("ct_attenuation", "Attenuation from the CT", r"\mu").unit("1/cm"), mismatched),
+            (sinogram("prompts", "Prompts", "g").unit("counts"), scan.map(|scan| &scan.prompts)),
+            (sinogram("background", "Background", "n").unit("counts"), scan.map(|scan| &scan.background)),
+            (sinogram("factors", "Factors", "m"), scan.map(|scan| &scan.factors)),
+        ];
+        arrays.into_iter().filter_map(|(info, values)| Some((info, values?.as_slice()))).collect()
+    }
+
+    pub fn arrays(&self) -> Vec<ArrayInfo> {
+        self.stored().into_iter().map(|(info, _)| info).chain((!self.regions.is_empty()).then_some(REGIONS)).collect()
+    }
+
+    /// One of [`Self::arrays`].
+    pub fn array(&self, name: &str, voxels: usize) -> Cow<'_, [f32]> {
+        let stored = self.stored().into_iter().find(|(info, _)| info.name == name);
+        stored.map_or_else(|| self.labels(voxels).into(), |(_, values)| values.into())
+    }
+
+    /// Each voxel's region, counted from 1. Small regions lie over large ones.
+    fn labels(&self, voxels: usize) -> Vec<f32> {
+        let mut order: Vec<usize> = (0..self.regions.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(self.regions[index].voxels.len()));
+        let mut labels = vec![0.0; voxels];
+        for index in order {
+            self.regions[index].voxels.iter().for_each(|&voxel| labels[voxel as usize] = (index + 1) as f32);
+        }
+        labels
+    }
+}
+
+fn warning_about(scan: &Scan) -> Option<String> {
+    let total = scan.total_prompts;
+    if total == 0.0 {
+        return Some("The scan holds no counts. Add some activity, or raise the counts.".into());
+    }
+    let lost = 1.0 - scan.total_counts / total;
+    (lost > 0.005).then(|| {
+        format!("{:.1}% of the counts lie in bins that neither the field of view nor any background reaches, and are ignored.", 100.0 * lost)
+    })
+}

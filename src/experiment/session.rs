@@ -1,0 +1,273 @@
+//! An open experiment, whose runs can be stepped and looked into.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Experiment;
+use super::array::{self, Array, Cut};
+use super::blueprint::Blueprint;
+use super::report::{History, RegionInfo, RunStatus, Summary};
+use super::run::{Run, Stage};
+use super::scene::Scene;
+use crate::acquisition::Model;
+use crate::formats::Source;
+use crate::geometry::Subset;
+use crate::numeric::sum;
+use crate::projector::{self, Backend, Projector};
+use crate::solver::arrays::{ArrayInfo, ArrayKind};
+use crate::{Error, Result, limits};
+
+/// An open experiment: its phantom, its scan, and its runs wherever they have got to.
+pub struct Session {
+    backend: Backend,
+    blueprint: Blueprint,
+    /// T·G and P.
+    models: [Model; 2],
+    scene: Scene,
+    /// One for each of the blueprint's recipes, once it is set up.
+    runs: Vec<Option<Run>>,
+}
+
+impl Session {
+    /// Checks the experiment, reads its files from `source`, and simulates or arranges its scan.
+    pub fn new(experiment: &Experiment, source: &dyn Source) -> Result<Self> {
+        Self::with_backend(experiment, source, projector::cpu())
+    }
+
+    pub(crate) fn with_backend(experiment: &Experiment, source: &dyn Source, backend: Backend) -> Result<Self> {
+        Self::build(Blueprint::new(experiment, source, None)?, backend)
+    }
+
+    /// A session with the experiment's grid and scanner alone, for projecting.
+    pub fn geometry_only(experiment: &Experiment, source: &dyn Source) -> Result<Self> {
+        let blueprint = Blueprint::new(experiment, source, None)?;
+        Ok(Self::unscanned(Blueprint { recipes: Vec::new(), ..blueprint }, projector::cpu()))
+    }
+
+    fn unscanned(blueprint: Blueprint, backend: Backend) -> Self {
+        let models = Model::pair(&backend, &blueprint.geometry, blueprint.psf_fwhm_mm);
+        let runs = blueprint.recipes.iter().map(|_| None).collect();
+        Self { scene: Scene::empty(&blueprint), backend, blueprint, models, runs }
+    }
+
+    pub(super) fn build(blueprint: Blueprint, backend: Backend) -> Result<Self> {
+        let mut session = Self::unscanned(blueprint, backend);
+        session.scene = Scene::new(&session.blueprint, &session.backend, &session.models)?;
+        Ok(session)
+    }
+
+    /// Moves to another experiment, and restarts only the runs that the change affects.
+    /// After an error the experiment is the one it was.
+    pub fn update(&mut self, experiment: &Experiment, source: &dyn Source) -> Result<()> {
+        self.move_to(Blueprint::new(experiment, source, Some(&self.blueprint))?)
+    }
+
+    pub(super) fn move_to(&mut self, next: Blueprint) -> Result<()> {
+        if next.same_scene(&self.blueprint) {
+            self.carry_runs_over(&next);
+        } else {
+            self.rescan(&next)?;
+            self.runs = next.recipes.iter().map(|_| None).collect();
+        }
+        self.blueprint = next;
+        Ok(())
+    }
+
+    /// A run carries on under the same label or, if it was only renamed, in the same place.
+    fn carry_runs_over(&mut self, next: &Blueprint) {
+        let (old, mut runs) = (&self.blueprint.recipes, std::mem::take(&mut self.runs));
+        for (place, recipe) in next.recipes.iter().enumerate() {
+            let renamed = old.get(place).filter(|old| next.recipes.iter().all(|new| new.label != old.label)).map(|_| place);
+            let index = old.iter().position(|old| old.label == recipe.label).or(renamed);
+            let same = |&index: &usize| recipe.continues(&old[index]) && next.finds_converged() == self.blueprint.finds_converged();
+            self.runs.push(index.filter(same).and_then(|index| runs[index].take()));
+        }
+    }
+
+    fn rescan(&mut self, next: &Blueprint) -> Result<()> {
+        let models = match next.same_model(&self.blueprint) {
+            true => self.models.clone(),
+            false => Model::pair(&self.backend, &next.geometry, next.psf_fwhm_mm),
+        };
+        // Two large experiments do not fit side by side, so the old one goes first and is rebuilt at need.
+        let crowded = next.memory_bytes() + self.blueprint.memory_bytes() > limits::MEMORY_BYTES as f64 / 2.0;
+        if crowded {
+            *self = Self::unscanned(self.blueprint.clone(), self.backend.clone());
+        }
+        match Scene::new(next, &self.backend, &models) {
+            Ok(scene) => (self.scene, self.models) = (scene, models),
+            Err(error) => {
+                if crowded {
+                    self.scene = Scene::new(&self.blueprint, &self.backend, &self.models)?;
+                }
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// The scan's totals, arrays and warnings, and where each run stands.
+    pub fn summary(&self) -> Summary {
+        let scan = self.scene.scan.as_ref();
+        let regions = self.scene.regions.iter();
+        Summary {
+            plan: self.blueprint.plan(),
+            arrays: self.scene.arrays(),
+            regions: regions.map(|r| RegionInfo { name: r.name.clone(), role: r.role, voxels: r.voxels.len() }).collect(),
+            prompts: scan.map_or(0.0, |scan| scan.total_prompts),
+            background: scan.map_or(0.0, |scan| scan.total_background),
+            runs: (0..self.runs.len()).map(|index| self.status(index)).collect(),
+            warnings: self.scene.warnings.clone(),
+        }
+    }
+
+    fn status(&self, index: usize) -> RunStatus {
+        let recipe = &self.blueprint.recipes[index];
+        let usual = |scan| recipe.algorithm.default_iterations(scan, &recipe.settings.clone(), recipe.penalty.is_some());
+        let idle = RunStatus {
+            label: recipe.label.clone(),
+            iteration: 0,
+            iterations: recipe.spec.iterations.or_else(|| self.scene.scan.as_ref().map(usual)).unwrap_or(0),
+            substep: 0,
+            substeps: 1,
+            projections: 0.0,
+            stopped: None,
+            metrics: BTreeMap::new(),
+            settings: BTreeMap::new(),
+            arrays: Vec::new(),
+            notes: Vec::new(),
+        };
+        match &self.runs[index] {
+            Some(run) => run.status(recipe, &self.scene, idle),
+            None => idle,
+        }
+    }
+
+    fn find(&self, label: &str) -> Result<usize> {
+        let labels = || self.blueprint.recipes.iter().map(|recipe| recipe.label.as_str());
+        labels().position(|known| known == label).ok_or_else(|| Error::unknown("label", label, labels()))
+    }
+
+    /// Takes a run out of its place, and sets it up if it has not begun. One that fails is not put back.
+    fn take(&mut self, index: usize) -> Result<Run> {
+        if let Some(run) = self.runs[index].take() {
+            return Ok(run);
+        }
+        let (recipes, scene) = (&self.blueprint.recipes, &self.scene);
+        let alike = self.runs.iter().zip(recipes).filter(|(_, other)| {
+            other.shares_objective(&recipes[index]) && other.algorithm.estimate == recipes[index].algorithm.estimate
+        });
+        let converged = alike.filter_map(|(run, _)| run.as_ref()?.converged.clone()).next();
+        let scan = scene.scan.as_ref().expect("an experiment with runs has a scan");
+        Run::start(&recipes[index], Stage { blueprint: &self.blueprint, backend: &self.backend, scene, scan }, converged)
+    }
+
+    /// Does more iterations of a run, unless it stops first. 0 only sets it up.
+    pub fn step(&mut self, label: &str, iterations: usize) -> Result<RunStatus> {
+        let index = self.find(label)?;
+        let mut run = self.take(index)?;
+        for _ in 0..iterations {
+            if run.is_stopped() {
+                break;
+            }
+            run.step(&self.blueprint.recipes[index], &self.scene)?;
+        }
+        self.runs[index] = Some(run);
+        Ok(self.status(index))
+    }
+
+    /// Does one subset, or half an outer iteration.
+    pub fn substep(&mut self, label: &str) -> Result<RunStatus> {
+        let index = self.find(label)?;
+        let mut run = self.take(index)?;
+        run.substep(&self.blueprint.recipes[index], &self.scene)?;
+        self.runs[index] = Some(run);
+        Ok(self.status(index))
+    }
+
+    /// Takes a run back to before its set-up, which frees its memory.
+    pub fn reset(&mut self, label: &str) -> Result<RunStatus> {
+        let index = self.find(label)?;
+        self.runs[index] = None;
+        Ok(self.status(index))
+    }
+
+    pub(super) fn reset_all(&mut self) {
+        self.runs.fill_with(|| None);
+    }
+
+    /// A row for each iteration so far, from 0. It is empty before the run is set up.
+    pub fn history(&self, label: &str) -> Result<History> {
+        Ok(self.runs[self.find(label)?].as_ref().map(Run::history).unwrap_or_default())
+    }
+
+    /// A run's activity image.
+    pub fn image(&mut self, label: &str) -> Result<Array> {
+        self.array("activity", Some(label))
+    }
+
+    /// Any array that the summary lists, or that the status of `run` does.
+    pub fn array(&mut self, name: &str, run: Option<&str>) -> Result<Array> {
+        self.array_part(name, run, Cut::default())
+    }
+
+    pub(crate) fn array_part(&mut self, name: &str, run: Option<&str>, cut: Cut) -> Result<Array> {
+        let listed = match run {
+            Some(label) => self.step(label, 0)?.arrays,
+            None => self.scene.arrays(),
+        };
+        let unknown = || Error::unknown("array", name, listed.iter().map(|info| info.name));
+        let &ArrayInfo { kind, .. } = listed.iter().find(|info| info.name == name).ok_or_else(unknown)?;
+        let geometry = &self.blueprint.geometry;
+        let values = match run {
+            Some(label) => {
+                let run = self.runs[self.find(label)?].as_ref();
+                run.and_then(|run| run.array(name, &self.scene)).ok_or_else(unknown)?.into()
+            }
+            None => self.scene.array(name, geometry.grid.len()),
+        };
+        Array::cut(geometry, kind, values, cut)
+    }
+
+    pub(crate) fn projector(&self) -> &Arc<dyn Projector> {
+        self.models[0].projector()
+    }
+
+    /// The shape of an image on this grid.
+    pub fn image_shape(&self) -> Vec<usize> {
+        array::shape(&self.blueprint.geometry, ArrayKind::Image)
+    }
+
+    /// The shape of a sinogram of this scanner.
+    pub fn sinogram_shape(&self) -> Vec<usize> {
+        array::shape(&self.blueprint.geometry, ArrayKind::Sinogram)
+    }
+
+    /// Line integrals in mm, by TOF bin where the scanner has TOF, with no blur and no factors.
+    pub fn project(&self, image: &[f32]) -> Result<Array> {
+        check_values("image", image, &self.image_shape())?;
+        let mut sinogram = vec![0.0; self.blueprint.geometry.bins(Subset::ALL)];
+        self.projector().forward(image, Subset::ALL, &mut sinogram);
+        Ok(Array::whole(&self.blueprint.geometry, ArrayKind::Sinogram, sinogram))
+    }
+
+    /// The transpose of [`Self::project`].
+    pub fn backproject(&self, sinogram: &[f32]) -> Result<Array> {
+        check_values("sinogram", sinogram, &self.sinogram_shape())?;
+        let mut image = vec![0.0; self.blueprint.geometry.grid.len()];
+        self.projector().back(sinogram, Subset::ALL, &mut image);
+        Ok(Array::whole(&self.blueprint.geometry, ArrayKind::Image, image))
+    }
+}
+
+fn check_values(subject: &str, values: &[f32], shape: &[usize]) -> Result<()> {
+    let wanted: usize = shape.iter().product();
+    if values.len() != wanted {
+        let problem = format!("It has {} values. Give the {wanted} of the shape {shape:?}.", values.len());
+        return Err(Error::new(subject, problem));
+    }
+    if !sum(values).is_finite() {
+        return Err(Error::new(subject, "It holds NaN or infinity. Replace those by numbers."));
+    }
+    Ok(())
+}

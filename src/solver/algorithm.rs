@@ -1,0 +1,132 @@
+//! An algorithm's entry in the catalogue.
+
+use super::arrays::ArrayInfo;
+use super::{Problem, Solver, Stop, Turn, subsets};
+use crate::Result;
+use crate::acquisition::Scan;
+use crate::penalty::Kind;
+use crate::settings::{Setting, Settings};
+
+pub struct Algorithm {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub family: &'static str,
+    pub summary: &'static str,
+    /// Lines of TeX.
+    pub formula: &'static [&'static str],
+    pub reference: &'static str,
+    pub settings: &'static [Setting],
+    /// What it shows of its insides.
+    pub arrays: &'static [ArrayInfo],
+    pub iterations: usize,
+    /// How many MLEM iterations an update is worth, for those that must stop early without a penalty.
+    pub pace: Option<f64>,
+    pub fit: Fit,
+    pub estimate: Estimate,
+    /// The penalty that it uses when none is named.
+    pub default_penalty: Option<&'static str>,
+    /// Why it cannot take a penalty.
+    pub refusal: fn(&Kind) -> Option<&'static str>,
+    /// The most sinograms and images that it holds at once, given its subsets.
+    pub memory: fn(usize) -> [usize; 2],
+    pub start: fn(&mut Problem, &Settings) -> Result<Box<dyn Solver>>,
+}
+
+/// What it minimises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    Nothing,
+    /// The Poisson likelihood with a smooth penalty or none.
+    Poisson,
+    PoissonWithExactTv,
+    LeastSquares,
+}
+
+/// What it is asked to find.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Estimate {
+    Activity,
+    /// The attenuation too, without the CT.
+    Both,
+    /// The deformation of the CT too.
+    Alignment,
+}
+
+impl Algorithm {
+    /// The fields that most entries share.
+    pub(super) const USUAL: Self = Self {
+        name: "",
+        title: "",
+        family: "",
+        summary: "",
+        formula: &[],
+        reference: "",
+        settings: &[],
+        arrays: &[],
+        iterations: 50,
+        pace: None,
+        fit: Fit::Poisson,
+        estimate: Estimate::Activity,
+        default_penalty: None,
+        refusal: |_| None,
+        memory: |subsets| [2, 12 + subsets],
+        start: |problem, _| Ok(Box::new(Idle(problem.zeros()))),
+    };
+
+    pub fn takes(&self, setting: &str) -> bool {
+        self.settings.iter().any(|declared| declared.name() == setting)
+    }
+
+    /// Sets it up, or idles where the scan holds nothing to reconstruct.
+    pub fn solver(&self, problem: &mut Problem, settings: &Settings) -> Result<Box<dyn Solver>> {
+        let start = if problem.has_counts() { self.start } else { Self::USUAL.start };
+        start(problem, settings)
+    }
+
+    /// Without a penalty, stopping early is all that holds the noise down.
+    pub fn default_iterations(&self, scan: &Scan, settings: &Settings, penalised: bool) -> usize {
+        let Some(pace) = self.pace.filter(|_| !penalised) else { return self.iterations };
+        let updates = match self.takes("subsets") && !self.takes("first_step") {
+            true => subsets::count(scan, settings),
+            false => 1,
+        };
+        let sharpening = if scan.model.geometry().scanner.tof.is_some() { 2.5 } else { 1.0 };
+        let best_for_mlem = (6.0 * libm::cbrt(scan.trues_per_voxel()) / sharpening).clamp(2.0, 150.0);
+        (best_for_mlem / (pace * updates as f64)).ceil() as usize
+    }
+}
+
+struct Idle(Vec<f32>);
+
+impl Solver for Idle {
+    fn step(&mut self, _: &Problem, _: Turn) -> std::result::Result<(), Stop> {
+        Err(Stop::NoCounts)
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.0
+    }
+}
+
+pub(super) const TOLERANCE: Setting = Setting::number(
+    "tolerance",
+    "Stop below",
+    [0.0, 1.0],
+    "Stops once an iteration changes the image by less than this fraction. Yu et al. use 0.001.",
+);
+
+const START_HELP: &str = "A flat image that explains the total count, or one pass of OSEM from it.";
+pub(super) const UNIFORM_START: Setting = Setting::choice("start", "Start", &["uniform", "osem"], START_HELP);
+pub(super) const OSEM_START: Setting = Setting::choice("start", "Start", &["osem", "uniform"], START_HELP);
+
+pub(super) fn needs_majoriser(penalty: &Kind) -> Option<&'static str> {
+    (!penalty.majorised).then_some(
+        "It needs a paraboloid that lies above the penalty, and this penalty has none. \
+         Use bsrem, svrg or lbfgsb-pc with it.",
+    )
+}
+
+pub(super) fn needs_tv(penalty: &Kind) -> Option<&'static str> {
+    (penalty.name != "tv")
+        .then_some("It is built round the shrinkage of exact total variation. Use tv, or lbfgsb-pc.")
+}

@@ -1,0 +1,66 @@
+//! Exact total variation: its value and its proximal operator.
+
+use ndarray::azip;
+
+use super::Problem;
+use super::arrays::ArrayInfo;
+use crate::geometry::Difference;
+use crate::numeric::{dot, larger, quotient, smaller};
+
+pub const FAMILY: &str = "Total variation";
+pub const REFERENCE: &str =
+    "Yu, Chen, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
+pub const EDGES: ArrayInfo = ArrayInfo::image("edges", "Length of the image's gradient", r"\|\nabla f\|");
+
+const DUAL_STEPS: usize = 10;
+
+/// Σⱼ βκⱼ²‖∇f‖ⱼ.
+pub struct ExactTv {
+    pub difference: Difference,
+    pub weights: Vec<f32>,
+    /// The dual field of the last denoising, which starts the next.
+    dual: Vec<f32>,
+}
+
+impl ExactTv {
+    pub fn new(problem: &Problem) -> Self {
+        let difference = Difference::new(problem.grid());
+        Self { weights: problem.prior.voxel_weights(problem.support.len()), dual: difference.zero_field(), difference }
+    }
+
+    pub fn edges(&self, image: &[f32]) -> Vec<f32> {
+        self.difference.lengths(&self.difference.apply(image))
+    }
+
+    pub fn value(&self, image: &[f32]) -> f64 {
+        dot(&self.weights, &self.edges(image))
+    }
+
+    /// Shortens each voxel's vector to at most `scale` times its weight.
+    pub fn clip(&self, field: &mut [f32], scale: f32) {
+        let mut factors = self.difference.lengths(field);
+        azip!((length in &mut factors, &weight in &self.weights) *length = smaller(quotient(scale * weight, *length), 1.0));
+        self.difference.rescale(field, &factors);
+    }
+
+    /// The u ≥ 0 in the field of view that minimises `scale`·TV(u) + ½‖u − `noisy`‖²,
+    /// by projected gradient steps on its dual (Chambolle, 2004).
+    pub fn denoise(&mut self, noisy: &[f32], scale: f32, support: &[f32]) -> Vec<f32> {
+        let step = (1.9 / self.difference.norm_squared()) as f32;
+        let mut dual = std::mem::take(&mut self.dual);
+        let primal = |dual: &[f32]| {
+            let mut image = noisy.to_vec();
+            self.difference.add_transpose(dual, -1.0, &mut image);
+            azip!((value in &mut image, &inside in support) *value = inside * larger(*value, 0.0));
+            image
+        };
+        for _ in 0..DUAL_STEPS {
+            let slopes = self.difference.apply(&primal(&dual));
+            azip!((dual in &mut dual, &slope in &slopes) *dual += step * slope);
+            self.clip(&mut dual, scale);
+        }
+        let image = primal(&dual);
+        self.dual = dual;
+        image
+    }
+}

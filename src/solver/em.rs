@@ -1,0 +1,127 @@
+//! Expectation maximisation: MLEM, its ordered subsets, and Green's one-step-late penalty.
+
+use ndarray::azip;
+
+use super::algorithm::{TOLERANCE, UNIFORM_START};
+use super::arrays::{CORRECTION, KAPPA, PENALTY_GRADIENT, RATIO, SENSITIVITY};
+use super::subsets::{self, SUBSETS};
+use super::{Algorithm, Problem, Solver, Stop, Turn};
+use crate::geometry::Subset;
+use crate::numeric::larger;
+use crate::penalty::Curvature;
+use crate::settings::Settings;
+
+pub const FAMILY: &str = "Expectation maximisation";
+
+pub const MLEM: Algorithm = Algorithm {
+    name: "mlem",
+    title: "MLEM",
+    family: FAMILY,
+    summary: "Multiplies each voxel by the mean ratio of measured to expected counts on its lines.",
+    formula: &[r"f \leftarrow \frac{f}{s}\, A^\top \frac{g}{\bar g}", r"\bar g = Af + n, \quad s = A^\top 1"],
+    reference: "Shepp and Vardi (1982), Maximum likelihood reconstruction for emission tomography",
+    settings: &[SUBSETS.default(1.0).secondary(), UNIFORM_START, TOLERANCE],
+    arrays: &[RATIO, CORRECTION, SENSITIVITY],
+    iterations: 30,
+    pace: Some(1.0),
+    refusal: |_| Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty."),
+    start: |problem, settings| Ok(Box::new(Em::new(problem, settings))),
+    ..Algorithm::USUAL
+};
+
+pub const OSEM: Algorithm = Algorithm {
+    name: "osem",
+    title: "OSEM",
+    summary: "MLEM on one subset of the views at a time: faster by their number, but it ends in a cycle.",
+    formula: &[r"f \leftarrow \frac{f}{A_s^\top 1}\, A_s^\top \frac{g}{\bar g}", r"\bar g = Af + n"],
+    reference: "Hudson and Larkin (1994), Accelerated image reconstruction using ordered subsets of projection data",
+    settings: &[SUBSETS, UNIFORM_START, TOLERANCE],
+    iterations: 4,
+    ..MLEM
+};
+
+pub const OSL: Algorithm = Algorithm {
+    name: "osl",
+    title: "One-step-late",
+    summary: "MLEM with the penalty's gradient at the old image. Where that would overshoot, the step is damped.",
+    formula: &[r"f \leftarrow \frac{f}{s + \beta\nabla R(f)}\, A^\top \frac{g}{\bar g}"],
+    reference: "Green (1990), Bayesian reconstructions from emission tomography data using a modified EM algorithm",
+    settings: &[SUBSETS.default(1.0), UNIFORM_START, TOLERANCE],
+    arrays: &[RATIO, CORRECTION, SENSITIVITY, PENALTY_GRADIENT, KAPPA],
+    iterations: 100,
+    refusal: |_| None,
+    ..MLEM
+};
+
+/// The subsets in their order, each with its sensitivity.
+pub struct EmSubsets(Vec<(Subset, Vec<f32>)>);
+
+impl EmSubsets {
+    pub fn new(problem: &Problem, settings: &Settings) -> Self {
+        let with_sensitivity = |subset| match subset {
+            Subset::ALL => (subset, problem.sensitivity().to_vec()),
+            _ => (subset, weighted(problem, subset, problem.masked(problem.likelihood.sensitivity(subset)))),
+        };
+        Self(subsets::ordered(subsets::count(&problem.scan, settings)).into_iter().map(with_sensitivity).collect())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Aᵀ(g/ḡ) and Aᵀ1 as the subset that is due estimates them.
+    pub fn expect(&self, problem: &Problem, image: &[f32], turn: Turn) -> (Vec<f32>, &[f32]) {
+        let (subset, sensitivity) = &self.0[turn.substep];
+        (weighted(problem, *subset, problem.likelihood.back_ratio(image, *subset)), sensitivity)
+    }
+}
+
+fn weighted(problem: &Problem, subset: Subset, mut image: Vec<f32>) -> Vec<f32> {
+    let weight = subsets::weight(&problem.scan, subset);
+    image.iter_mut().for_each(|value| *value *= weight);
+    image
+}
+
+/// f ← f·back/(s + β∇R).
+///
+/// Green's denominator can turn negative, and oscillates once f·d_R exceeds s. There the same
+/// amount is added above and below the line, which leaves the fixed points where they are.
+pub fn one_step_late(problem: &Problem, image: &mut [f32], back: &[f32], sensitivity: &[f32]) {
+    if problem.prior.is_present() {
+        let (slopes, curvatures) = (problem.prior.gradient(image), problem.prior.curvature(image, Curvature::Separable));
+        azip!((f in &mut *image, &back in back, &s in sensitivity, &slope in &slopes, &curvature in &curvatures) {
+            let damping = larger(-0.5 * s - slope, 0.0) + larger(*f * curvature - s, 0.0);
+            *f *= if s > 0.0 { (back + damping) / (s + slope + damping) } else { 1.0 };
+        });
+    } else {
+        azip!((f in &mut *image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
+    }
+    problem.keep_positive(image);
+}
+
+struct Em {
+    image: Vec<f32>,
+    subsets: EmSubsets,
+}
+
+impl Em {
+    fn new(problem: &Problem, settings: &Settings) -> Self {
+        Self { image: problem.start(settings), subsets: EmSubsets::new(problem, settings) }
+    }
+}
+
+impl Solver for Em {
+    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
+        let (back, sensitivity) = self.subsets.expect(problem, &self.image, turn);
+        one_step_late(problem, &mut self.image, &back, sensitivity);
+        Ok(())
+    }
+
+    fn substeps(&self) -> usize {
+        self.subsets.len()
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.image
+    }
+}

@@ -1,0 +1,61 @@
+//! Iterative shrinkage and thresholding: proximal gradient steps on ½‖Af + n − g‖² + βTV(f).
+//! One step length must suit the best-seen voxel, so it is slow inside an attenuating body.
+
+use ndarray::azip;
+
+use super::algorithm::{OSEM_START, TOLERANCE};
+use super::arrays::RESIDUAL;
+use super::denoise::{EDGES, ExactTv};
+use super::momentum::{MOMENTUM, Momentum};
+use super::{Algorithm, Problem, Solver, Stop, Turn, ls_tv};
+use crate::geometry::Subset;
+use crate::numeric::peak;
+
+pub const IST: Algorithm = Algorithm {
+    name: "ist",
+    title: "IST",
+    summary: "A least-squares gradient step and then TV denoising: the baseline for LS-TV. Full momentum makes it FISTA.",
+    formula: &[r"f \leftarrow \mathrm{prox}_{\beta\,\mathrm{TV}/L}\bigl(f - A^\top(Af + n - g)/L\bigr), \quad L = \max A^\top A 1"],
+    reference: "Daubechies, Defrise and De Mol (2004), An iterative thresholding algorithm for linear inverse \
+                problems with a sparsity constraint",
+    settings: &[MOMENTUM.secondary(), OSEM_START, TOLERANCE],
+    arrays: &[RESIDUAL, EDGES],
+    iterations: 300,
+    memory: |_| [2, 24],
+    start: |problem, settings| {
+        Ok(Box::new(Ist {
+            momentum: Momentum::new(problem.start(settings), settings),
+            step: peak(problem.least_squares_curvature()).recip(),
+            tv: ExactTv::new(problem),
+        }))
+    },
+    ..ls_tv::LS_TV
+};
+
+struct Ist {
+    momentum: Momentum,
+    step: f32,
+    tv: ExactTv,
+}
+
+impl Solver for Ist {
+    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
+        let mut moved = problem.likelihood.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
+        azip!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
+        self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support));
+        Ok(())
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.momentum.image
+    }
+
+    fn objective(&self, problem: &Problem) -> f64 {
+        let squares = problem.likelihood.total(self.image(), |mean, bin| (mean - bin.count) * (mean - bin.count));
+        squares / 2.0 + self.tv.value(self.image())
+    }
+
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
+        (name == EDGES.name).then(|| self.tv.edges(self.image()))
+    }
+}

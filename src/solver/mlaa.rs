@@ -1,0 +1,158 @@
+//! Maximum-likelihood activity and attenuation: an EM step in λ, then a Newton-like step in μ.
+//! The likelihood is not convex in the two together, and Φ need not fall at every step.
+
+use std::sync::Arc;
+
+use ndarray::azip;
+use rayon::prelude::*;
+
+use super::algorithm::TOLERANCE;
+use super::arrays::{RATIO, SURVIVAL};
+use super::joint::{self, TOTAL_ACTIVITY};
+use super::likelihood::Likelihood;
+use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn, em};
+use crate::Result;
+use crate::geometry::Subset;
+use crate::numeric::{dot, larger, quotient, sum};
+use crate::penalty::{self, Curvature, Penalty};
+use crate::settings::{Setting, Settings};
+
+pub const MLAA: Algorithm = Algorithm {
+    name: "mlaa",
+    title: "MLAA",
+    family: joint::FAMILY,
+    summary: "Estimates activity and attenuation in turn, without a CT. With the Huber penalty it is P-MLAA.",
+    formula: &[
+        r"\lambda \leftarrow \frac{\lambda}{s + \beta\nabla R}\, A^\top\frac{C}{t + n}, \text{ rescaled to } \textstyle\sum\lambda = N",
+        r"\mu \leftarrow \Bigl[\mu + \frac{P^\top\bigl(t - C\,t/(t + n)\bigr)}{P^\top\bigl(P1 \cdot t^2/(t + n)\bigr)}\Bigr]_+, \quad t = e^{-P\mu}\, T\lambda",
+    ],
+    reference: "Rezaei et al. (2012), Simultaneous reconstruction of activity and attenuation in time-of-flight PET",
+    settings: &[
+        TOTAL_ACTIVITY,
+        Setting::number(
+            "attenuation_strength",
+            "Strength on μ",
+            [0.0, 1e4],
+            "Of a Huber penalty on the attenuation, over its mean curvature: 0.1 when the run has a penalty, else 0.",
+        )
+        .slider(1e-3, 10.0),
+        Setting::number("attenuation_delta_per_cm", "δ of μ", [1e-6, 10.0], "Larger differences in μ are edges.")
+            .default(0.005),
+        TOLERANCE,
+    ],
+    arrays: &[RATIO, SURVIVAL],
+    iterations: 200,
+    estimate: Estimate::Both,
+    memory: |_| [5, 16],
+    start: |problem, settings| Ok(Box::new(Mlaa::new(problem, settings)?)),
+    ..Algorithm::USUAL
+};
+
+struct Mlaa {
+    activity: Vec<f32>,
+    attenuation: Vec<f32>,
+    total: f64,
+    /// With the factors of the present attenuation.
+    likelihood: Likelihood,
+    /// P1.
+    lengths: Vec<f32>,
+    smoothness: Box<dyn Penalty>,
+    beta: f32,
+}
+
+impl Mlaa {
+    fn new(problem: &mut Problem, settings: &Settings) -> Result<Self> {
+        let total = problem.total_activity(settings)?;
+        joint::warn_of_cross_talk(problem);
+        let mut solver = Self {
+            activity: problem.uniform(),
+            attenuation: problem.zeros(),
+            total,
+            likelihood: Likelihood::new(&problem.scan, problem.likelihood.factors.clone()),
+            lengths: problem.scan.lines.optical_depth(&problem.support).into_vec(),
+            smoothness: penalty::plain_huber(problem.grid(), settings.number("attenuation_delta_per_cm")),
+            beta: 0.0,
+        };
+        solver.rescale();
+        let strength = settings.number_or("attenuation_strength", || if problem.penalty.is_some() { 0.1 } else { 0.0 });
+        // Each line's curvature is about its trues, so Pᵀ(P1·t) has this mean over the field of view.
+        let tof_bins = problem.scan.model.geometry().tof_bins();
+        let counts: Vec<f32> = problem.likelihood.counts.chunks(tof_bins).map(|line| sum(line) as f32).collect();
+        let squares: Vec<f32> = solver.lengths.iter().map(|length| length * length).collect();
+        solver.beta = (strength * dot(&counts, &squares) / sum(&problem.support)) as f32;
+        Ok(solver)
+    }
+
+    fn rescale(&mut self) {
+        let scale = (self.total / sum(&self.activity)) as f32;
+        self.activity.iter_mut().for_each(|value| *value *= scale);
+    }
+
+    fn update_activity(&mut self, problem: &Problem) {
+        let likelihood = &self.likelihood;
+        let (mut ratios, mut factors) = (likelihood.project(&self.activity, Subset::ALL), likelihood.model.buffer(Subset::ALL));
+        likelihood.map_pair(Subset::ALL, [&mut ratios, &mut factors], |[projection, _], bin| {
+            [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
+        });
+        let [back, sensitivity] = likelihood.model.back_pair([&ratios, &factors], Subset::ALL);
+        em::one_step_late(problem, &mut self.activity, &back, &sensitivity);
+        self.rescale();
+    }
+
+    fn update_attenuation(&mut self, problem: &Problem) {
+        let (likelihood, tof_bins) = (&self.likelihood, problem.scan.model.geometry().tof_bins());
+        let mut trues = likelihood.project(&self.activity, Subset::ALL);
+        likelihood.map(Subset::ALL, &mut trues, |projection, bin| bin.factor * projection);
+        let line = |(index, length): (usize, &f32)| {
+            let [t, count, n] = [&trues[..], &likelihood.counts, &likelihood.background]
+                .map(|bins| sum(&bins[index * tof_bins..][..tof_bins]) as f32);
+            let share = quotient(t, t + n);
+            (t - count * share, length * t * share)
+        };
+        let (excess, weights): (Vec<f32>, Vec<f32>) = self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
+        let [mut ascent, mut curvature] = [excess, weights].map(|lines| problem.scan.lines.back_from_depth(&lines));
+        if self.beta > 0.0 {
+            self.smoothness.add_gradient(&self.attenuation, -self.beta, &mut ascent);
+            self.smoothness.add_curvature(&self.attenuation, Curvature::Separable, self.beta, &mut curvature);
+        }
+        azip!((mu in &mut self.attenuation, &ascent in &ascent, &curvature in &curvature, &inside in &problem.support) {
+            *mu = inside * larger(*mu + quotient(ascent, curvature), 0.0);
+        });
+        // Dropped first, so that two sets of factors never exist at once.
+        self.likelihood.factors = Arc::default();
+        self.likelihood.factors = problem.scan.factors_with(Some(&self.attenuation));
+    }
+}
+
+impl Solver for Mlaa {
+    fn step(&mut self, problem: &Problem, turn: Turn) -> std::result::Result<(), Stop> {
+        if turn.substep == 0 { self.update_activity(problem) } else { self.update_attenuation(problem) }
+        Ok(())
+    }
+
+    fn substeps(&self) -> usize {
+        2
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.activity
+    }
+
+    fn attenuation(&self) -> Option<&[f32]> {
+        Some(&self.attenuation)
+    }
+
+    fn objective(&self, problem: &Problem) -> f64 {
+        let roughness = self.smoothness.add_gradient(&self.attenuation, self.beta, &mut problem.zeros());
+        self.likelihood.value(&self.activity) + problem.prior.value(&self.activity) + roughness
+    }
+
+    fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
+        if name == SURVIVAL.name {
+            return Some(problem.scan.lines.survival(&self.attenuation).into_vec());
+        }
+        let mut ratios = self.likelihood.model.project(&self.activity, Subset::ALL);
+        self.likelihood.map(Subset::ALL, &mut ratios, |projection, bin| bin.ratio(bin.mean(projection)));
+        Some(ratios.into_vec())
+    }
+}

@@ -1,0 +1,35 @@
+//! Nesterov's momentum, damped as in Kim et al. (2019).
+
+use crate::numeric::larger;
+use crate::settings::{Setting, Settings};
+
+pub const MOMENTUM: Setting = Setting::number(
+    "momentum",
+    "Momentum",
+    [0.0, 1.0],
+    "The share of Nesterov's momentum. With subsets, much more than 0.5 amplifies their errors.",
+)
+.default(0.0)
+.slider(0.0, 1.0)
+.primary();
+
+/// An image, and the point ahead of it from which the next step is taken.
+pub struct Momentum {
+    pub image: Vec<f32>,
+    pub ahead: Vec<f32>,
+    damping: f64,
+    b: f64,
+}
+
+impl Momentum {
+    pub fn new(image: Vec<f32>, settings: &Settings) -> Self {
+        Self { ahead: image.clone(), image, damping: settings.number("momentum"), b: 1.0 }
+    }
+
+    pub fn advance(&mut self, next: Vec<f32>) {
+        let b = (1.0 + (1.0 + 4.0 * self.b * self.b).sqrt()) / 2.0;
+        let gamma = (self.damping * (self.b - 1.0) / b) as f32;
+        self.ahead = next.iter().zip(&self.image).map(|(new, old)| larger(new + gamma * (new - old), 0.0)).collect();
+        (self.image, self.b) = (next, b);
+    }
+}

@@ -1,0 +1,86 @@
+//! Relaxed OS-SPS: subset gradients over a denominator that is computed once. It converges as the
+//! steps shrink, but Φ need not fall at every step.
+
+use ndarray::azip;
+
+use super::algorithm::{TOLERANCE, UNIFORM_START};
+use super::arrays::{GRADIENT, KAPPA, RATIO};
+use super::relaxation::{RELAXATION, STEP, limited, relaxed};
+use super::sqs::{DENOMINATOR, FAMILY};
+use super::subsets::{self, SUBSETS};
+use super::{Algorithm, Problem, Solver, Stop, Turn};
+use crate::geometry::Subset;
+use crate::numeric::quotient;
+use crate::penalty::Curvature;
+use crate::settings::Settings;
+
+pub const OS_SPS: Algorithm = Algorithm {
+    name: "os-sps",
+    title: "Relaxed OS-SPS",
+    family: FAMILY,
+    summary: "SPS with subsets, a fixed denominator and shrinking steps.",
+    formula: &[
+        r"f \leftarrow \Bigl[f - \frac{\sigma}{1 + \gamma k}\, \frac{S\,\nabla\Phi_s}{d}\Bigr]_+",
+        r"d = A^\top \frac{A1}{g + 1} + d_R",
+    ],
+    reference: "Ahn and Fessler (2003), Globally convergent image reconstruction for emission tomography \
+                using relaxed ordered subsets algorithms",
+    settings: &[SUBSETS, STEP, RELAXATION.default(0.05), UNIFORM_START, TOLERANCE],
+    arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
+    iterations: 40,
+    pace: Some(0.4),
+    memory: |_| [2, 12],
+    start: |problem, settings| Ok(Box::new(OsSps::new(problem, settings))),
+    ..Algorithm::USUAL
+};
+
+struct OsSps {
+    image: Vec<f32>,
+    subsets: Vec<Subset>,
+    denominator: Vec<f32>,
+    step: f64,
+    relaxation: f64,
+}
+
+impl OsSps {
+    fn new(problem: &Problem, settings: &Settings) -> Self {
+        let (pilot, guess) = (problem.pilot(), problem.precomputed_curvature());
+        // A flat image has the greatest d_R of any penalty here, so it bounds all later ones.
+        let penalty = problem.prior.curvature(&problem.uniform(), Curvature::Separable);
+        // Where bins hold less than a count, 1/(g + 1) falls far short of the true curvature.
+        let step = settings.number_or("step", || {
+            let penalty = pilot.mean_of(&penalty);
+            ((pilot.mean_of(&guess) + penalty) / (pilot.mean_of(problem.kappa_squared()) + penalty)).min(1.0)
+        });
+        Self {
+            image: problem.start(settings),
+            subsets: subsets::ordered(subsets::count(&problem.scan, settings)),
+            denominator: problem.masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
+            step,
+            relaxation: settings.number("relaxation"),
+        }
+    }
+}
+
+impl Solver for OsSps {
+    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
+        let gradient = problem.subset_gradient(&self.image, self.subsets[turn.substep]);
+        let (step, level) = (relaxed(self.step, self.relaxation, turn.iteration), problem.level());
+        azip!((f in &mut self.image, &slope in &gradient, &denominator in &self.denominator) {
+            *f = limited(*f, -step * quotient(slope, denominator), *f + level);
+        });
+        Ok(())
+    }
+
+    fn substeps(&self) -> usize {
+        self.subsets.len()
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.image
+    }
+
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
+        (name == DENOMINATOR.name).then(|| self.denominator.clone())
+    }
+}

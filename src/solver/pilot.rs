@@ -1,0 +1,52 @@
+//! A quick reconstruction, from which the scale-free defaults take their scales.
+
+use ndarray::azip;
+
+use super::likelihood::Likelihood;
+use super::subsets;
+use crate::geometry::Blur;
+use crate::numeric::{dot, peak, sum};
+use crate::progress;
+
+/// It does not depend on the algorithm, so equal settings give every algorithm the same objective.
+pub struct Pilot {
+    /// f₀: one pass of OSEM.
+    pub image: Vec<f32>,
+    /// The activity-weighted mean activity.
+    pub typical: f64,
+    pub peak: f64,
+}
+
+impl Pilot {
+    pub fn new(likelihood: &Likelihood, image: Vec<f32>) -> Self {
+        let grid = likelihood.model.grid();
+        // Noise would count as structure in the squares.
+        let smooth = Blur::new(grid, 2.0 * grid.voxel_mm[2]).apply(&image);
+        Self { typical: dot(&smooth, &smooth) / sum(&smooth), peak: peak(&image).into(), image }
+    }
+
+    /// The activity-weighted mean of an image.
+    pub fn mean_of(&self, values: &[f32]) -> f64 {
+        dot(&self.image, values) / sum(&self.image)
+    }
+}
+
+/// One pass of OSEM that keeps no subset's sensitivity.
+pub fn osem_pass(likelihood: &Likelihood, mut image: Vec<f32>, subsets: usize) -> Vec<f32> {
+    // A subset without counts on a voxel's lines would leave it at zero for good.
+    const LEAST_CORRECTION: f32 = 0.01;
+    for (done, subset) in subsets::ordered(subsets).into_iter().enumerate() {
+        progress::report("Setting up", done, subsets);
+        let (mut ratios, mut factors) = (likelihood.project(&image, subset), likelihood.model.buffer(subset));
+        likelihood.map_pair(subset, [&mut ratios, &mut factors], |[projection, _], bin| {
+            [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
+        });
+        let [back, sensitivity] = likelihood.model.back_pair([&ratios, &factors], subset);
+        azip!((value in &mut image, &back in &back, &sensitivity in &sensitivity) {
+            if sensitivity > 0.0 {
+                *value *= (back / sensitivity).max(LEAST_CORRECTION);
+            }
+        });
+    }
+    image
+}

@@ -1,0 +1,90 @@
+//! The Poisson likelihood with exact total variation, by splitting the image into a copy S that
+//! fits the data and a copy u that is denoised. Φ need not fall at every step.
+
+use ndarray::azip;
+
+use super::algorithm::{TOLERANCE, UNIFORM_START, needs_tv};
+use super::arrays::{ArrayInfo, KAPPA, RATIO};
+use super::denoise::{self, EDGES, ExactTv};
+use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
+use crate::geometry::Subset;
+use crate::numeric::positive_root;
+use crate::settings::{Setting, Settings};
+
+const DENOISED: ArrayInfo = ArrayInfo::image("denoised", "Denoised copy", "u");
+const MULTIPLIER: ArrayInfo = ArrayInfo::image("multiplier", "Scaled multiplier", "w").signed();
+
+pub const POISSON_TV: Algorithm = Algorithm {
+    name: "poisson-tv",
+    title: "Poisson-TV",
+    family: denoise::FAMILY,
+    summary: "Alternates an EM step with TV denoising, and ties the two together with a multiplier.",
+    formula: &[
+        r"\rho S_+^2 + \bigl(s - \rho\,(u - w)\bigr) S_+ - S\, A^\top \frac{g}{\bar g} = 0",
+        r"u \leftarrow \arg\min_u \beta\,\mathrm{TV}(u) + \tfrac{\rho}{2}\|u - S - w\|^2",
+        r"w \leftarrow w + S - u",
+    ],
+    reference: denoise::REFERENCE,
+    settings: &[
+        Setting::number("coupling", "Coupling ρ", [1e-4, 1e4], "How tightly the copies are tied, over the mean κ̂².")
+            .default(0.3)
+            .slider(0.01, 10.0),
+        UNIFORM_START,
+        TOLERANCE,
+    ],
+    arrays: &[RATIO, DENOISED, MULTIPLIER, EDGES, KAPPA],
+    iterations: 100,
+    fit: Fit::PoissonWithExactTv,
+    default_penalty: Some("tv"),
+    refusal: needs_tv,
+    memory: |_| [2, 24],
+    start: |problem, settings| Ok(Box::new(PoissonTv::new(problem, settings))),
+    ..Algorithm::USUAL
+};
+
+struct PoissonTv {
+    image: Vec<f32>,
+    denoised: Vec<f32>,
+    multiplier: Vec<f32>,
+    rho: f32,
+    tv: ExactTv,
+}
+
+impl PoissonTv {
+    fn new(problem: &Problem, settings: &Settings) -> Self {
+        let image = problem.start(settings);
+        let rho = (settings.number("coupling") * problem.pilot().mean_of(problem.kappa_squared())) as f32;
+        Self { denoised: image.clone(), image, multiplier: problem.zeros(), rho, tv: ExactTv::new(problem) }
+    }
+}
+
+impl Solver for PoissonTv {
+    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
+        let (back, rho) = (problem.likelihood.back_ratio(&self.image, Subset::ALL), self.rho);
+        azip!((f in &mut self.image, &back in &back, &s in problem.sensitivity(), &u in &self.denoised, &w in &self.multiplier) {
+            *f = positive_root(rho, s - rho * (u - w), *f * back);
+        });
+        problem.keep_positive(&mut self.image);
+        azip!((w in &mut self.multiplier, &f in &self.image) *w += f);
+        self.denoised = self.tv.denoise(&self.multiplier, rho.recip(), &problem.support);
+        azip!((w in &mut self.multiplier, &u in &self.denoised) *w -= u);
+        Ok(())
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.image
+    }
+
+    fn objective(&self, problem: &Problem) -> f64 {
+        problem.likelihood.value(&self.image) + self.tv.value(&self.image)
+    }
+
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
+        match name {
+            "denoised" => Some(self.denoised.clone()),
+            "multiplier" => Some(self.multiplier.clone()),
+            "edges" => Some(self.tv.edges(&self.image)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Preconditioned stochastic variance-reduced gradient, the family that won the PETRIC challenge.
+//!
+//! A snapshot pass stores each subset's gradient at one image. The passes after it correct each
+//! subset's new gradient by the stored ones, so their error vanishes as the image settles.
+
+use ndarray::azip;
+
+use super::algorithm::{OSEM_START, TOLERANCE};
+use super::arrays::{ArrayInfo, GRADIENT, KAPPA, preconditioner};
+use super::relaxation::{STEP, limited};
+use super::subsets::{self, SUBSETS};
+use super::{Algorithm, Problem, Solver, Stop, Turn, lbfgsb};
+use crate::geometry::{Blur, Subset};
+use crate::numeric::{larger, quotient};
+use crate::penalty::Curvature;
+use crate::random::{Purpose, Random};
+use crate::settings::{Setting, Settings};
+
+const DIRECTION: ArrayInfo = ArrayInfo::image("direction", "Variance-reduced gradient", "v").signed();
+const SMOOTHING_MM: f64 = 5.0;
+/// The preconditioner follows the image for this many passes.
+const ADAPTING_PASSES: usize = 5;
+
+pub const SVRG: Algorithm = Algorithm {
+    name: "svrg",
+    title: "SVRG",
+    family: lbfgsb::LBFGSB.family,
+    summary: "Shuffled subsets whose noise is cancelled by stored gradients, so it converges without short steps.",
+    formula: &[
+        r"v = S\,(\nabla L_s(f) - g_s) + \textstyle\sum_t g_t + \beta\nabla R(f)",
+        r"f \leftarrow \Bigl[f - \alpha\, v\, \frac{\tilde f}{A^\top 1 + 1.5\, h \tilde f}\Bigr]_+",
+    ],
+    reference: "Ehrhardt, Kereta and Schramm (2025), Fast PET reconstruction with variance reduction and \
+                prior-aware preconditioning",
+    settings: &[
+        SUBSETS,
+        STEP.default(1.0),
+        Setting::integer("period", "Snapshot every", [2.0, 100.0], "Passes from one snapshot to the next.")
+            .default(2.0),
+        OSEM_START,
+        TOLERANCE,
+    ],
+    arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s + 1.5 h \tilde f)"), KAPPA],
+    iterations: 20,
+    pace: Some(1.0),
+    memory: |subsets| [2, 14 + subsets],
+    start: |problem, settings| Ok(Box::new(Svrg::new(problem, settings))),
+    ..Algorithm::USUAL
+};
+
+struct Svrg {
+    image: Vec<f32>,
+    order: Vec<Subset>,
+    /// gₛ, by the subset's index.
+    stored: Vec<Vec<f32>>,
+    /// Σgₛ.
+    whole: Vec<f32>,
+    direction: Vec<f32>,
+    smooth: Vec<f32>,
+    scales: Vec<f32>,
+    step: f64,
+    period: usize,
+}
+
+impl Svrg {
+    fn new(problem: &Problem, settings: &Settings) -> Self {
+        let count = subsets::count(&problem.scan, settings);
+        let mut solver = Self {
+            image: problem.start(settings),
+            order: subsets::ordered(count),
+            stored: vec![Vec::new(); count],
+            whole: problem.zeros(),
+            direction: problem.zeros(),
+            smooth: Vec::new(),
+            scales: Vec::new(),
+            step: settings.number("step"),
+            period: settings.count("period"),
+        };
+        solver.adapt(problem);
+        solver
+    }
+
+    fn adapt(&mut self, problem: &Problem) {
+        let least = 0.02 * problem.level();
+        self.smooth = Blur::new(problem.grid(), SMOOTHING_MM).apply(&self.image);
+        self.smooth.iter_mut().for_each(|value| *value = larger(*value, least));
+        let mut scales = problem.prior.curvature(&self.smooth, Curvature::Diagonal);
+        azip!((h in &mut scales, &f in &self.smooth, &s in problem.sensitivity()) *h = quotient(f, s + 1.5 * *h * f));
+        self.scales = problem.masked(scales);
+    }
+
+    fn shuffle(&mut self, seed: u32, pass: usize) {
+        let mut random = Random::new(seed, Purpose::SubsetOrder, pass);
+        for last in (1..self.order.len()).rev() {
+            self.order.swap(last, random.below(last + 1));
+        }
+    }
+
+    /// Moves along the likelihood's `direction` and the penalty's gradient.
+    fn descend(&mut self, problem: &Problem, mut direction: Vec<f32>) {
+        problem.prior.add_gradient(&self.image, &mut direction);
+        let step = self.step as f32;
+        azip!((f in &mut self.image, &v in &direction, &scale in &self.scales, &smooth in &self.smooth) {
+            *f = limited(*f, -step * scale * v, smooth + *f);
+        });
+        self.direction = direction;
+    }
+}
+
+impl Solver for Svrg {
+    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
+        let snapshot = turn.iteration.is_multiple_of(self.period);
+        if turn.substep == 0 {
+            self.shuffle(problem.scan.seed, turn.iteration);
+            if snapshot {
+                self.whole.fill(0.0);
+            } else if turn.iteration <= ADAPTING_PASSES {
+                self.adapt(problem);
+            }
+        }
+        let subset = self.order[turn.substep];
+        let mut gradient = problem.likelihood.gradient(&self.image, subset);
+        if snapshot {
+            azip!((whole in &mut self.whole, &part in &gradient) *whole += part);
+            self.stored[subset.index] = gradient;
+            if turn.substep + 1 == self.order.len() {
+                self.descend(problem, self.whole.clone());
+            }
+        } else {
+            let count = self.order.len() as f32;
+            azip!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
+                *new = count * (*new - old) + whole;
+            });
+            self.descend(problem, gradient);
+        }
+        Ok(())
+    }
+
+    fn substeps(&self) -> usize {
+        self.order.len()
+    }
+
+    fn image(&self) -> &[f32] {
+        &self.image
+    }
+
+    fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
+        match name {
+            "preconditioner" => Some(self.scales.clone()),
+            "direction" => Some(problem.masked(self.direction.clone())),
+            _ => None,
+        }
+    }
+}
