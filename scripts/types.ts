@@ -44,8 +44,7 @@ async function generate(): Promise<string> {
   const references = Object.keys(definitions).map((name) => ({ $ref: `#/definitions/${name}` }));
   const root = { anyOf: [experiment, ...references], definitions } as JSONSchema;
   const code = (await compile(root, "Root", options)).replace(/^export type Root = .*$/m, "");
-  const pending = code.includes("StudyReport") ? "" : "export interface StudyReport { fraction: number }";
-  return format(code + pending, { ...(await resolveConfig(OUTPUT)), filepath: OUTPUT });
+  return format(code, { ...(await resolveConfig(OUTPUT)), filepath: OUTPUT });
 }
 
 const code = await generate();

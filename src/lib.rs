@@ -14,7 +14,8 @@ mod numeric;
 mod optimize;
 mod penalty;
 mod phantom;
-mod progress;
+#[doc(hidden)]
+pub mod progress;
 mod projector;
 mod random;
 mod settings;
@@ -26,7 +27,11 @@ mod warp;
 mod web;
 
 pub use error::{Error, Result};
-pub use experiment::{Array, CaseReport, Experiment, History, RunReport, RunStatus, Session, Study, StudyReport, Summary};
-pub use solver::arrays::{ArrayInfo, ArrayKind};
+pub use experiment::{
+    Array, CaseReport, Experiment, History, RunReport, RunStatus, Session, Study, StudyReport, Summary,
+    catalogue,
+};
 #[cfg(feature = "schema")]
 pub use experiment::{report_schema, schema};
+pub use formats::{NoFiles, Source};
+pub use solver::arrays::{ArrayInfo, ArrayKind};

@@ -9,7 +9,6 @@ pub enum Purpose {
     Thinning = 3,
     Insertion = 4,
     SubsetOrder = 5,
-    PowerIteration = 6,
 }
 
 /// SplitMix64 (Steele, Lea and Flood, 2014), started from a hash of its key.

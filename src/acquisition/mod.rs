@@ -7,9 +7,9 @@ mod scan;
 mod scratch;
 mod simulate;
 
+pub use detection::Detection;
 pub use model::Model;
 pub use sampling::{add_poisson, thin};
-pub use detection::Detection;
 pub use scan::{Ct, Scan};
 pub use scratch::Buffer;
 pub use simulate::{Exposure, expected_trues};

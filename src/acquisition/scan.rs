@@ -39,7 +39,13 @@ pub struct Scan {
 
 impl Scan {
     /// A scan that has recorded nothing yet.
-    pub fn new([model, lines]: [Model; 2], detection: Detection, background: Vec<f32>, ct: Ct, seed: u32) -> Self {
+    pub fn new(
+        [model, lines]: [Model; 2],
+        detection: Detection,
+        background: Vec<f32>,
+        ct: Ct,
+        seed: u32,
+    ) -> Self {
         let mut scan = Self {
             model,
             lines,
@@ -69,10 +75,13 @@ impl Scan {
     /// The prompts without those that are negative, or lie in bins with no background that no voxel
     /// reaches. `None` if there are none such.
     fn explicable(&self, prompts: &[f32]) -> Option<Vec<f32>> {
-        let doubtful = |(&count, &background): (&f32, &f32)| count < 0.0 || (count > 0.0 && background <= 0.0);
+        let doubtful =
+            |(&count, &background): (&f32, &f32)| count < 0.0 || (count > 0.0 && background <= 0.0);
         prompts.iter().zip(&*self.background).any(doubtful).then_some(())?;
         let mut kept = self.model.project(&self.model.grid().field_of_view(), Subset::ALL);
-        for ((length, &count), (n, m)) in kept.iter_mut().zip(prompts).zip(self.background.iter().zip(&*self.factors)) {
+        for ((length, &count), (n, m)) in
+            kept.iter_mut().zip(prompts).zip(self.background.iter().zip(&*self.factors))
+        {
             *length = if count > 0.0 && m * *length + n > 0.0 { count } else { 0.0 };
         }
         (*kept != *prompts).then(|| kept.into_vec())

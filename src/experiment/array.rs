@@ -4,19 +4,21 @@ use std::borrow::Cow;
 
 use ndarray::{ArrayView4, Axis, Slice};
 
+use crate::Result;
 use crate::error::check_range;
-use crate::geometry::Geometry;
+use crate::formats::Place;
+use crate::geometry::{Geometry, ScannerSpec};
 use crate::numeric::sum;
 use crate::solver::arrays::ArrayKind;
-use crate::Result;
 
 /// Float32 values in C order. Images are `[z, y, x]` and sinograms `[plane, view, radial, tof]`,
 /// without `z` and `plane` in 2-D and without `tof` where there is no TOF.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
+#[derive(Debug, Clone)]
 pub struct Array {
     pub shape: Vec<usize>,
     pub values: Vec<f32>,
+    /// Its geometry, for the files that can hold one.
+    pub(crate) place: Place,
 }
 
 /// A part of a sinogram. Each choice takes its axis away.
@@ -27,6 +29,7 @@ pub struct Cut {
 }
 
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(not(target_arch = "wasm32"), allow(dead_code, reason = "only the page cuts sinograms"))]
 pub enum TofCut {
     Bin(usize),
     Sum,
@@ -47,7 +50,15 @@ pub fn shape(geometry: &Geometry, kind: ArrayKind) -> Vec<usize> {
 
 impl Array {
     pub(super) fn whole(geometry: &Geometry, kind: ArrayKind, values: Vec<f32>) -> Self {
-        Self { shape: shape(geometry, kind), values }
+        let place = match kind {
+            ArrayKind::Image => Place::Grid { voxel_mm: geometry.grid.voxel_mm },
+            ArrayKind::Sinogram => Place::Scanner(Box::new(geometry.scanner.spec())),
+            ArrayKind::Lines => {
+                Place::Scanner(Box::new(ScannerSpec { tof: None, ..geometry.scanner.spec() }))
+            }
+            ArrayKind::Field => Place::Nowhere,
+        };
+        Self { shape: shape(geometry, kind), values, place }
     }
 
     /// Images are never cut.
@@ -57,7 +68,8 @@ impl Array {
         }
         let ([planes, views, radial_bins, _], mut shape) = (geometry.sinogram_shape(), shape(geometry, kind));
         let tof_bins = values.len() / (planes * views * radial_bins);
-        let mut view = ArrayView4::from_shape([planes, views, radial_bins, tof_bins], &values).expect("it fills its shape");
+        let mut view = ArrayView4::from_shape([planes, views, radial_bins, tof_bins], &values)
+            .expect("it fills its shape");
         if let Some(plane) = cut.plane {
             check_range("plane", plane as f64, [0.0, planes as f64 - 1.0])?;
             view.slice_axis_inplace(Axis(0), Slice::from(plane..=plane));
@@ -66,7 +78,7 @@ impl Array {
         let timed = kind == ArrayKind::Sinogram && geometry.scanner.tof.is_some();
         let bins = view.to_slice().expect("planes are contiguous");
         let values = match cut.tof.filter(|_| timed) {
-            None => return Ok(Self { shape, values: bins.to_vec() }),
+            None => return Ok(Self { shape, values: bins.to_vec(), place: Place::Nowhere }),
             Some(TofCut::Sum) => bins.chunks(tof_bins).map(|line| sum(line) as f32).collect(),
             Some(TofCut::Bin(bin)) => {
                 check_range("tof", bin as f64, [0.0, tof_bins as f64 - 1.0])?;
@@ -74,6 +86,6 @@ impl Array {
             }
         };
         shape.pop();
-        Ok(Self { shape, values })
+        Ok(Self { shape, values, place: Place::Nowhere })
     }
 }

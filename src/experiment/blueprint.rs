@@ -35,16 +35,26 @@ pub struct Known {
 impl Blueprint {
     /// The files of an `earlier` blueprint are not read again.
     pub fn new(experiment: &Experiment, source: &dyn Source, earlier: Option<&Self>) -> Result<Self> {
-        let simulates = experiment.acquisition.is_some() || experiment.runs.as_ref().is_some_and(|runs| !runs.is_empty());
+        let simulates =
+            experiment.acquisition.is_some() || experiment.runs.as_ref().is_some_and(|runs| !runs.is_empty());
         let usual = || PhantomSpec { preset: Some(PRESETS[0].name.into()), ..PhantomSpec::default() };
-        let phantom = experiment.phantom.clone().or_else(|| (simulates && experiment.data.is_none()).then(usual));
-        let preset = phantom.as_ref().map(check_phantom).transpose().map_err(|e| e.within("phantom"))?.flatten();
+        let phantom =
+            experiment.phantom.clone().or_else(|| (simulates && experiment.data.is_none()).then(usual));
+        let preset =
+            phantom.as_ref().map(check_phantom).transpose().map_err(|e| e.within("phantom"))?.flatten();
         check_shapes("regions", &experiment.regions, limits::REGIONS)?;
         check_scan(experiment)?;
         let inputs = Inputs::load(experiment, source, earlier.map(|earlier| &earlier.inputs))?;
         let (geometry, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
-        let mut blueprint =
-            Self { experiment: experiment.clone(), inputs, phantom, preset, geometry, psf_fwhm_mm, recipes: Vec::new() };
+        let mut blueprint = Self {
+            experiment: experiment.clone(),
+            inputs,
+            phantom,
+            preset,
+            geometry,
+            psf_fwhm_mm,
+            recipes: Vec::new(),
+        };
         let Known { anatomy, attenuation, .. } = blueprint.known();
         let offer = Offer { views: blueprint.geometry.scanner.views, anatomy, attenuation };
         blueprint.recipes = Recipe::check_all(experiment.runs.as_deref().unwrap_or_default(), offer)?;
@@ -54,7 +64,8 @@ impl Blueprint {
 
     pub fn known(&self) -> Known {
         let Some(phantom) = &self.phantom else { return Known::default() };
-        let [activity, attenuation, anatomy] = [&phantom.activity, &phantom.attenuation, &phantom.anatomy].map(Option::is_some);
+        let [activity, attenuation, anatomy] =
+            [&phantom.activity, &phantom.attenuation, &phantom.anatomy].map(Option::is_some);
         let has_shapes = phantom.shapes.as_ref().is_some_and(|shapes| !shapes.is_empty());
         let drawn = !(activity || attenuation || anatomy) && (self.preset.is_some() || has_shapes);
         let simulated = self.experiment.data.is_none();
@@ -70,7 +81,8 @@ impl Blueprint {
         let (a, b) = (&self.experiment, &other.experiment);
         Arc::ptr_eq(&self.inputs, &other.inputs)
             && self.same_model(other)
-            && (&self.phantom, &a.acquisition, &a.data, &a.regions) == (&other.phantom, &b.acquisition, &b.data, &b.regions)
+            && (&self.phantom, &a.acquisition, &a.data, &a.regions)
+                == (&other.phantom, &b.acquisition, &b.data, &b.regions)
     }
 
     pub fn same_model(&self, other: &Self) -> bool {
@@ -104,7 +116,9 @@ fn check_shapes(field: &str, shapes: &Option<Vec<Shape>>, most: usize) -> Result
     if shapes.len() > most {
         return Err(Error::new(field, format!("There are {}. Use at most {most}.", shapes.len())));
     }
-    let check = |(index, shape): (usize, &Shape)| shape.check().map_err(|error| error.within(&format!("{field}[{index}]")));
+    let check = |(index, shape): (usize, &Shape)| {
+        shape.check().map_err(|error| error.within(&format!("{field}[{index}]")))
+    };
     shapes.iter().enumerate().try_for_each(check)
 }
 
@@ -120,7 +134,11 @@ fn check_phantom(phantom: &PhantomSpec) -> Result<Option<&'static Preset>> {
     }
     check_shapes("shapes", &phantom.shapes, limits::SHAPES)?;
     check_range("activity_scale", phantom.activity_scale.unwrap_or(1.0), [0.0, limits::ACTIVITY[1]])?;
-    check_range("interior_radius_mm", phantom.interior_radius_mm.unwrap_or(1.0), [0.01, limits::POSITION_MM[1]])?;
+    check_range(
+        "interior_radius_mm",
+        phantom.interior_radius_mm.unwrap_or(1.0),
+        [0.01, limits::POSITION_MM[1]],
+    )?;
     if let Some(mismatch) = &phantom.mismatch {
         mismatch.check().map_err(|error| error.within("mismatch"))?;
     }
@@ -131,7 +149,10 @@ fn check_scan(experiment: &Experiment) -> Result<()> {
     const DOSE: [f64; 2] = [1e-6, 1.0];
     if let Some(data) = &experiment.data {
         if experiment.acquisition.is_some() {
-            return Err(Error::new("acquisition", "Given data replace the simulation. Remove acquisition or data."));
+            return Err(Error::new(
+                "acquisition",
+                "Given data replace the simulation. Remove acquisition or data.",
+            ));
         }
         check_shapes("data.insert", &data.insert, limits::REGIONS)?;
         return check_range("data.dose", data.dose.unwrap_or(1.0), DOSE);
@@ -146,7 +167,10 @@ fn check_scan(experiment: &Experiment) -> Result<()> {
         ("dose", scan.dose, DOSE),
     ];
     for (field, value, range) in ranges {
-        value.map(|value| check_range(field, value, range)).transpose().map_err(|error| error.within("acquisition"))?;
+        value
+            .map(|value| check_range(field, value, range))
+            .transpose()
+            .map_err(|error| error.within("acquisition"))?;
     }
     Ok(())
 }
@@ -157,14 +181,16 @@ fn usual_grid(preset: Option<&Preset>, scanner: &ScannerSpec, three_d: bool) -> 
     let mut grid = if three_d { preset.grid_3d } else { preset.grid_2d };
     if let Some(rings) = scanner.rings.filter(|rings| (2..=limits::RINGS).contains(rings)) {
         grid.shape[0] = 2 * rings - 1;
-        grid.voxel_mm[0] = scanner.ring_spacing_mm.filter(|&mm| mm > 0.0).map_or(grid.voxel_mm[0], |mm| mm / 2.0);
+        grid.voxel_mm[0] =
+            scanner.ring_spacing_mm.filter(|&mm| mm > 0.0).map_or(grid.voxel_mm[0], |mm| mm / 2.0);
     }
     grid
 }
 
 fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -> Result<(Geometry, f64)> {
     let (in_grid, in_scanner) = (|error: Error| error.within("grid"), |error: Error| error.within("scanner"));
-    let (given, mut scanner) = (experiment.grid.clone().unwrap_or_default(), experiment.scanner.clone().unwrap_or_default());
+    let (given, mut scanner) =
+        (experiment.grid.clone().unwrap_or_default(), experiment.scanner.clone().unwrap_or_default());
     let named = scanner.named_preset().map_err(in_scanner)?;
     if let Some(named) = named {
         scanner = scanner.or(&(named.spec)());
@@ -174,13 +200,20 @@ fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -
     }
     let many_rings = scanner.rings.is_some_and(|rings| rings > 1);
     let three_d = many_rings || given.is_3d();
-    let mut grid = named.and_then(|named| named.grid).filter(|_| many_rings).unwrap_or(usual_grid(preset, &scanner, three_d));
-    let suggestions = [inputs.measured.as_ref().map(|data| data.suggested_grid()), Some(inputs.images.suggested_grid(three_d))];
+    let mut grid = named
+        .and_then(|named| named.grid)
+        .filter(|_| many_rings)
+        .unwrap_or(usual_grid(preset, &scanner, three_d));
+    let suggestions = [
+        inputs.measured.as_ref().map(|data| data.suggested_grid()),
+        Some(inputs.images.suggested_grid(three_d)),
+    ];
     for spec in suggestions.into_iter().flatten().chain([given]) {
         grid = spec.resolve(&grid).map_err(in_grid)?;
     }
     if many_rings && !grid.is_3d() {
-        let problem = "The scanner has many rings, and the grid one slice. Write [z, y, x], or use one ring or plane.";
+        let problem =
+            "The scanner has many rings, and the grid one slice. Write [z, y, x], or use one ring or plane.";
         return Err(Error::new("grid.shape", problem));
     }
     let resolved = scanner.resolve(&grid).map_err(in_scanner)?;

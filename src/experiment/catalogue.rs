@@ -67,7 +67,6 @@ pub struct TissueInfo {
     anatomy_hu: f64,
 }
 
-
 pub fn catalogue() -> Catalogue {
     let tissue = |tissue: Tissue| TissueInfo {
         name: tissue.name(),

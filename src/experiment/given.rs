@@ -18,7 +18,8 @@ pub fn scan(blueprint: &Blueprint, data: &DataSpec, arranged: Arranged, models: 
     }
     let factors = Arc::new(factors.unwrap_or_else(|| blueprint.geometry.line_weights()));
     let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
-    Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, blueprint.seed()).with_prompts(prompts)
+    Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, blueprint.seed())
+        .with_prompts(prompts)
 }
 
 /// The inserted shapes as regions to measure.
@@ -36,7 +37,9 @@ pub fn lesions(scan: &Scan, shapes: &[Shape]) -> Vec<f32> {
     let problem = Problem::new(scan.clone(), Truth::default(), scan.factors.clone());
     let typical = || if problem.has_counts() { problem.pilot().typical } else { 1.0 };
     let absolute = |shape: &Shape| Shape {
-        activity: shape.activity.or_else(|| Some(shape.tissue.unwrap_or(Tissue::Lesion).activity() * typical())),
+        activity: shape
+            .activity
+            .or_else(|| Some(shape.tissue.unwrap_or(Tissue::Lesion).activity() * typical())),
         ..shape.clone()
     };
     let shapes: Vec<Shape> = shapes.iter().map(absolute).collect();

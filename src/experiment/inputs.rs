@@ -24,17 +24,25 @@ struct Key {
 impl Key {
     fn new(experiment: &Experiment, source: &dyn Source) -> Self {
         let phantom = experiment.phantom.as_ref();
-        let images = phantom.map(|p| [&p.activity, &p.attenuation, &p.anatomy].map(Clone::clone)).unwrap_or_default();
-        let data = (experiment.data.clone()).map(|data| DataSpec { insert: None, dose: None, seed: None, ..data });
-        let sinograms =
-            data.iter().flat_map(|d| [&d.prompts, &d.background, &d.factors, &d.delayeds, &d.blank, &d.transmission]);
-        let fingerprints = images.iter().chain(sinograms).flatten().map(|file| source.fingerprint(file)).collect();
+        let images =
+            phantom.map(|p| [&p.activity, &p.attenuation, &p.anatomy].map(Clone::clone)).unwrap_or_default();
+        let data =
+            (experiment.data.clone()).map(|data| DataSpec { insert: None, dose: None, seed: None, ..data });
+        let sinograms = data
+            .iter()
+            .flat_map(|d| [&d.prompts, &d.background, &d.factors, &d.delayeds, &d.blank, &d.transmission]);
+        let fingerprints =
+            images.iter().chain(sinograms).flatten().map(|file| source.fingerprint(file)).collect();
         Self { images, data, fingerprints }
     }
 }
 
 impl Inputs {
-    pub fn load(experiment: &Experiment, source: &dyn Source, earlier: Option<&Arc<Self>>) -> Result<Arc<Self>> {
+    pub fn load(
+        experiment: &Experiment,
+        source: &dyn Source,
+        earlier: Option<&Arc<Self>>,
+    ) -> Result<Arc<Self>> {
         let key = Key::new(experiment, source);
         if let Some(same) = earlier.filter(|earlier| earlier.key == key) {
             return Ok(same.clone());

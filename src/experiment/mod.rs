@@ -21,12 +21,17 @@ mod size;
 mod study;
 
 pub use array::Array;
-pub use array::{Cut, TofCut};
+#[doc(hidden)]
 pub use catalogue::catalogue;
 pub use document::Experiment;
 pub use report::{History, RunStatus, Summary};
 pub use session::Session;
-pub use study::{CaseReport, RunReport, Study, StudyReport, plan};
+pub use study::{CaseReport, RunReport, Study, StudyReport};
+#[cfg(all(target_arch = "wasm32", feature = "web"))]
+pub use {
+    array::{Cut, TofCut},
+    study::plan,
+};
 
 /// The JSON schema of an experiment file.
 #[cfg(feature = "schema")]

@@ -27,15 +27,21 @@ impl<'a> Object<'a> {
         let grid = &blueprint.geometry.grid;
         let placed = blueprint.inputs.images.place(grid)?;
         let mut warnings = placed.warnings;
-        let base = (placed.activity.is_some() || placed.attenuation.is_some() || placed.anatomy.is_some()).then(|| {
-            let attenuation = placed.attenuation.unwrap_or_else(|| vec![0.0; grid.len()]);
-            let as_ct = || attenuation.iter().map(|mu| 1000.0 * (mu / WATER - 1.0)).collect();
-            let anatomy = placed.anatomy.unwrap_or_else(as_ct);
-            Layers { activity: placed.activity.unwrap_or_else(|| vec![0.0; grid.len()]), attenuation, anatomy }
-        });
+        let base = (placed.activity.is_some() || placed.attenuation.is_some() || placed.anatomy.is_some())
+            .then(|| {
+                let attenuation = placed.attenuation.unwrap_or_else(|| vec![0.0; grid.len()]);
+                let as_ct = || attenuation.iter().map(|mu| 1000.0 * (mu / WATER - 1.0)).collect();
+                let anatomy = placed.anatomy.unwrap_or_else(as_ct);
+                Layers {
+                    activity: placed.activity.unwrap_or_else(|| vec![0.0; grid.len()]),
+                    attenuation,
+                    anatomy,
+                }
+            });
         let breath = spec.mismatch.as_ref().and_then(|mismatch| mismatch.breathing).unwrap_or(0.0);
         if breath > 0.0 && !blueprint.preset.is_some_and(|preset| preset.breathes()) {
-            warnings.push("Only the thorax breathes. Shift or turn the CT of another phantom instead.".into());
+            warnings
+                .push("Only the thorax breathes. Shift or turn the CT of another phantom instead.".into());
         }
         Ok(Self { blueprint, spec, base, warnings })
     }
@@ -68,12 +74,18 @@ impl<'a> Object<'a> {
         let Layers { activity, attenuation, anatomy } = self.render(1, true);
         self.check(&activity)?;
         let keep = |known: bool, image| known.then(|| Arc::new(image));
-        let truth = Truth { activity: keep(known.activity, activity), attenuation: keep(known.attenuation, attenuation) };
+        let truth = Truth {
+            activity: keep(known.activity, activity),
+            attenuation: keep(known.attenuation, attenuation),
+        };
         let ct = match &self.spec.mismatch {
             None => Ct { attenuation: truth.attenuation.clone(), anatomy: keep(known.anatomy, anatomy) },
             Some(mismatch) => {
                 let seen = self.scene(true).render(grid, self.base.as_ref(), Some(mismatch));
-                Ct { attenuation: keep(known.attenuation, seen.attenuation), anatomy: keep(known.anatomy, seen.anatomy) }
+                Ct {
+                    attenuation: keep(known.attenuation, seen.attenuation),
+                    anatomy: keep(known.anatomy, seen.anatomy),
+                }
             }
         };
         Ok((truth, ct))
@@ -107,6 +119,7 @@ impl<'a> Object<'a> {
 
 /// Each voxel `factor` times along x and y.
 fn repeated(grid: &Grid, image: &[f32], factor: usize) -> Vec<f32> {
-    let widened = |row: &[f32]| row.iter().flat_map(|&value| std::iter::repeat_n(value, factor)).collect::<Vec<_>>();
+    let widened =
+        |row: &[f32]| row.iter().flat_map(|&value| std::iter::repeat_n(value, factor)).collect::<Vec<_>>();
     image.chunks(grid.shape[2]).flat_map(|row| widened(row).repeat(factor)).collect()
 }

@@ -16,15 +16,35 @@ const VERSION: u32 = 1;
 const OPAQUE: [&str; 2] = ["view", "figure"];
 /// Fields whose text is the user's own, and keeps its letter case.
 const FREE_TEXT: [&str; 19] = [
-    "title", "description", "label", "labels", "values", "metrics", "file", "variable", "activity", "attenuation",
-    "anatomy", "prompts", "background", "factors", "delayeds", "blank", "transmission", "$schema", "name",
+    "title",
+    "description",
+    "label",
+    "labels",
+    "values",
+    "metrics",
+    "file",
+    "variable",
+    "activity",
+    "attenuation",
+    "anatomy",
+    "prompts",
+    "background",
+    "factors",
+    "delayeds",
+    "blank",
+    "transmission",
+    "$schema",
+    "name",
 ];
 
 impl Experiment {
     /// Reads JSON in any Unicode encoding. Names may be in any letter case.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         if bytes.len() > limits::EXPERIMENT_BYTES {
-            let problem = format!("It is over {} MiB. Keep arrays in files, and name them.", limits::EXPERIMENT_BYTES >> 20);
+            let problem = format!(
+                "It is over {} MiB. Keep arrays in files, and name them.",
+                limits::EXPERIMENT_BYTES >> 20
+            );
             return Err(Error::new(SUBJECT, problem));
         }
         let text = text::decode(SUBJECT, bytes)?;
@@ -32,7 +52,9 @@ impl Experiment {
             true => Error::new(SUBJECT, format!("{error}. Keep one of them.")),
             false => Error::new(
                 SUBJECT,
-                format!("It is not JSON: {error}. Check the commas, brackets and straight double quotes there."),
+                format!(
+                    "It is not JSON: {error}. Check the commas, brackets and straight double quotes there."
+                ),
             ),
         };
         serde_json::from_str::<UniqueFields>(&text).map_err(not_json)?;
@@ -53,7 +75,9 @@ impl Experiment {
         match fields.get("version").and_then(Value::as_u64) {
             Some(newer) if newer > VERSION.into() => Err(Error::new(
                 "version",
-                format!("The experiment is of version {newer}, and this petlab reads version {VERSION}. Open it in a newer petlab."),
+                format!(
+                    "The experiment is of version {newer}, and this petlab reads version {VERSION}. Open it in a newer petlab."
+                ),
             )),
             Some(0) => Err(Error::new("version", "There is no version 0. Write 1.")),
             _ => serde_path_to_error::deserialize(value).map_err(explain),
@@ -78,7 +102,8 @@ fn normalise(value: &mut Value, field: &str, parent: &str) {
             text.make_ascii_lowercase();
         }
         Value::Number(number) => {
-            if let Some(whole) = number.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15) {
+            if let Some(whole) = number.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+            {
                 *value = (whole as i64).into();
             }
         }
@@ -89,7 +114,8 @@ fn normalise(value: &mut Value, field: &str, parent: &str) {
 fn explain(error: serde_path_to_error::Error<serde_json::Error>) -> Error {
     let (path, message) = (error.path().to_string(), error.inner().to_string());
     let subject = if path == "." { SUBJECT } else { &path };
-    let unknown = ["unknown field `", "unknown variant `"].iter().find_map(|start| message.strip_prefix(start));
+    let unknown =
+        ["unknown field `", "unknown variant `"].iter().find_map(|start| message.strip_prefix(start));
     if let Some((name, known)) = unknown.and_then(|rest| rest.rsplit_once("`, expected")) {
         return Error::unknown(subject, name, known.split('`').skip(1).step_by(2));
     }
@@ -100,7 +126,13 @@ fn explain(error: serde_path_to_error::Error<serde_json::Error>) -> Error {
         return Error::new(subject, format!("It cannot be read: {message}. Compare it with the manual."));
     };
     let found = found.split_once(": ").map_or(found, |(_, found)| found).replace("floating point", "number");
-    let found: String = found.replace("sequence", "list").replace("map", "object").replace('`', "").chars().take(80).collect();
+    let found: String = found
+        .replace("sequence", "list")
+        .replace("map", "object")
+        .replace('`', "")
+        .chars()
+        .take(80)
+        .collect();
     let wanted = match expected {
         "usize" | "u32" | "u64" => "a whole number that is neither negative nor huge",
         "i32" => "a whole number",

@@ -36,7 +36,8 @@ impl Recipe {
         for (index, spec) in specs.iter().enumerate() {
             let field = format!("runs[{index}]");
             let label = label(spec, specs, &recipes).map_err(|error| error.within(&field))?;
-            recipes.push(Self::check(field.clone(), label, spec, offer).map_err(|error| error.within(&field))?);
+            recipes
+                .push(Self::check(field.clone(), label, spec, offer).map_err(|error| error.within(&field))?);
         }
         Ok(recipes)
     }
@@ -44,12 +45,18 @@ impl Recipe {
     fn check(field: String, label: String, spec: &RunSpec, offer: Offer) -> Result<Self> {
         check_range("iterations", spec.iterations.unwrap_or(0) as f64, [0.0, limits::ITERATIONS as f64])?;
         check_range("post_filter_fwhm_mm", spec.post_filter_fwhm_mm.unwrap_or(0.0), limits::FWHM_MM)?;
-        let (algorithm, settings) = algorithm(&spec.algorithm, offer).map_err(|error| error.within("algorithm"))?;
-        let usual = algorithm.default_penalty.map(|name| Method { name: name.into(), settings: Default::default() });
-        let penalty = spec.penalty.as_ref().or(usual.as_ref()).map(|method| penalty(method, algorithm, offer));
+        let (algorithm, settings) =
+            algorithm(&spec.algorithm, offer).map_err(|error| error.within("algorithm"))?;
+        let usual =
+            algorithm.default_penalty.map(|name| Method { name: name.into(), settings: Default::default() });
+        let penalty =
+            spec.penalty.as_ref().or(usual.as_ref()).map(|method| penalty(method, algorithm, offer));
         let penalty = penalty.transpose().map_err(|error| error.within("penalty"))?;
         if algorithm.estimate != Estimate::Activity && spec.attenuation_correction == Some(false) {
-            let problem = format!("{} estimates the attenuation. Remove this field, or use another algorithm.", algorithm.name);
+            let problem = format!(
+                "{} estimates the attenuation. Remove this field, or use another algorithm.",
+                algorithm.name
+            );
             return Err(Error::new("attenuation_correction", problem));
         }
         Ok(Self { field, label, spec: spec.clone(), algorithm, settings, penalty })
@@ -80,7 +87,10 @@ fn label(spec: &RunSpec, all: &[RunSpec], earlier: &[Recipe]) -> Result<String> 
         return Ok(candidates.find(free).unwrap_or_default());
     };
     if label.trim().is_empty() || label.chars().count() > limits::LABEL {
-        return Err(Error::new("label", format!("It is empty or too long. Use 1 to {} characters.", limits::LABEL)));
+        return Err(Error::new(
+            "label",
+            format!("It is empty or too long. Use 1 to {} characters.", limits::LABEL),
+        ));
     }
     if used(label) {
         return Err(Error::new("label", format!("Two runs are called \"{label}\". Rename one.")));
@@ -94,8 +104,10 @@ fn algorithm(method: &Method, offer: Offer) -> Result<(&'static Algorithm, Setti
     let mut given = method.settings.clone();
     for (name, neutral) in COMMON.into_iter().filter(|(name, _)| !algorithm.takes(name)) {
         if given.remove(name).is_some_and(|value| !value.is_null() && value.as_f64() != Some(neutral)) {
-            let takers: Vec<&str> = ALGORITHMS.iter().filter(|other| other.takes(name)).map(|other| other.name).collect();
-            let problem = format!("{} has no {name}. Remove it, or use one of {}.", algorithm.name, takers.join(", "));
+            let takers: Vec<&str> =
+                ALGORITHMS.iter().filter(|other| other.takes(name)).map(|other| other.name).collect();
+            let problem =
+                format!("{} has no {name}. Remove it, or use one of {}.", algorithm.name, takers.join(", "));
             return Err(Error::new(name, problem));
         }
     }
@@ -114,10 +126,14 @@ fn penalty(method: &Method, algorithm: &Algorithm, offer: Offer) -> Result<Penal
     let unknown = || Error::unknown("name", &method.name, PENALTIES.iter().map(|known| known.name));
     let kind = *PENALTIES.iter().find(|known| known.name == method.name).ok_or_else(unknown)?;
     if let Some(reason) = (algorithm.refusal)(kind) {
-        return Err(Error::new("name", format!("{} cannot take the penalty {}. {reason}", algorithm.name, kind.name)));
+        return Err(Error::new(
+            "name",
+            format!("{} cannot take the penalty {}. {reason}", algorithm.name, kind.name),
+        ));
     }
     if kind.needs_anatomy && !offer.anatomy {
-        let problem = format!("{} needs an anatomical image. Give phantom.anatomy, or use another penalty.", kind.name);
+        let problem =
+            format!("{} needs an anatomical image. Give phantom.anatomy, or use another penalty.", kind.name);
         return Err(Error::new("name", problem));
     }
     let settings = Settings::check(WEIGHTS.iter().chain(kind.settings), &method.settings)?;

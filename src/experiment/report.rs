@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::formats::text::csv_cell;
 use crate::geometry::{Grid, Plane, ScannerSpec};
 use crate::phantom::RegionRole;
 use crate::solver::arrays::ArrayInfo;
@@ -88,4 +89,19 @@ pub struct RunStatus {
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Option<f64>>>,
+}
+
+impl History {
+    /// With a heading, and nothing in the cells that are undefined.
+    pub fn to_csv(&self) -> String {
+        let heading: Vec<_> = self.columns.iter().map(|column| csv_cell(column)).collect();
+        let number = |cell: &Option<f64>| cell.map_or(String::new(), csv_number);
+        let rows = self.rows.iter().map(|row| row.iter().map(number).collect::<Vec<_>>().join(","));
+        std::iter::once(heading.join(",")).chain(rows).map(|line| line + "\n").collect()
+    }
+}
+
+/// The shortest text that reads back as the same number.
+pub(super) fn csv_number(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }

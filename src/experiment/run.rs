@@ -68,7 +68,8 @@ impl Run {
         let (scan, algorithm, settings) = (stage.scan, recipe.algorithm, recipe.settings.clone());
         let in_algorithm = |error: Error| error.within("algorithm").within(&recipe.field);
         let views_before = scan.model.views_done();
-        let uncorrected = algorithm.estimate == Estimate::Both || recipe.spec.attenuation_correction == Some(false);
+        let uncorrected =
+            algorithm.estimate == Estimate::Both || recipe.spec.attenuation_correction == Some(false);
         let factors = if uncorrected { scan.factors_with(None) } else { scan.factors.clone() };
         let mut problem = Problem::new(scan.clone(), stage.scene.truth.clone(), factors);
         if let Some(choice) = recipe.penalty.clone() {
@@ -106,12 +107,15 @@ impl Run {
         };
         let mut problem = self.main.problem.with_scan(unperturbed.scan);
         let solver = recipe.algorithm.solver(&mut problem, &self.settings.clone())?;
-        self.twin = Some(Twin { track: Track { problem, solver }, lesions: unperturbed.lesions, stopped: false });
+        self.twin =
+            Some(Twin { track: Track { problem, solver }, lesions: unperturbed.lesions, stopped: false });
         Ok(())
     }
 
     fn find_converged(&mut self, recipe: &Recipe) -> Result<()> {
-        let Some((image, settled)) = converged::solve(&self.main.problem, recipe.algorithm)? else { return Ok(()) };
+        let Some((image, settled)) = converged::solve(&self.main.problem, recipe.algorithm)? else {
+            return Ok(());
+        };
         if !settled {
             let note = "The converged image had not quite settled, so M and NRMSD are approximate. A stronger penalty helps.";
             self.main.problem.notes.push(note.into());
@@ -159,7 +163,9 @@ impl Run {
     }
 
     fn filtered<'a>(&self, image: &'a [f32]) -> Cow<'a, [f32]> {
-        self.post_filter.as_ref().map_or(image.into(), |blur| self.main.problem.masked(blur.apply(image)).into())
+        self.post_filter
+            .as_ref()
+            .map_or(image.into(), |blur| self.main.problem.masked(blur.apply(image)).into())
     }
 
     fn image(&self) -> Cow<'_, [f32]> {
@@ -196,7 +202,10 @@ impl Run {
             activity: &image,
             attenuation: solver.attenuation(),
             converged: converged.as_deref(),
-            perturbation: perturbation.as_ref().zip(self.twin.as_ref()).map(|(found, twin)| [&found[..], &twin.lesions]),
+            perturbation: perturbation
+                .as_ref()
+                .zip(self.twin.as_ref())
+                .map(|(found, twin)| [&found[..], &twin.lesions]),
         });
         let row = (own.into_iter().chain(solver.figures()).map(|(metric, value)| (metric, None, value)))
             .chain(readings.into_iter().map(|reading| (reading.metric, reading.region, reading.value)));
@@ -216,21 +225,29 @@ impl Run {
 
     pub fn history(&self) -> History {
         let defined = |row: &[f64]| row.iter().map(|value| value.is_finite().then_some(*value)).collect();
-        History { columns: self.columns.clone(), rows: self.figures.chunks(self.columns.len()).map(defined).collect() }
+        History {
+            columns: self.columns.clone(),
+            rows: self.figures.chunks(self.columns.len()).map(defined).collect(),
+        }
     }
 
     /// Fills in the status of a run that has not begun.
     pub fn status(&self, recipe: &Recipe, scene: &Scene, idle: RunStatus) -> RunStatus {
         let latest = self.columns.iter().zip(&self.figures[self.figures.len() - self.columns.len()..]);
         let mut settings = self.settings.values();
-        settings.extend(self.main.problem.penalty.as_ref().map_or(BTreeMap::new(), |penalty| penalty.settings.values()));
+        settings.extend(
+            self.main.problem.penalty.as_ref().map_or(BTreeMap::new(), |penalty| penalty.settings.values()),
+        );
         RunStatus {
             iteration: self.turn.iteration,
             substep: self.turn.substep,
             substeps: self.main.solver.substeps(),
             projections: self.projections(),
             stopped: self.stopped.map(|stop| stop.to_string()),
-            metrics: latest.filter(|(_, value)| value.is_finite()).map(|(name, &value)| (name.clone(), value)).collect(),
+            metrics: latest
+                .filter(|(_, value)| value.is_finite())
+                .map(|(name, &value)| (name.clone(), value))
+                .collect(),
             settings,
             arrays: self.arrays(recipe, scene),
             notes: self.main.problem.notes.clone(),
@@ -246,14 +263,24 @@ impl Run {
         let of_penalty = |info: &ArrayInfo| info.name == PENALTY_GRADIENT.name || info.name == KAPPA.name;
         let weighs = problem.prior.is_present() || recipe.algorithm.takes("preconditioner");
         let insides = recipe.algorithm.arrays.iter().filter(|info| weighs || !of_penalty(info));
-        
+
         arrays.extend(insides.filter(|_| problem.has_counts()));
-        let attenuation_error = ArrayInfo::image("attenuation_difference", "Error of the attenuation", r"\mu - \mu^\ast");
+        let attenuation_error =
+            ArrayInfo::image("attenuation_difference", "Error of the attenuation", r"\mu - \mu^\ast");
         let optional = [
-            (scene.truth.activity.is_some(), activity("difference", "Difference from the truth", r"f - f^\ast").signed()),
-            (scene.truth.attenuation.is_some() && solver.attenuation().is_some(), attenuation_error.unit("1/cm").signed()),
+            (
+                scene.truth.activity.is_some(),
+                activity("difference", "Difference from the truth", r"f - f^\ast").signed(),
+            ),
+            (
+                scene.truth.attenuation.is_some() && solver.attenuation().is_some(),
+                attenuation_error.unit("1/cm").signed(),
+            ),
             (self.converged.is_some(), activity("converged", "Converged image", "f_c")),
-            (self.twin.is_some(), activity("perturbation", "Local perturbation response", r"\Delta f").signed()),
+            (
+                self.twin.is_some(),
+                activity("perturbation", "Local perturbation response", r"\Delta f").signed(),
+            ),
         ];
         arrays.extend(optional.into_iter().filter_map(|(exists, info)| exists.then_some(info)));
         arrays

@@ -59,7 +59,8 @@ impl Scene {
     }
 
     pub fn new(blueprint: &Blueprint, backend: &Backend, models: &[Model; 2]) -> Result<Self> {
-        let (mut scene, experiment, nothing) = (Self::empty(blueprint), &blueprint.experiment, PhantomSpec::default());
+        let (mut scene, experiment, nothing) =
+            (Self::empty(blueprint), &blueprint.experiment, PhantomSpec::default());
         let mut object = Object::new(blueprint, blueprint.phantom.as_ref().unwrap_or(&nothing))?;
         let mut ct = Ct::default();
         if blueprint.phantom.is_some() {
@@ -71,11 +72,19 @@ impl Scene {
             let mut arranged = measured.arrange(&blueprint.geometry)?;
             scene.unit = arranged.unit;
             scene.warnings.append(&mut arranged.warnings);
-            let (scan, inserts) = (given::scan(blueprint, data, arranged, models, ct), data.insert.as_deref().unwrap_or_default());
+            let (scan, inserts) = (
+                given::scan(blueprint, data, arranged, models, ct),
+                data.insert.as_deref().unwrap_or_default(),
+            );
             regions.extend(given::as_regions(inserts));
-            scene.scan = Some(if inserts.is_empty() { scan } else { scene.insert(given::lesions(&scan, inserts), scan) });
+            scene.scan = Some(if inserts.is_empty() {
+                scan
+            } else {
+                scene.insert(given::lesions(&scan, inserts), scan)
+            });
         } else if blueprint.phantom.is_some() {
-            let (scan, calibration) = Simulation { blueprint, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
+            let (scan, calibration) =
+                Simulation { blueprint, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
             (scene.scan, scene.origin) = (Some(scan), Origin::Simulated { calibration });
         }
         scene.regions = Arc::new(object.regions(&regions));
@@ -98,9 +107,11 @@ impl Scene {
         match (&self.origin, &self.scan, &blueprint.phantom, &self.truth.activity) {
             (Origin::Inserted(before), ..) => Ok(Some(*before.clone())),
             (&Origin::Simulated { calibration }, Some(scan), Some(phantom), Some(activity)) => {
-                let (object, models) = (Object::new(blueprint, phantom)?, [scan.model.clone(), scan.lines.clone()]);
+                let (object, models) =
+                    (Object::new(blueprint, phantom)?, [scan.model.clone(), scan.lines.clone()]);
                 let without = object.render(1, false).activity;
-                let simulation = Simulation { blueprint, backend, models: &models, object: &object, truth: &self.truth };
+                let simulation =
+                    Simulation { blueprint, backend, models: &models, object: &object, truth: &self.truth };
                 Ok((without != **activity).then(|| Unperturbed {
                     scan: simulation.without_lesions(scan, calibration),
                     lesions: activity.iter().zip(without).map(|(with, without)| with - without).collect(),
@@ -114,11 +125,15 @@ impl Scene {
         let sinogram = |name, title, symbol| ArrayInfo::image(name, title, symbol).kind(ArrayKind::Sinogram);
         let scan = self.scan.as_ref();
         let ct_attenuation = scan.and_then(|scan| scan.ct.attenuation.as_ref());
-        let mismatched = ct_attenuation.filter(|ct| !self.truth.attenuation.as_ref().is_some_and(|truth| Arc::ptr_eq(ct, truth)));
+        let mismatched = ct_attenuation
+            .filter(|ct| !self.truth.attenuation.as_ref().is_some_and(|truth| Arc::ptr_eq(ct, truth)));
         let arrays = [
             (ArrayInfo::image("truth", "True activity", "f").unit(self.unit), self.truth.activity.as_ref()),
             (ATTENUATION, self.truth.attenuation.as_ref()),
-            (ArrayInfo::image("anatomy", "Anatomy", "z").unit("HU"), scan.and_then(|scan| scan.ct.anatomy.as_ref())),
+            (
+                ArrayInfo::image("anatomy", "Anatomy", "z").unit("HU"),
+                scan.and_then(|scan| scan.ct.anatomy.as_ref()),
+            ),
             (ArrayInfo::image("ct_attenuation", "Attenuation from the CT", r"\mu").unit("1/cm"), mismatched),
             (sinogram("prompts", "Prompts", "g").unit("counts"), scan.map(|scan| &scan.prompts)),
             (sinogram("background", "Background", "n").unit("counts"), scan.map(|scan| &scan.background)),
@@ -128,7 +143,11 @@ impl Scene {
     }
 
     pub fn arrays(&self) -> Vec<ArrayInfo> {
-        self.stored().into_iter().map(|(info, _)| info).chain((!self.regions.is_empty()).then_some(REGIONS)).collect()
+        self.stored()
+            .into_iter()
+            .map(|(info, _)| info)
+            .chain((!self.regions.is_empty()).then_some(REGIONS))
+            .collect()
     }
 
     /// One of [`Self::arrays`].

@@ -34,7 +34,11 @@ impl Session {
         Self::with_backend(experiment, source, projector::cpu())
     }
 
-    pub(crate) fn with_backend(experiment: &Experiment, source: &dyn Source, backend: Backend) -> Result<Self> {
+    pub(crate) fn with_backend(
+        experiment: &Experiment,
+        source: &dyn Source,
+        backend: Backend,
+    ) -> Result<Self> {
         Self::build(Blueprint::new(experiment, source, None)?, backend)
     }
 
@@ -77,9 +81,14 @@ impl Session {
     fn carry_runs_over(&mut self, next: &Blueprint) {
         let (old, mut runs) = (&self.blueprint.recipes, std::mem::take(&mut self.runs));
         for (place, recipe) in next.recipes.iter().enumerate() {
-            let renamed = old.get(place).filter(|old| next.recipes.iter().all(|new| new.label != old.label)).map(|_| place);
+            let renamed = old
+                .get(place)
+                .filter(|old| next.recipes.iter().all(|new| new.label != old.label))
+                .map(|_| place);
             let index = old.iter().position(|old| old.label == recipe.label).or(renamed);
-            let same = |&index: &usize| recipe.continues(&old[index]) && next.finds_converged() == self.blueprint.finds_converged();
+            let same = |&index: &usize| {
+                recipe.continues(&old[index]) && next.finds_converged() == self.blueprint.finds_converged()
+            };
             self.runs.push(index.filter(same).and_then(|index| runs[index].take()));
         }
     }
@@ -113,7 +122,9 @@ impl Session {
         Summary {
             plan: self.blueprint.plan(),
             arrays: self.scene.arrays(),
-            regions: regions.map(|r| RegionInfo { name: r.name.clone(), role: r.role, voxels: r.voxels.len() }).collect(),
+            regions: regions
+                .map(|r| RegionInfo { name: r.name.clone(), role: r.role, voxels: r.voxels.len() })
+                .collect(),
             prompts: scan.map_or(0.0, |scan| scan.total_prompts),
             background: scan.map_or(0.0, |scan| scan.total_background),
             runs: (0..self.runs.len()).map(|index| self.status(index)).collect(),
@@ -123,7 +134,9 @@ impl Session {
 
     fn status(&self, index: usize) -> RunStatus {
         let recipe = &self.blueprint.recipes[index];
-        let usual = |scan| recipe.algorithm.default_iterations(scan, &recipe.settings.clone(), recipe.penalty.is_some());
+        let usual = |scan| {
+            recipe.algorithm.default_iterations(scan, &recipe.settings.clone(), recipe.penalty.is_some())
+        };
         let idle = RunStatus {
             label: recipe.label.clone(),
             iteration: 0,
@@ -155,11 +168,16 @@ impl Session {
         }
         let (recipes, scene) = (&self.blueprint.recipes, &self.scene);
         let alike = self.runs.iter().zip(recipes).filter(|(_, other)| {
-            other.shares_objective(&recipes[index]) && other.algorithm.estimate == recipes[index].algorithm.estimate
+            other.shares_objective(&recipes[index])
+                && other.algorithm.estimate == recipes[index].algorithm.estimate
         });
         let converged = alike.filter_map(|(run, _)| run.as_ref()?.converged.clone()).next();
         let scan = scene.scan.as_ref().expect("an experiment with runs has a scan");
-        Run::start(&recipes[index], Stage { blueprint: &self.blueprint, backend: &self.backend, scene, scan }, converged)
+        Run::start(
+            &recipes[index],
+            Stage { blueprint: &self.blueprint, backend: &self.backend, scene, scan },
+            converged,
+        )
     }
 
     /// Does more iterations of a run, unless it stops first. 0 only sets it up.

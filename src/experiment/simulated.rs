@@ -25,17 +25,29 @@ pub struct Simulation<'a> {
 impl Simulation<'_> {
     /// The expected trues before calibration. Leaving out the lesions takes only their activity.
     fn trues(&self, lesions: bool) -> Vec<f32> {
-        let (geometry, finer) = (&self.blueprint.geometry, self.blueprint.acquisition().oversample.unwrap_or(1));
+        let (geometry, finer) =
+            (&self.blueprint.geometry, self.blueprint.acquisition().oversample.unwrap_or(1));
         let without = (!lesions).then(|| self.object.render(finer, false).activity);
         let scan = |[model, lines]: &[Model; 2], activity: &[f32], attenuation: &[f32]| {
-            expected_trues(model, lines, &self.detection(1.0), without.as_deref().unwrap_or(activity), attenuation)
+            expected_trues(
+                model,
+                lines,
+                &self.detection(1.0),
+                without.as_deref().unwrap_or(activity),
+                attenuation,
+            )
         };
-        if let (1, Some(activity), Some(attenuation)) = (finer, &self.truth.activity, &self.truth.attenuation) {
+        if let (1, Some(activity), Some(attenuation)) = (finer, &self.truth.activity, &self.truth.attenuation)
+        {
             return scan(self.models, activity, attenuation);
         }
         let fine = Geometry { grid: geometry.grid.refined(finer), ..geometry.clone() };
         let layers = self.object.render(finer, true);
-        scan(&Model::pair(self.backend, &fine, self.blueprint.psf_fwhm_mm), &layers.activity, &layers.attenuation)
+        scan(
+            &Model::pair(self.backend, &fine, self.blueprint.psf_fwhm_mm),
+            &layers.activity,
+            &layers.attenuation,
+        )
     }
 
     fn detection(&self, calibration: f64) -> Detection {
@@ -83,7 +95,8 @@ impl Simulation<'_> {
         let background = exposure.background(geometry, &trues);
         let prompts = self.count(trues, background.iter().copied());
         progress::report("Simulating", 2, 3);
-        let (detection, background) = (self.detection(calibration * self.dose()), scaled(background, self.dose()));
+        let (detection, background) =
+            (self.detection(calibration * self.dose()), scaled(background, self.dose()));
         let scan = Scan::new(self.models.clone(), detection, background, ct, self.blueprint.seed());
         Ok((scan.with_prompts(prompts), calibration))
     }

@@ -23,7 +23,8 @@ impl Blueprint {
         for recipe in &self.recipes {
             let subsets = recipe.settings.optional("subsets").unwrap_or(12.0) as usize;
             let [own_sinograms, own_images] = (recipe.algorithm.memory)(subsets);
-            let own_factors = recipe.algorithm.estimate != Estimate::Activity || recipe.spec.attenuation_correction == Some(false);
+            let own_factors = recipe.algorithm.estimate != Estimate::Activity
+                || recipe.spec.attenuation_correction == Some(false);
             let copies = copies(recipe);
             sinograms += copies * (own_sinograms - 1) + (copies - 1) + usize::from(own_factors);
             images += copies * own_images;
@@ -35,7 +36,8 @@ impl Blueprint {
     pub fn work(&self) -> f64 {
         let ([_, rows, columns], tof_bins) = (self.geometry.grid.shape, self.geometry.tof_bins());
         let steps = rows.max(columns) as f64 * if tof_bins > 1 { 3.0 } else { 1.0 };
-        let projection = self.bins() * (steps / tof_bins as f64 + 4.0) + 20.0 * self.geometry.grid.len() as f64;
+        let projection =
+            self.bins() * (steps / tof_bins as f64 + 4.0) + 20.0 * self.geometry.grid.len() as f64;
         let projections = |recipe: &Recipe| {
             let each = if recipe.algorithm.estimate == Estimate::Alignment { 100 } else { 3 };
             let iterations = recipe.spec.iterations.unwrap_or(recipe.algorithm.iterations);
@@ -47,10 +49,15 @@ impl Blueprint {
 
     pub(super) fn check_size(&self) -> Result<()> {
         let [planes, views, radial_bins, tof_bins] = self.geometry.sinogram_shape();
-        let sinogram = format!("{planes} planes of {views} views, {radial_bins} radial bins and {tof_bins} TOF bins");
-        let fewer_bins = "fewer views, radial bins or TOF bins, a larger span or a smaller max_ring_difference";
+        let sinogram =
+            format!("{planes} planes of {views} views, {radial_bins} radial bins and {tof_bins} TOF bins");
+        let fewer_bins =
+            "fewer views, radial bins or TOF bins, a larger span or a smaller max_ring_difference";
         if self.bins() > limits::BINS as f64 {
-            return Err(Error::new("scanner", format!("{sinogram} make over {} bins. Use {fewer_bins}.", limits::BINS)));
+            return Err(Error::new(
+                "scanner",
+                format!("{sinogram} make over {} bins. Use {fewer_bins}.", limits::BINS),
+            ));
         }
         let (subject, mend) = match self.bins() > 4.0 * self.geometry.grid.len() as f64 {
             true => ("scanner", format!("Its sinograms have {sinogram}: use {fewer_bins}, or fewer runs")),
@@ -82,5 +89,8 @@ pub fn check_memory(subject: &str, bytes: f64, mend: &str) -> Result<()> {
         return Ok(());
     }
     let (needed, most) = (bytes / MIB, limits::MEMORY_BYTES as f64 / MIB);
-    Err(Error::new(subject, format!("The experiment needs about {needed:.0} MiB of memory, and the limit is {most:.0}. {mend}.")))
+    Err(Error::new(
+        subject,
+        format!("The experiment needs about {needed:.0} MiB of memory, and the limit is {most:.0}. {mend}."),
+    ))
 }

@@ -5,43 +5,33 @@ mod folder;
 use std::fs;
 use std::path::Path;
 
-use ndarray::{ArrayD, ArrayViewD};
 use serde_json::{Map, Value};
 
 pub use self::folder::Folder;
-use crate::formats::{Dataset, FileOptions, Place, codec};
-pub use crate::formats::{Info, NoFiles, Source};
-use crate::geometry::{Grid, ScannerSpec};
+pub use crate::formats::Info;
+use crate::formats::{Dataset, FileOptions, codec};
 use crate::{Error, Result};
 
 /// An array, with its voxel size or scanner where that is known.
 #[derive(Debug, Clone)]
 pub struct Array(Dataset);
 
+impl From<crate::Array> for Array {
+    fn from(array: crate::Array) -> Self {
+        Self(Dataset::laid_out(array.shape, array.values, array.place))
+    }
+}
+
 impl Array {
-    /// An array without geometry.
-    pub fn bare(values: ArrayD<f32>) -> Self {
-        Self::new(values, Place::Nowhere)
-    }
-
-    /// An image on a plan's grid.
-    pub fn image(values: ArrayD<f32>, grid: &Grid) -> Self {
-        Self::new(values, Place::Grid { voxel_mm: grid.voxel_mm })
-    }
-
-    /// A sinogram of a plan's scanner.
-    pub fn sinogram(values: ArrayD<f32>, scanner: &ScannerSpec) -> Self {
-        Self::new(values, Place::Scanner(Box::new(scanner.clone())))
-    }
-
-    fn new(values: ArrayD<f32>, place: Place) -> Self {
-        Self(Dataset::laid_out(values.shape().to_vec(), values.into_iter().collect(), place))
-    }
-
     /// Images are `[z, y, x]` and sinograms `[plane, view, radial, tof]`, without z and plane in 2-D
     /// and without tof if there is no TOF.
-    pub fn values(&self) -> ArrayViewD<'_, f32> {
-        ArrayViewD::from_shape(self.0.file_shape(), &self.0.values).expect("a dataset fills its shape")
+    pub fn shape(&self) -> Vec<usize> {
+        self.0.file_shape()
+    }
+
+    /// In C order.
+    pub fn values(&self) -> &[f32] {
+        &self.0.values
     }
 
     /// What the reader had to assume or change.

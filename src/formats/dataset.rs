@@ -37,7 +37,6 @@ pub enum Layout {
 }
 
 /// Where an array that is to be written comes from.
-#[cfg(feature = "readers")]
 #[derive(Debug, Clone, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Place {

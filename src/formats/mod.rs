@@ -12,9 +12,7 @@ mod reference;
 mod source;
 pub mod text;
 
-#[cfg(feature = "readers")]
-pub use dataset::Place;
-pub use dataset::{Dataset, Layout, shape_text};
+pub use dataset::{Dataset, Layout, Place, shape_text};
 #[cfg(feature = "readers")]
 pub use info::Info;
 pub use placement::{Frame, Placement, Vector};

@@ -61,7 +61,8 @@ impl Gauge {
 
     /// Samples with the same parts give the same figures in the same order.
     pub fn measure(&self, sample: Sample) -> Vec<Reading<'_>> {
-        let whole = self.overall(sample).into_iter().map(|(metric, value)| Reading { metric, region: None, value });
+        let whole =
+            self.overall(sample).into_iter().map(|(metric, value)| Reading { metric, region: None, value });
         let background = self.regions.iter().find(|region| region.role == Some(RegionRole::Background));
         let levels = (background.zip(self.truth.activity.as_ref()))
             .map(|(region, truth)| [sample.activity, truth].map(|image| mean(&within(region, image))));
@@ -81,19 +82,28 @@ impl Gauge {
             figures.extend(self.similarity.as_ref().map(|similarity| ("ssim", similarity.of(image))));
         }
         if let Some(converged) = sample.converged {
-            figures.extend([("m", convergence(image, converged)), ("nrmsd", distance(image, converged) / norm(converged))]);
+            figures.extend([
+                ("m", convergence(image, converged)),
+                ("nrmsd", distance(image, converged) / norm(converged)),
+            ]);
         }
         figures.push(("tv", self.difference.total_variation(image)));
         if let Some((estimate, truth)) = sample.attenuation.zip(self.truth.attenuation.as_ref()) {
             figures.push(("attenuation_nrmse", distance(estimate, truth) / norm(truth)));
             figures.push(("attenuation_rmse", rms_distance(estimate, truth)));
         }
-        figures.extend(sample.attenuation.map(|map| ("attenuation_tv", self.difference.total_variation(map))));
+        figures
+            .extend(sample.attenuation.map(|map| ("attenuation_tv", self.difference.total_variation(map))));
         figures
     }
 
     /// `background` holds the background region's mean in the image and in the truth.
-    fn regional(&self, sample: Sample, region: &Region, background: Option<[f64; 2]>) -> Vec<(&'static str, f64)> {
+    fn regional(
+        &self,
+        sample: Sample,
+        region: &Region,
+        background: Option<[f64; 2]>,
+    ) -> Vec<(&'static str, f64)> {
         let values = within(region, sample.activity);
         let truth = self.truth.activity.as_ref().map(|truth| within(region, truth));
         let level = mean(&values);
@@ -107,7 +117,9 @@ impl Gauge {
         }
         if let Some(converged) = sample.converged.map(|converged| within(region, converged)) {
             figures.push(("nrmsd", distance(&values, &converged) / norm(&converged)));
-            figures.extend(truth.map(|truth| ("recovery", distance(&converged, &truth) / distance(&values, &truth))));
+            figures.extend(
+                truth.map(|truth| ("recovery", distance(&converged, &truth) / distance(&values, &truth))),
+            );
         }
         if let Some(changes) = sample.perturbation.filter(|_| region.role == Some(RegionRole::Lesion)) {
             let [found, added] = changes.map(|change| within(region, change));
@@ -116,7 +128,8 @@ impl Gauge {
         }
         let maps = sample.attenuation.zip(self.truth.attenuation.as_ref());
         if let Some((estimate, truth)) = maps.filter(|_| region.role == Some(RegionRole::Lung)) {
-            figures.push(("attenuation_rmse", rms_distance(&within(region, estimate), &within(region, truth))));
+            figures
+                .push(("attenuation_rmse", rms_distance(&within(region, estimate), &within(region, truth))));
         }
         figures
     }

@@ -5,7 +5,7 @@ mod gauge;
 mod ssim;
 
 pub use columns::{METRICS, MetricInfo};
-pub use gauge::{Gauge, Reading, Sample, convergence};
+pub use gauge::{Gauge, Sample, convergence};
 
 #[cfg(test)]
 mod tests;

@@ -37,7 +37,8 @@ impl Similarity {
         const STEADYING: [f32; 2] = [0.01 * 0.01, 0.03 * 0.03];
         // The offset is lost to rounding where there is activity, and keeps squares from going subnormal.
         let image: Vec<f32> = image.iter().map(|value| value * self.scale + 1e-12).collect();
-        let [squares, crossed] = [&image, &self.truth].map(|other| self.window.apply(&products(&image, other)));
+        let [squares, crossed] =
+            [&image, &self.truth].map(|other| self.window.apply(&products(&image, other)));
         let mut map = self.window.apply(&image);
         ndarray::azip!((x in &mut map, &y in &self.means, &xx in &squares, &yy in &self.squares, &xy in &crossed) {
             let (cross, level) = (*x * y, *x * *x + y * y);
@@ -45,7 +46,8 @@ impl Similarity {
             *x = structure * (2.0 * cross + STEADYING[0]) / (level + STEADYING[0]);
         });
         let ([slices, rows, columns], rim) = (self.shape, WINDOW / 2);
-        let inner = map.chunks(columns).enumerate().filter(|(row, _)| (rim..rows - rim).contains(&(row % rows)));
+        let inner =
+            map.chunks(columns).enumerate().filter(|(row, _)| (rim..rows - rim).contains(&(row % rows)));
         let total: f64 = inner.map(|(_, row)| sum(&row[rim..columns - rim])).sum();
         total / (slices * (rows - 2 * rim) * (columns - 2 * rim)) as f64
     }

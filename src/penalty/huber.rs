@@ -1,6 +1,6 @@
+use super::pairwise::{NEIGHBOURS, Neighbour, Pairwise, Potential};
 use super::{Kind, Penalty};
 use crate::geometry::Grid;
-use super::pairwise::{NEIGHBOURS, Neighbour, Pairwise, Potential};
 use crate::numeric::{larger, smaller};
 use crate::settings::{POSITIVE, Setting};
 

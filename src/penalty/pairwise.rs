@@ -70,10 +70,22 @@ impl<P: Potential> Pairwise<P> {
     /// Over the neighbours that the [`NEIGHBOURS`] setting names.
     pub fn boxed(potential: P, context: Context) -> Box<dyn Penalty> {
         let diagonals = matches!(context.settings.choice("neighbours").as_str(), "8" | "26");
-        Box::new(Self::new(potential, context.grid, context.kappa, Neighbour::all(context.grid, diagonals), None))
+        Box::new(Self::new(
+            potential,
+            context.grid,
+            context.kappa,
+            Neighbour::all(context.grid, diagonals),
+            None,
+        ))
     }
 
-    pub fn new(potential: P, grid: &Grid, kappa: Option<&[f32]>, neighbours: Vec<Neighbour>, picks: Option<Vec<u32>>) -> Self {
+    pub fn new(
+        potential: P,
+        grid: &Grid,
+        kappa: Option<&[f32]>,
+        neighbours: Vec<Neighbour>,
+        picks: Option<Vec<u32>>,
+    ) -> Self {
         let kappa = kappa.map_or_else(|| vec![1.0; grid.len()], <[f32]>::to_vec);
         Self { potential, shape: grid.shape, neighbours, kappa, picks }
     }

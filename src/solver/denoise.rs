@@ -8,8 +8,7 @@ use crate::geometry::Difference;
 use crate::numeric::{dot, larger, quotient, smaller};
 
 pub const FAMILY: &str = "Total variation";
-pub const REFERENCE: &str =
-    "Yu, Chen, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
+pub const REFERENCE: &str = "Yu, Chen, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
 pub const EDGES: ArrayInfo = ArrayInfo::image("edges", "Length of the image's gradient", r"\|\nabla f\|");
 
 const DUAL_STEPS: usize = 10;
@@ -25,7 +24,11 @@ pub struct ExactTv {
 impl ExactTv {
     pub fn new(problem: &Problem) -> Self {
         let difference = Difference::new(problem.grid());
-        Self { weights: problem.prior.voxel_weights(problem.support.len()), dual: difference.zero_field(), difference }
+        Self {
+            weights: problem.prior.voxel_weights(problem.support.len()),
+            dual: difference.zero_field(),
+            difference,
+        }
     }
 
     pub fn edges(&self, image: &[f32]) -> Vec<f32> {

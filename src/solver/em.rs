@@ -24,7 +24,9 @@ pub const MLEM: Algorithm = Algorithm {
     arrays: &[RATIO, CORRECTION, SENSITIVITY],
     iterations: 30,
     pace: Some(1.0),
-    refusal: |_| Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty."),
+    refusal: |_| {
+        Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty.")
+    },
     start: |problem, settings| Ok(Box::new(Em::new(problem, settings))),
     ..Algorithm::USUAL
 };
@@ -62,7 +64,12 @@ impl EmSubsets {
             Subset::ALL => (subset, problem.sensitivity().to_vec()),
             _ => (subset, weighted(problem, subset, problem.masked(problem.likelihood.sensitivity(subset)))),
         };
-        Self(subsets::ordered(subsets::count(&problem.scan, settings)).into_iter().map(with_sensitivity).collect())
+        Self(
+            subsets::ordered(subsets::count(&problem.scan, settings))
+                .into_iter()
+                .map(with_sensitivity)
+                .collect(),
+        )
     }
 
     pub fn len(&self) -> usize {
@@ -88,7 +95,8 @@ fn weighted(problem: &Problem, subset: Subset, mut image: Vec<f32>) -> Vec<f32> 
 /// amount is added above and below the line, which leaves the fixed points where they are.
 pub fn one_step_late(problem: &Problem, image: &mut [f32], back: &[f32], sensitivity: &[f32]) {
     if problem.prior.is_present() {
-        let (slopes, curvatures) = (problem.prior.gradient(image), problem.prior.curvature(image, Curvature::Separable));
+        let (slopes, curvatures) =
+            (problem.prior.gradient(image), problem.prior.curvature(image, Curvature::Separable));
         azip!((f in &mut *image, &back in back, &s in sensitivity, &slope in &slopes, &curvature in &curvatures) {
             let damping = larger(-0.5 * s - slope, 0.0) + larger(*f * curvature - s, 0.0);
             *f *= if s > 0.0 { (back + damping) / (s + slope + damping) } else { 1.0 };

@@ -11,8 +11,10 @@ use crate::geometry::{Geometry, Scanner, Subset};
 use crate::numeric::{dot, larger, quotient, sum};
 use crate::settings::{Setting, Settings};
 
-const CORRECTED: ArrayInfo = ArrayInfo::image("corrected", "Corrected projections", "p").kind(ArrayKind::Lines).signed();
-const UNFILTERED: ArrayInfo = ArrayInfo::image("unfiltered", "Back-projection without the filter", r"P^\top p");
+const CORRECTED: ArrayInfo =
+    ArrayInfo::image("corrected", "Corrected projections", "p").kind(ArrayKind::Lines).signed();
+const UNFILTERED: ArrayInfo =
+    ArrayInfo::image("unfiltered", "Back-projection without the filter", r"P^\top p");
 
 pub const FBP: Algorithm = Algorithm {
     name: "fbp",
@@ -102,7 +104,8 @@ fn trues_and_factors(problem: &Problem) -> Vec<[f32; 2]> {
 /// The line integrals through one slice: a ratio of sums over the planes whose middle lies near it.
 fn rebinned(geometry: &Geometry, lines: &[[f32; 2]], slice: usize) -> Vec<Option<f32>> {
     let Geometry { grid, scanner, planes } = geometry;
-    let spacing = scanner.ring.as_ref().filter(|ring| ring.rings > 1).map_or(0.0, |ring| ring.ring_spacing_mm / 2.0);
+    let spacing =
+        scanner.ring.as_ref().filter(|ring| ring.rings > 1).map_or(0.0, |ring| ring.ring_spacing_mm / 2.0);
     let mut sums = vec![[0.0; 2]; scanner.views * scanner.radial_bins];
     for (plane, lines) in planes.iter().zip(lines.chunks(sums.len())) {
         let nearness = 1.0 - (plane.z_mm - grid.centre_mm(0, slice)).abs() / grid.voxel_mm[0].max(spacing);
@@ -121,7 +124,8 @@ fn rebinned(geometry: &Geometry, lines: &[[f32; 2]], slice: usize) -> Vec<Option
 
 /// A view on evenly spaced bins, interpolated across detector gaps.
 fn evenly_spaced(scanner: &Scanner, offsets: &[f64], view: &[Option<f32>]) -> Vec<f32> {
-    let known: Vec<(f64, f32)> = offsets.iter().zip(view).filter_map(|(&r, &value)| Some((r, value?))).collect();
+    let known: Vec<(f64, f32)> =
+        offsets.iter().zip(view).filter_map(|(&r, &value)| Some((r, value?))).collect();
     let at = |bin: usize| {
         let r = (bin as f64 - scanner.centre_bin) * scanner.radial_mm;
         let after = known.partition_point(|&(offset, _)| offset < r);
@@ -142,11 +146,13 @@ fn smear(geometry: &Geometry, views: &[Vec<f32>], slice: &mut [f32]) {
     slice.par_chunks_mut(grid.shape[2]).enumerate().for_each(|(row, voxels)| {
         for (view, (sin, cos)) in views.iter().zip(&turns) {
             let r = grid.centre_mm(2, 0) * cos + grid.centre_mm(1, row) * sin;
-            let (first, stride) = (r / scanner.radial_mm + scanner.centre_bin, grid.voxel_mm[2] * cos / scanner.radial_mm);
+            let (first, stride) =
+                (r / scanner.radial_mm + scanner.centre_bin, grid.voxel_mm[2] * cos / scanner.radial_mm);
             for (column, voxel) in voxels.iter_mut().enumerate() {
                 let position = (first + column as f64 * stride).clamp(0.0, (view.len() - 1) as f64);
                 let (below, share) = (position as usize, position.fract() as f32);
-                *voxel += weight * (view[below] + share * (view[(below + 1).min(view.len() - 1)] - view[below]));
+                *voxel +=
+                    weight * (view[below] + share * (view[(below + 1).min(view.len() - 1)] - view[below]));
             }
         }
     });
@@ -163,7 +169,8 @@ fn reconstruct(problem: &Problem, kernel: Option<&[f32]>) -> Vec<f32> {
     };
     let mut image = problem.zeros();
     for (slice, voxels) in image.chunks_mut(geometry.grid.shape[1] * geometry.grid.shape[2]).enumerate() {
-        let views: Vec<Vec<f32>> = rebinned(geometry, &lines, slice).par_chunks(offsets.len()).map(filtered).collect();
+        let views: Vec<Vec<f32>> =
+            rebinned(geometry, &lines, slice).par_chunks(offsets.len()).map(filtered).collect();
         smear(geometry, &views, voxels);
     }
     problem.masked(image)
@@ -180,7 +187,9 @@ impl Solver for Fbp {
 
     fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
         match name {
-            "corrected" => Some(trues_and_factors(problem).into_iter().map(|[g, m]| quotient(g, m)).collect()),
+            "corrected" => {
+                Some(trues_and_factors(problem).into_iter().map(|[g, m]| quotient(g, m)).collect())
+            }
             "unfiltered" => Some(reconstruct(problem, None)),
             _ => None,
         }

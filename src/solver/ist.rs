@@ -15,7 +15,9 @@ pub const IST: Algorithm = Algorithm {
     name: "ist",
     title: "IST",
     summary: "A least-squares gradient step and then TV denoising: the baseline for LS-TV. Full momentum makes it FISTA.",
-    formula: &[r"f \leftarrow \mathrm{prox}_{\beta\,\mathrm{TV}/L}\bigl(f - A^\top(Af + n - g)/L\bigr), \quad L = \max A^\top A 1"],
+    formula: &[
+        r"f \leftarrow \mathrm{prox}_{\beta\,\mathrm{TV}/L}\bigl(f - A^\top(Af + n - g)/L\bigr), \quad L = \max A^\top A 1",
+    ],
     reference: "Daubechies, Defrise and De Mol (2004), An iterative thresholding algorithm for linear inverse \
                 problems with a sparsity constraint",
     settings: &[MOMENTUM.secondary(), OSEM_START, TOLERANCE],
@@ -40,7 +42,8 @@ struct Ist {
 
 impl Solver for Ist {
     fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
-        let mut moved = problem.likelihood.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
+        let mut moved =
+            problem.likelihood.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
         azip!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
         self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support));
         Ok(())
@@ -51,7 +54,8 @@ impl Solver for Ist {
     }
 
     fn objective(&self, problem: &Problem) -> f64 {
-        let squares = problem.likelihood.total(self.image(), |mean, bin| (mean - bin.count) * (mean - bin.count));
+        let squares =
+            problem.likelihood.total(self.image(), |mean, bin| (mean - bin.count) * (mean - bin.count));
         squares / 2.0 + self.tv.value(self.image())
     }
 

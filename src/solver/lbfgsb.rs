@@ -84,7 +84,8 @@ pub const LBFGSB_PC: Algorithm = Algorithm {
 /// D.
 fn root_curvature(problem: &Problem, form: &str) -> Vec<f32> {
     let pilot = problem.pilot();
-    let mut squares = if form == "d1" { problem.precomputed_curvature() } else { problem.kappa_squared().to_vec() };
+    let mut squares =
+        if form == "d1" { problem.precomputed_curvature() } else { problem.kappa_squared().to_vec() };
     // ζ: a voxel that no counted line crosses has no curvature, and would get an endless step.
     let least = 1e-3 * pilot.mean_of(&squares) as f32;
     if form != "kappa" {
@@ -107,7 +108,8 @@ impl QuasiNewton {
             true => osem_pass(&problem.likelihood, problem.uniform(), subsets),
             false => problem.start(settings),
         };
-        let first = if settings.choice("first_step") == "unit" { FirstStep::Unit } else { FirstStep::Normalised };
+        let first =
+            if settings.choice("first_step") == "unit" { FirstStep::Unit } else { FirstStep::Normalised };
         let scaling = Scaling::new(&problem.support, &scales);
         let function = scaling.function(|image| problem.value_and_gradient(image));
         let optimiser = Lbfgsb::new(scaling.variables(&image), Bounds::non_negative(), first, function);

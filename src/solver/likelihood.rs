@@ -114,8 +114,12 @@ impl Likelihood {
         let (start, floor) = (self.row_start(subset, row), self.floor());
         let range = start..start + self.row_len();
         let known = self.counts[range.clone()].iter().zip(&self.background[range.clone()]);
-        (known.zip(&self.factors[range]))
-            .map(move |((&count, &background), &factor)| Bin { count, background, factor, floor })
+        (known.zip(&self.factors[range])).map(move |((&count, &background), &factor)| Bin {
+            count,
+            background,
+            factor,
+            floor,
+        })
     }
 
     fn rows<'a>(&self, values: &'a mut [f32]) -> impl IndexedParallelIterator<Item = (usize, &'a mut [f32])> {
@@ -210,7 +214,9 @@ impl Likelihood {
     /// Aᵀ diag(`weight`) A·`support`: the row sums of a Hessian, and a bound on it.
     pub fn curvature(&self, support: &[f32], weight: impl Fn(Bin) -> f32 + Sync + Copy) -> Vec<f32> {
         let mut lengths = self.model.project(support, Subset::ALL);
-        self.map(Subset::ALL, &mut lengths, move |length, bin| bin.factor * length * weight(bin) * bin.factor);
+        self.map(Subset::ALL, &mut lengths, move |length, bin| {
+            bin.factor * length * weight(bin) * bin.factor
+        });
         self.model.back(&lengths, Subset::ALL)
     }
 
@@ -231,6 +237,8 @@ impl Likelihood {
     /// κ̂² = Aᵀ diag(g/ḡ²) A1 at `image`.
     pub fn kappa_squared(&self, image: &[f32], support: &[f32]) -> Vec<f32> {
         let least = self.curvature_floor();
-        self.curvature_at(image, support, move |mean, bin| bin.count / larger(mean, least) / larger(mean, least))
+        self.curvature_at(image, support, move |mean, bin| {
+            bin.count / larger(mean, least) / larger(mean, least)
+        })
     }
 }

@@ -26,9 +26,14 @@ pub const LS_TV: Algorithm = Algorithm {
     ],
     reference: denoise::REFERENCE,
     settings: &[
-        Setting::number("coupling", "Coupling ρ", [1e-4, 1e4], "How tightly w is tied to ∇f, over β per typical activity.")
-            .default(10.0)
-            .slider(0.1, 100.0),
+        Setting::number(
+            "coupling",
+            "Coupling ρ",
+            [1e-4, 1e4],
+            "How tightly w is tied to ∇f, over β per typical activity.",
+        )
+        .default(10.0)
+        .slider(0.1, 100.0),
         Setting::flag(
             "data_multiplier",
             "Multiplier on the data",
@@ -66,7 +71,9 @@ impl LsTv {
     fn new(problem: &Problem, settings: &Settings) -> Self {
         let (image, tv, pilot) = (problem.start(settings), ExactTv::new(problem), problem.pilot());
         let mut residual = problem.likelihood.project(&image, Subset::ALL);
-        problem.likelihood.map(Subset::ALL, &mut residual, |projection, bin| bin.mean(projection) - bin.count);
+        problem
+            .likelihood
+            .map(Subset::ALL, &mut residual, |projection, bin| bin.mean(projection) - bin.count);
         let curvature = peak(problem.least_squares_curvature());
         let rho = (settings.number("coupling") * pilot.mean_of(&tv.weights) / pilot.typical) as f32;
         Self {
@@ -103,7 +110,8 @@ impl LsTv {
     /// A projected Barzilai–Borwein step. The function is quadratic, so a step that would raise it
     /// is cut to the exact minimum along its line.
     fn descend(&mut self, problem: &Problem, gradient: &[f32]) {
-        let change: Vec<f32> = self.image.iter().zip(gradient).map(|(f, slope)| larger(-self.step * slope, -f)).collect();
+        let change: Vec<f32> =
+            self.image.iter().zip(gradient).map(|(f, slope)| larger(-self.step * slope, -f)).collect();
         let mut projected = problem.likelihood.model.project(&change, Subset::ALL);
         let data_bend = problem.likelihood.map_sum(&mut projected, |value, bin| {
             let trues = bin.factor * value;

@@ -74,10 +74,12 @@ impl Mlaa {
             beta: 0.0,
         };
         solver.rescale();
-        let strength = settings.number_or("attenuation_strength", || if problem.penalty.is_some() { 0.1 } else { 0.0 });
+        let strength =
+            settings.number_or("attenuation_strength", || if problem.penalty.is_some() { 0.1 } else { 0.0 });
         // Each line's curvature is about its trues, so Pᵀ(P1·t) has this mean over the field of view.
         let tof_bins = problem.scan.model.geometry().tof_bins();
-        let counts: Vec<f32> = problem.likelihood.counts.chunks(tof_bins).map(|line| sum(line) as f32).collect();
+        let counts: Vec<f32> =
+            problem.likelihood.counts.chunks(tof_bins).map(|line| sum(line) as f32).collect();
         let squares: Vec<f32> = solver.lengths.iter().map(|length| length * length).collect();
         solver.beta = (strength * dot(&counts, &squares) / sum(&problem.support)) as f32;
         Ok(solver)
@@ -90,7 +92,8 @@ impl Mlaa {
 
     fn update_activity(&mut self, problem: &Problem) {
         let likelihood = &self.likelihood;
-        let (mut ratios, mut factors) = (likelihood.project(&self.activity, Subset::ALL), likelihood.model.buffer(Subset::ALL));
+        let (mut ratios, mut factors) =
+            (likelihood.project(&self.activity, Subset::ALL), likelihood.model.buffer(Subset::ALL));
         likelihood.map_pair(Subset::ALL, [&mut ratios, &mut factors], |[projection, _], bin| {
             [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
         });
@@ -109,8 +112,10 @@ impl Mlaa {
             let share = quotient(t, t + n);
             (t - count * share, length * t * share)
         };
-        let (excess, weights): (Vec<f32>, Vec<f32>) = self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
-        let [mut ascent, mut curvature] = [excess, weights].map(|lines| problem.scan.lines.back_from_depth(&lines));
+        let (excess, weights): (Vec<f32>, Vec<f32>) =
+            self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
+        let [mut ascent, mut curvature] =
+            [excess, weights].map(|lines| problem.scan.lines.back_from_depth(&lines));
         if self.beta > 0.0 {
             self.smoothness.add_gradient(&self.attenuation, -self.beta, &mut ascent);
             self.smoothness.add_curvature(&self.attenuation, Curvature::Separable, self.beta, &mut curvature);
@@ -126,7 +131,11 @@ impl Mlaa {
 
 impl Solver for Mlaa {
     fn step(&mut self, problem: &Problem, turn: Turn) -> std::result::Result<(), Stop> {
-        if turn.substep == 0 { self.update_activity(problem) } else { self.update_attenuation(problem) }
+        if turn.substep == 0 {
+            self.update_activity(problem)
+        } else {
+            self.update_attenuation(problem)
+        }
         Ok(())
     }
 

@@ -115,7 +115,9 @@ pub enum Stop {
     LineSearch,
     #[error("Converged: an iteration changed the image by less than the tolerance.")]
     Tolerance,
-    #[error("There are no counts to reconstruct. Draw some activity in the field of view, or raise the counts.")]
+    #[error(
+        "There are no counts to reconstruct. Draw some activity in the field of view, or raise the counts."
+    )]
     NoCounts,
 }
 

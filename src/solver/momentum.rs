@@ -29,7 +29,8 @@ impl Momentum {
     pub fn advance(&mut self, next: Vec<f32>) {
         let b = (1.0 + (1.0 + 4.0 * self.b * self.b).sqrt()) / 2.0;
         let gamma = (self.damping * (self.b - 1.0) / b) as f32;
-        self.ahead = next.iter().zip(&self.image).map(|(new, old)| larger(new + gamma * (new - old), 0.0)).collect();
+        self.ahead =
+            next.iter().zip(&self.image).map(|(new, old)| larger(new + gamma * (new - old), 0.0)).collect();
         (self.image, self.b) = (next, b);
     }
 }

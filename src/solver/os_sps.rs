@@ -55,7 +55,8 @@ impl OsSps {
         Self {
             image: problem.start(settings),
             subsets: subsets::ordered(subsets::count(&problem.scan, settings)),
-            denominator: problem.masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
+            denominator: problem
+                .masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
             step,
             relaxation: settings.number("relaxation"),
         }

@@ -26,9 +26,14 @@ pub const POISSON_TV: Algorithm = Algorithm {
     ],
     reference: denoise::REFERENCE,
     settings: &[
-        Setting::number("coupling", "Coupling ρ", [1e-4, 1e4], "How tightly the copies are tied, over the mean κ̂².")
-            .default(0.3)
-            .slider(0.01, 10.0),
+        Setting::number(
+            "coupling",
+            "Coupling ρ",
+            [1e-4, 1e4],
+            "How tightly the copies are tied, over the mean κ̂².",
+        )
+        .default(0.3)
+        .slider(0.01, 10.0),
         UNIFORM_START,
         TOLERANCE,
     ],

@@ -8,12 +8,12 @@ use ndarray::azip;
 use super::likelihood::Likelihood;
 use super::pilot::{Pilot, osem_pass};
 use super::prior::{PenaltyChoice, Prior};
-use crate::{Error, Result};
 use super::{Algorithm, Estimate, arrays, subsets};
 use crate::acquisition::Scan;
 use crate::geometry::{Grid, Subset};
 use crate::numeric::{dot, larger, peak, quotient, sum};
 use crate::settings::Settings;
+use crate::{Error, Result};
 
 /// The object. Joint methods take their constraints from it; no other solver looks.
 #[derive(Clone, Default)]
@@ -57,7 +57,12 @@ impl Problem {
     }
 
     /// Resolves a penalty's defaults against the data, for an algorithm with these `settings`.
-    pub fn penalise(&mut self, choice: PenaltyChoice, algorithm: &Algorithm, settings: &Settings) -> Result<()> {
+    pub fn penalise(
+        &mut self,
+        choice: PenaltyChoice,
+        algorithm: &Algorithm,
+        settings: &Settings,
+    ) -> Result<()> {
         if self.has_counts() {
             if algorithm.estimate == Estimate::Both {
                 self.scale_pilot(self.total_activity(settings)?);
@@ -89,7 +94,8 @@ impl Problem {
     fn scale_pilot(&mut self, total: f64) {
         let (scale, mut image) = ((total / sum(&self.pilot().image)) as f32, self.pilot().image.clone());
         image.iter_mut().for_each(|value| *value *= scale);
-        self.kappa_squared = self.kappa_squared().iter().map(|k| k / scale / scale).collect::<Vec<_>>().into();
+        self.kappa_squared =
+            self.kappa_squared().iter().map(|k| k / scale / scale).collect::<Vec<_>>().into();
         self.pilot = Pilot::new(&self.likelihood, image).into();
     }
 
@@ -190,7 +196,9 @@ impl Problem {
         let likelihood = &self.likelihood;
         let per_bin = |value: fn(f32, f32) -> f32| {
             let mut values = likelihood.model.project(image, Subset::ALL);
-            likelihood.map(Subset::ALL, &mut values, move |p, bin| value(bin.count, larger(bin.mean(p), bin.floor)));
+            likelihood.map(Subset::ALL, &mut values, move |p, bin| {
+                value(bin.count, larger(bin.mean(p), bin.floor))
+            });
             values.into_vec()
         };
         Some(match name {

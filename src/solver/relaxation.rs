@@ -4,7 +4,8 @@ use crate::numeric::{larger, smaller};
 use crate::settings::Setting;
 
 pub const STEP: Setting =
-    Setting::number("step", "First step", [1e-6, 10.0], "The step's length in the first pass.").slider(0.1, 3.0);
+    Setting::number("step", "First step", [1e-6, 10.0], "The step's length in the first pass.")
+        .slider(0.1, 3.0);
 
 pub const RELAXATION: Setting = Setting::number(
     "relaxation",

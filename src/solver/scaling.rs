@@ -9,7 +9,8 @@ pub struct Scaling {
 
 impl Scaling {
     pub fn new(support: &[f32], scales: &[f32]) -> Self {
-        let voxels: Vec<u32> = (0..support.len() as u32).filter(|&voxel| support[voxel as usize] > 0.0).collect();
+        let voxels: Vec<u32> =
+            (0..support.len() as u32).filter(|&voxel| support[voxel as usize] > 0.0).collect();
         let inverse = voxels.iter().map(|&voxel| f64::from(scales[voxel as usize]).recip()).collect();
         Self { voxels, inverse, len: support.len() }
     }

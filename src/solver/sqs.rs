@@ -90,7 +90,8 @@ pub const NUSQS: Algorithm = Algorithm {
             "The FWHM in mm of the filter on the step map; two voxels by default.",
         )
         .slider(0.0, 20.0),
-        Setting::number("step_floor", "Floor δ", [1e-4, 100.0], "The least u, over the mean change.").default(0.05),
+        Setting::number("step_floor", "Floor δ", [1e-4, 100.0], "The least u, over the mean change.")
+            .default(0.05),
         UNIFORM_START,
         TOLERANCE,
     ],
@@ -99,7 +100,8 @@ pub const NUSQS: Algorithm = Algorithm {
     pace: Some(1.0),
     start: |problem, settings| {
         let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * problem.grid().voxel_mm[2]);
-        let follow = Follow { blur: Blur::new(problem.grid(), fwhm_mm), floor: settings.number("step_floor") as f32 };
+        let follow =
+            Follow { blur: Blur::new(problem.grid(), fwhm_mm), floor: settings.number("step_floor") as f32 };
         Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), Some(follow))))
     },
     ..SQS
@@ -167,7 +169,12 @@ impl Sqs {
     }
 
     /// A subset's Aᵀ(1 − g/ḡ) and Aᵀ(c·Au), in one walk each way.
-    fn sums(&self, problem: &Problem, subset: Subset, c: impl Fn(f32, Bin) -> f32 + Sync + Copy) -> [Vec<f32>; 2] {
+    fn sums(
+        &self,
+        problem: &Problem,
+        subset: Subset,
+        c: impl Fn(f32, Bin) -> f32 + Sync + Copy,
+    ) -> [Vec<f32>; 2] {
         let (likelihood, image) = (&problem.likelihood, &self.momentum.ahead);
         let [mut slopes, mut bends] = match &self.shares {
             Shares::Even(lengths) => [likelihood.project(image, subset), likelihood.select(lengths, subset)],
@@ -182,7 +189,8 @@ impl Sqs {
 
     fn follow(&mut self, problem: &Problem, next: &[f32]) {
         let Shares::Following(Follow { blur, floor }) = &self.shares else { return };
-        let change: Vec<f32> = next.iter().zip(&self.momentum.image).map(|(new, old)| (new - old).abs()).collect();
+        let change: Vec<f32> =
+            next.iter().zip(&self.momentum.image).map(|(new, old)| (new - old).abs()).collect();
         let change = blur.apply(&change);
         let mean = (dot(&change, &problem.support) / sum(&problem.support)) as f32;
         azip!((u in &mut self.step_map, &change in &change, &inside in &problem.support) {

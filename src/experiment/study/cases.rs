@@ -35,29 +35,43 @@ impl Sweep {
 
     fn check(&self) -> Result<()> {
         if self.field.is_some() == self.fields.is_some() || self.targets().is_empty() {
-            return Err(Error::new("field", "A sweep changes either a field or a list of fields. Give one of them."));
+            return Err(Error::new(
+                "field",
+                "A sweep changes either a field or a list of fields. Give one of them.",
+            ));
         }
         if self.values.is_empty() {
             return Err(Error::new("values", "The list is empty. Give at least one value."));
         }
         if self.labels.as_ref().is_some_and(|labels| labels.len() != self.values.len()) {
-            return Err(Error::new("labels", format!("There are {} values. Give a label for each.", self.values.len())));
+            return Err(Error::new(
+                "labels",
+                format!("There are {} values. Give a label for each.", self.values.len()),
+            ));
         }
         let fits = |value: &Value| value.as_array().is_some_and(|parts| parts.len() == self.targets().len());
         if self.fields.is_some() && !self.values.iter().all(fits) {
-            return Err(Error::new("values", "Each is a list with an entry for each of the fields. Complete them."));
+            return Err(Error::new(
+                "values",
+                "Each is a list with an entry for each of the fields. Complete them.",
+            ));
         }
         Ok(())
     }
 
     fn apply(&self, index: usize, document: &mut Value) -> Result<()> {
         let value = &self.values[index];
-        let parts = value.as_array().filter(|_| self.fields.is_some()).map_or(std::slice::from_ref(value), Vec::as_slice);
+        let parts = value
+            .as_array()
+            .filter(|_| self.fields.is_some())
+            .map_or(std::slice::from_ref(value), Vec::as_slice);
         for (field, part) in self.targets().iter().zip(parts) {
             let steps: Vec<&str> = field.split(['.', '[', ']']).filter(|step| !step.is_empty()).collect();
             let allowed = (1..=8).contains(&steps.len()) && steps[0] != "study";
             if !allowed || !set(document, &steps, part, true) {
-                let problem = format!("\"{field}\" is no part of the experiment. Write it as in runs[*].penalty.strength.");
+                let problem = format!(
+                    "\"{field}\" is no part of the experiment. Write it as in runs[*].penalty.strength."
+                );
                 return Err(Error::new("field", problem));
             }
         }
@@ -77,8 +91,12 @@ fn set(node: &mut Value, steps: &[&str], value: &Value, make: bool) -> bool {
         *node = Value::Object(Default::default());
     }
     match node {
-        Value::Array(items) if *step == "*" => items.iter_mut().fold(false, |any, item| set(item, rest, value, false) | any),
-        Value::Array(items) => index.and_then(|index| items.get_mut(index)).is_some_and(|item| set(item, rest, value, make)),
+        Value::Array(items) if *step == "*" => {
+            items.iter_mut().fold(false, |any, item| set(item, rest, value, false) | any)
+        }
+        Value::Array(items) => {
+            index.and_then(|index| items.get_mut(index)).is_some_and(|item| set(item, rest, value, make))
+        }
         Value::Object(fields) => set(fields.entry(*step).or_insert(Value::Null), rest, value, make),
         _ => false,
     }
@@ -94,7 +112,8 @@ pub fn cases(experiment: &Experiment, sweeps: &[Sweep], source: &dyn Source) -> 
     let plain = serde_json::to_value(plain).expect("an experiment is plain data");
     let mut cases: Vec<Case> = Vec::new();
     for case in 0..count as usize {
-        let (mut document, mut labels, mut values, mut stride) = (plain.clone(), Vec::new(), Vec::new(), count as usize);
+        let (mut document, mut labels, mut values, mut stride) =
+            (plain.clone(), Vec::new(), Vec::new(), count as usize);
         for (index, sweep) in sweeps.iter().enumerate() {
             stride /= sweep.values.len();
             let choice = case / stride % sweep.values.len();

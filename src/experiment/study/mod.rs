@@ -53,16 +53,24 @@ pub struct Study {
 }
 
 /// Checks an experiment, with every case of its study, and sizes it without running it.
+#[cfg(all(target_arch = "wasm32", feature = "web"))]
 pub fn plan(experiment: &Experiment, source: &dyn Source) -> Result<Plan> {
     Ok(Study::new(experiment, source)?.plan())
 }
 
 fn check(spec: &StudySpec, cases: &[Case]) -> Result<()> {
     check_range("realisations", spec.realisations.unwrap_or(1) as f64, [1.0, limits::REALISATIONS as f64])?;
-    check_range("checkpoints", spec.checkpoints.as_ref().map_or(0, Vec::len) as f64, [0.0, limits::CHECKPOINTS as f64])?;
+    check_range(
+        "checkpoints",
+        spec.checkpoints.as_ref().map_or(0, Vec::len) as f64,
+        [0.0, limits::CHECKPOINTS as f64],
+    )?;
     check_range("stop_at_m", spec.stop_at_m.unwrap_or(0.0), [0.0, 100.0])?;
     if spec.stop_at_m.is_some() && !cases.iter().all(|case| case.blueprint.finds_converged()) {
-        return Err(Error::new("stop_at_m", "M needs the converged image. Set \"convergence\": true in the experiment."));
+        return Err(Error::new(
+            "stop_at_m",
+            "M needs the converged image. Set \"convergence\": true in the experiment.",
+        ));
     }
     let known = || METRICS.iter().map(|metric| metric.name);
     match spec.metrics.iter().flatten().find(|name| !known().any(|known| known == metric_of(name))) {
@@ -82,15 +90,25 @@ impl Study {
         Self::with_backend(experiment, source, projector::cpu())
     }
 
-    pub(crate) fn with_backend(experiment: &Experiment, source: &dyn Source, backend: Backend) -> Result<Self> {
+    pub(crate) fn with_backend(
+        experiment: &Experiment,
+        source: &dyn Source,
+        backend: Backend,
+    ) -> Result<Self> {
         let spec = experiment.study.clone().unwrap_or_default();
         let cases = cases(experiment, spec.sweeps.as_deref().unwrap_or_default(), source)?;
         check(&spec, &cases).map_err(|error| error.within("study"))?;
-        let tallies = |case: &Case| case.blueprint.recipes.iter().map(|recipe| Tally::new(&recipe.label)).collect();
+        let tallies =
+            |case: &Case| case.blueprint.recipes.iter().map(|recipe| Tally::new(&recipe.label)).collect();
         let tallies = cases.iter().map(tallies).collect();
-        let study = Self { spec, backend, cases, tallies, session: None, scanned: false, cursor: Cursor::default() };
+        let study =
+            Self { spec, backend, cases, tallies, session: None, scanned: false, cursor: Cursor::default() };
         if experiment.study.is_some() {
-            check_memory("study", study.plan().memory_bytes, "Use fewer cases, runs or checkpoints, or a coarser grid")?;
+            check_memory(
+                "study",
+                study.plan().memory_bytes,
+                "Use fewer cases, runs or checkpoints, or a coarser grid",
+            )?;
         }
         Ok(study)
     }
@@ -103,7 +121,8 @@ impl Study {
         let blueprints = || self.cases.iter().map(|case| &case.blueprint);
         let voxel_runs = || blueprints().map(|case| (case.geometry.grid.len() * case.recipes.len()) as f64);
         let checkpoints = self.spec.checkpoints.as_ref().map_or(0, Vec::len) as f64;
-        let results = 48.0 * voxel_runs().sum::<f64>() + 32.0 * checkpoints * voxel_runs().fold(0.0, f64::max);
+        let results =
+            48.0 * voxel_runs().sum::<f64>() + 32.0 * checkpoints * voxel_runs().fold(0.0, f64::max);
         let greatest = blueprints().map(|case| case.memory_bytes()).fold(0.0, f64::max);
         Plan {
             memory_bytes: greatest + if self.spec == StudySpec::default() { 0.0 } else { results },
@@ -120,7 +139,8 @@ impl Study {
         } else if self.scanned {
             self.iterate()?;
         } else {
-            let blueprint = case.blueprint.with_seed(case.blueprint.seed().wrapping_add(self.cursor.realisation as u32));
+            let blueprint =
+                case.blueprint.with_seed(case.blueprint.seed().wrapping_add(self.cursor.realisation as u32));
             match &mut self.session {
                 Some(session) => {
                     session.reset_all();
@@ -147,17 +167,36 @@ impl Study {
     }
 
     fn iterate(&mut self) -> Result<()> {
-        let (Some(session), Cursor { case, run, .. }) = (&mut self.session, &self.cursor) else { return Ok(()) };
-        let (label, tally) = (&self.cases[*case].blueprint.recipes[*run].label, &mut self.tallies[*case][*run]);
-        let near_enough = |status: &RunStatus| status.metrics.get("m").zip(self.spec.stop_at_m).is_some_and(|(m, most)| *m <= most);
-        let ended = |status: &RunStatus| status.iteration >= status.iterations || status.stopped.is_some() || near_enough(status);
+        let (Some(session), Cursor { case, run, .. }) = (&mut self.session, &self.cursor) else {
+            return Ok(());
+        };
+        let (label, tally) =
+            (&self.cases[*case].blueprint.recipes[*run].label, &mut self.tallies[*case][*run]);
+        let near_enough = |status: &RunStatus| {
+            status.metrics.get("m").zip(self.spec.stop_at_m).is_some_and(|(m, most)| *m <= most)
+        };
+        let ended = |status: &RunStatus| {
+            status.iteration >= status.iterations || status.stopped.is_some() || near_enough(status)
+        };
         let before = session.step(label, 0)?;
-        let checkpoints = self.spec.checkpoints.iter().flatten().copied().filter(|&checkpoint| checkpoint < before.iterations);
+        let checkpoints = self
+            .spec
+            .checkpoints
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|&checkpoint| checkpoint < before.iterations);
         // A run that has ended stands for all its later checkpoints.
-        let due = |checkpoint: &usize| *checkpoint == before.iteration || (ended(&before) && *checkpoint > before.iteration);
-        let due: std::collections::BTreeSet<usize> = checkpoints.chain([before.iterations]).filter(due).collect();
+        let due = |checkpoint: &usize| {
+            *checkpoint == before.iteration || (ended(&before) && *checkpoint > before.iteration)
+        };
+        let due: std::collections::BTreeSet<usize> =
+            checkpoints.chain([before.iterations]).filter(due).collect();
         for iteration in due {
-            let images: Vec<Array> = ["activity", "attenuation"].iter().filter_map(|name| session.array(name, Some(label)).ok()).collect();
+            let images: Vec<Array> = ["activity", "attenuation"]
+                .iter()
+                .filter_map(|name| session.array(name, Some(label)).ok())
+                .collect();
             let truths = ["truth", "attenuation"].map(|name| session.array(name, None).ok());
             tally.add_images(iteration, &images, truths.each_ref().map(Option::as_ref));
         }
@@ -166,12 +205,17 @@ impl Study {
             return Ok(());
         }
         if tally.realisations() == 0 {
-            let mut keep = |(name, source, own): (&str, &str, bool)| Some((name.into(), session.array(source, own.then_some(label)).ok()?));
+            let mut keep = |(name, source, own): (&str, &str, bool)| {
+                Some((name.into(), session.array(source, own.then_some(label)).ok()?))
+            };
             (tally.kept, tally.notes) = (KEPT.into_iter().filter_map(&mut keep).collect(), before.notes);
         }
-        let listed = |column: &str, names: &[String]| names.iter().any(|name| name == column || name == metric_of(column));
+        let listed = |column: &str, names: &[String]| {
+            names.iter().any(|name| name == column || name == metric_of(column))
+        };
         let wanted = |column: &str| {
-            ["iteration", "projections"].contains(&column) || self.spec.metrics.as_ref().is_none_or(|names| listed(column, names))
+            ["iteration", "projections"].contains(&column)
+                || self.spec.metrics.as_ref().is_none_or(|names| listed(column, names))
         };
         tally.add_history(&session.history(label)?, wanted);
         (self.cursor.run, self.cursor.fraction) = (self.cursor.run + 1, 0.0);
@@ -182,7 +226,8 @@ impl Study {
     pub fn fraction(&self) -> f64 {
         let Cursor { case, realisation, run, fraction } = self.cursor;
         let runs = self.tallies.get(case).map_or(1, |runs| runs.len().max(1));
-        let of_case = (realisation as f64 + (run as f64 + fraction) / runs as f64) / self.realisations() as f64;
+        let of_case =
+            (realisation as f64 + (run as f64 + fraction) / runs as f64) / self.realisations() as f64;
         (case as f64 + of_case) / self.cases.len() as f64
     }
 
@@ -204,10 +249,16 @@ impl Study {
     pub fn array(&self, case: usize, run: &str, name: &str) -> Result<Array> {
         check_range("case", case as f64, [0.0, self.cases.len() as f64 - 1.0])?;
         let labels = || self.cases[case].blueprint.recipes.iter().map(|recipe| recipe.label.as_str());
-        let index = labels().position(|label| label == run).ok_or_else(|| Error::unknown("run", run, labels()))?;
+        let index =
+            labels().position(|label| label == run).ok_or_else(|| Error::unknown("run", run, labels()))?;
         if self.tallies[case][index].realisations() == 0 {
-            return Err(Error::new("run", format!("\"{run}\" has no results in case {case} yet. Run the study further.")));
+            return Err(Error::new(
+                "run",
+                format!("\"{run}\" has no results in case {case} yet. Run the study further."),
+            ));
         }
-        self.tallies[case][index].array(name).map_err(|known| Error::unknown("array", name, known.iter().map(String::as_str)))
+        self.tallies[case][index]
+            .array(name)
+            .map_err(|known| Error::unknown("array", name, known.iter().map(String::as_str)))
     }
 }

@@ -4,6 +4,8 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::experiment::History;
+use crate::experiment::report::csv_number;
+use crate::formats::text::csv_cell;
 
 /// The results of a study so far.
 #[derive(Debug, Clone, Serialize)]
@@ -51,4 +53,53 @@ pub struct RunReport {
     /// over all realisations; the others are of the first realisation.
     pub arrays: Vec<String>,
     pub notes: Vec<String>,
+}
+
+impl RunReport {
+    /// Its figures at the last iteration, by name.
+    fn outcome(&self) -> Vec<(String, Option<f64>)> {
+        let last = |history: &History, suffix: &str| {
+            let cells = history.columns.iter().zip(history.rows.last().cloned().unwrap_or_default());
+            cells.skip(1).map(|(column, cell)| (format!("{column}{suffix}"), cell)).collect::<Vec<_>>()
+        };
+        let own = [
+            ("realisations", Some(self.realisations as f64)),
+            ("iterations", Some(self.mean.rows.len() as f64 - 1.0)),
+            ("projections_to_converge", self.projections_to_converge),
+        ];
+        let own = own.into_iter().map(|(name, value)| (name.into(), value)).collect();
+        [own, last(&self.spread, ""), last(&self.mean, ""), last(&self.deviation, " sd")].concat()
+    }
+}
+
+impl StudyReport {
+    /// A row for each run of each case, with its figures at the last iteration.
+    pub fn to_csv(&self) -> String {
+        let runs = self
+            .cases
+            .iter()
+            .enumerate()
+            .flat_map(|(index, case)| case.runs.iter().map(move |run| (index, case, run)));
+        let mut columns: Vec<String> = Vec::new();
+        for (column, _) in runs.clone().flat_map(|(_, _, run)| run.outcome()) {
+            if !columns.contains(&column) {
+                columns.push(column);
+            }
+        }
+        let texts =
+            |texts: &[String]| texts.iter().map(|text| csv_cell(text).into_owned()).collect::<Vec<_>>();
+        // A swept value such as -1 is a number, not a formula.
+        let label = |text: &String| {
+            if text.parse::<f64>().is_ok() { text.clone() } else { csv_cell(text).into_owned() }
+        };
+        let heading = [vec!["case".into()], texts(&self.sweeps), vec!["run".into()], texts(&columns)];
+        let rows = runs.map(|(index, case, run)| {
+            let outcome = run.outcome();
+            let cell =
+                |column: &String| outcome.iter().find(|(name, _)| name == column).and_then(|(_, cell)| *cell);
+            let cells = columns.iter().map(|column| cell(column).map_or(String::new(), csv_number)).collect();
+            [vec![index.to_string()], case.labels.iter().map(label).collect(), vec![label(&run.label)], cells]
+        });
+        std::iter::once(heading).chain(rows).map(|cells| cells.concat().join(",") + "\n").collect()
+    }
 }

@@ -42,7 +42,8 @@ impl Moments {
         let mean = self.mean_image();
         let measure = truth.map_or(&mean, |truth| &truth.values);
         let bias = truth.map_or(f64::NAN, |truth| distance(&mean, &truth.values));
-        [bias, self.deviations().map(|value| value * value).sum::<f64>().sqrt()].map(|norm| norm / dot(measure, measure).sqrt())
+        [bias, self.deviations().map(|value| value * value).sum::<f64>().sqrt()]
+            .map(|norm| norm / dot(measure, measure).sqrt())
     }
 }
 
@@ -90,21 +91,27 @@ impl Tally {
         for (moments, image) in moments.iter_mut().zip(images) {
             moments.add(image.values.iter().map(|&value| value.into()));
         }
-        self.spread.insert(iteration, moments.iter().zip(truths).flat_map(|(moments, truth)| moments.spread(truth)).collect());
+        self.spread.insert(
+            iteration,
+            moments.iter().zip(truths).flat_map(|(moments, truth)| moments.spread(truth)).collect(),
+        );
     }
 
     /// Ends a realisation. `wanted` picks the columns to keep.
     pub fn add_history(&mut self, history: &History, wanted: impl Fn(&str) -> bool) {
         let place = |name: &str| history.columns.iter().position(|column| column == name);
-        let reached = |row: &&Vec<Option<f64>>| place("m").and_then(|m| row[m]).is_some_and(|m| m <= CONVERGED);
+        let reached =
+            |row: &&Vec<Option<f64>>| place("m").and_then(|m| row[m]).is_some_and(|m| m <= CONVERGED);
         let spent = |row: &Vec<Option<f64>>| Some(row[1]? - history.rows[0][1]?);
-        self.projections_to_converge.add([history.rows.iter().find(reached).and_then(spent).unwrap_or(f64::NAN)].into_iter());
+        self.projections_to_converge
+            .add([history.rows.iter().find(reached).and_then(spent).unwrap_or(f64::NAN)].into_iter());
 
         if self.columns.is_empty() {
             self.columns = history.columns.iter().filter(|column| wanted(column)).cloned().collect();
         }
         let places: Vec<Option<usize>> = self.columns.iter().map(|column| place(column)).collect();
-        self.rows.resize(self.rows.len().max(history.rows.len()), self.rows.last().cloned().unwrap_or_default());
+        self.rows
+            .resize(self.rows.len().max(history.rows.len()), self.rows.last().cloned().unwrap_or_default());
         for (iteration, moments) in self.rows.iter_mut().enumerate() {
             let row = &history.rows[iteration.min(history.rows.len() - 1)];
             moments.add(places.iter().map(|place| place.and_then(|place| row[place]).unwrap_or(f64::NAN)));
@@ -118,39 +125,53 @@ impl Tally {
     }
 
     fn names(&self) -> Vec<String> {
-        let optional = [("mean", true), ("bias", self.kept("truth").is_some()), ("deviation", self.realisations() > 1)];
+        let optional =
+            [("mean", true), ("bias", self.kept("truth").is_some()), ("deviation", self.realisations() > 1)];
         let derived = optional.into_iter().filter(|(_, exists)| *exists).map(|(name, _)| name.into());
         self.kept.iter().map(|(name, _)| name.clone()).chain(derived).collect()
     }
 
     /// Gives the names that it knows where it does not know this one.
     pub fn array(&self, name: &str) -> Result<Array, Vec<String>> {
-        let (Some((_, moments)), Some(first), true) = (self.images.last_key_value(), self.kept("activity"), self.names().iter().any(|known| known == name))
-        else {
+        let (Some((_, moments)), Some(first), true) = (
+            self.images.last_key_value(),
+            self.kept("activity"),
+            self.names().iter().any(|known| known == name),
+        ) else {
             return Err(self.names());
         };
         let values = match (name, self.kept("truth")) {
             ("mean", _) => moments[0].mean_image(),
             ("deviation", _) => moments[0].deviations().map(|value| value as f32).collect(),
-            ("bias", Some(truth)) => moments[0].mean_image().iter().zip(&truth.values).map(|(mean, truth)| mean - truth).collect(),
+            ("bias", Some(truth)) => {
+                moments[0].mean_image().iter().zip(&truth.values).map(|(mean, truth)| mean - truth).collect()
+            }
             _ => return self.kept(name).cloned().ok_or_else(|| self.names()),
         };
-        Ok(Array { shape: first.shape.clone(), values })
+        Ok(Array { values, ..first.clone() })
     }
 
     pub fn report(&self) -> RunReport {
         let history = |rows| History { columns: self.columns.clone(), rows };
-        let deviations = |(iteration, row): (usize, &Moments)| defined([iteration as f64].into_iter().chain(row.deviations().skip(1)));
+        let deviations = |(iteration, row): (usize, &Moments)| {
+            defined([iteration as f64].into_iter().chain(row.deviations().skip(1)))
+        };
         let varied = self.rows.iter().enumerate().filter(|_| self.realisations() > 1);
-        let spread: Vec<_> =
-            self.spread.iter().map(|(&iteration, row)| defined([iteration as f64].into_iter().chain(row.iter().copied()))).collect();
+        let spread: Vec<_> = self
+            .spread
+            .iter()
+            .map(|(&iteration, row)| defined([iteration as f64].into_iter().chain(row.iter().copied())))
+            .collect();
         let headings = ["iteration", "bias", "deviation", "attenuation_bias", "attenuation_deviation"];
         RunReport {
             label: self.label.clone(),
             realisations: self.realisations(),
             mean: history(self.rows.iter().map(|row| defined(row.means.iter().copied())).collect()),
             deviation: history(varied.map(deviations).collect()),
-            spread: History { columns: headings[..spread[0].len()].iter().map(|&name| name.into()).collect(), rows: spread },
+            spread: History {
+                columns: headings[..spread[0].len()].iter().map(|&name| name.into()).collect(),
+                rows: spread,
+            },
             projections_to_converge: defined(self.projections_to_converge.means.iter().copied())[0],
             arrays: self.names(),
             notes: self.notes.clone(),

@@ -14,7 +14,12 @@ const POWER_ITERATIONS: usize = 12;
 const MARGIN: f64 = 1.02;
 
 /// γ, from the setting `name` (a fraction of the truth's) or its absolute twin.
-pub fn resolve(problem: &Problem, settings: &Settings, name: &str, truth: Option<&Vec<f32>>) -> Result<Option<f64>> {
+pub fn resolve(
+    problem: &Problem,
+    settings: &Settings,
+    name: &str,
+    truth: Option<&Vec<f32>>,
+) -> Result<Option<f64>> {
     let absolute = format!("{name}_bound");
     let Some(fraction) = settings.optional(name).filter(|_| settings.optional(&absolute).is_none()) else {
         return Ok(settings.optional(&absolute));
@@ -23,7 +28,9 @@ pub fn resolve(problem: &Problem, settings: &Settings, name: &str, truth: Option
         Some(variation) => Ok(Some(settings.number_or(&absolute, || fraction * variation))),
         None => Err(Error::new(
             name,
-            format!("It is a fraction of the truth's TV, and there is no true image. Give the phantom, or {absolute}."),
+            format!(
+                "It is a fraction of the truth's TV, and there is no true image. Give the phantom, or {absolute}."
+            ),
         )),
     }
 }
@@ -46,7 +53,11 @@ struct Bound {
 }
 
 /// The greatest eigenvalue of a symmetric operator on the field of view.
-fn greatest_eigenvalue(problem: &Problem, mut vector: Vec<f32>, operator: impl Fn(&[f32]) -> Vec<f32>) -> f64 {
+fn greatest_eigenvalue(
+    problem: &Problem,
+    mut vector: Vec<f32>,
+    operator: impl Fn(&[f32]) -> Vec<f32>,
+) -> f64 {
     let mut value = dot(&vector, &vector).sqrt();
     for done in 0..POWER_ITERATIONS {
         progress::report("Setting up", done, POWER_ITERATIONS);
@@ -59,7 +70,13 @@ fn greatest_eigenvalue(problem: &Problem, mut vector: Vec<f32>, operator: impl F
 
 impl Primal {
     /// `normal` is KᵀK of the data's operator, and `balance` is ν‖∇‖/‖K‖.
-    pub fn new(problem: &Problem, normal: impl Fn(&[f32]) -> Vec<f32>, sigma: f32, balance: f64, gamma: Option<f64>) -> Self {
+    pub fn new(
+        problem: &Problem,
+        normal: impl Fn(&[f32]) -> Vec<f32>,
+        sigma: f32,
+        balance: f64,
+        gamma: Option<f64>,
+    ) -> Self {
         let difference = Difference::new(problem.grid());
         let mut norm_squared = greatest_eigenvalue(problem, problem.support.clone(), &normal);
         let bound = gamma.map(|gamma| {
@@ -71,7 +88,8 @@ impl Primal {
             };
             // The projector's greatest singular vector is smooth and ∇'s is a chequerboard: start with both.
             let [_, rows, columns] = problem.grid().shape;
-            let white = |voxel: usize| (voxel % columns + voxel / columns % rows + voxel / columns / rows) % 2;
+            let white =
+                |voxel: usize| (voxel % columns + voxel / columns % rows + voxel / columns / rows) % 2;
             let both = problem.masked((0..problem.support.len()).map(|voxel| white(voxel) as f32).collect());
             norm_squared = norm_squared.max(greatest_eigenvalue(problem, both, stacked));
             Bound { gamma, nu, multiplier: difference.zero_field(), pull: difference.zero_field() }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::numeric::{exp, larger, positive_root, quotient, sum};
 use crate::geometry::Subset;
+use crate::numeric::{exp, larger, positive_root, quotient, sum};
 use crate::settings::Settings;
 use crate::solver::Problem;
 use crate::solver::likelihood::Bin;
@@ -93,7 +93,13 @@ impl Split {
     }
 
     /// Takes Tλ and Pμ, leaves u + σ(Kx − y) in their place, and returns their deviance.
-    pub fn update(&mut self, problem: &Problem, projected: &mut [f32], depths: &mut [f32], first: bool) -> f64 {
+    pub fn update(
+        &mut self,
+        problem: &Problem,
+        projected: &mut [f32],
+        depths: &mut [f32],
+        first: bool,
+    ) -> f64 {
         let (likelihood, tof_bins) = (&problem.likelihood, projected.len() / depths.len());
         let (sigmas, floor) = ([self.activity_sigma, self.attenuation_sigma], likelihood.floor());
         let (alternations, newton_steps, bins) = (self.alternations, self.newton_steps, BLOCK * tof_bins);
@@ -116,7 +122,8 @@ impl Split {
                     block.depths[lane] = y_depths[lane];
                     for (row, at) in (lane * tof_bins..(lane + 1) * tof_bins).enumerate() {
                         let last = if first { projected[at] } else { split_survival * y[at] };
-                        let share = if background[at] > 0.0 { quotient(last, last + background[at]) } else { 1.0 };
+                        let share =
+                            if background[at] > 0.0 { quotient(last, last + background[at]) } else { 1.0 };
                         block.counts[row][lane] = counts[at] * share;
                         block.offsets[lane] += counts[at] * share;
                         block.targets[row][lane] = u[at] + sigmas[0] * projected[at];

@@ -13,18 +13,20 @@ use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, SURVIVAL};
 use super::joint::{self, TOTAL_ACTIVITY};
 use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn};
+use crate::Result;
 use crate::acquisition::Buffer;
 use crate::geometry::Subset;
 use crate::numeric::larger;
 use crate::optimize::simplex_threshold;
 use crate::settings::{Setting, Settings};
-use crate::Result;
 use bound::Primal;
 use lines::Split;
 
-const SPLIT_TRUES: ArrayInfo =
-    ArrayInfo::image("split_activity", "Trues before attenuation", r"y_\lambda").kind(ArrayKind::Sinogram).unit("counts");
-const SPLIT_DEPTH: ArrayInfo = ArrayInfo::image("split_attenuation", "Attenuation of each line", r"y_\mu").kind(ArrayKind::Lines);
+const SPLIT_TRUES: ArrayInfo = ArrayInfo::image("split_activity", "Trues before attenuation", r"y_\lambda")
+    .kind(ArrayKind::Sinogram)
+    .unit("counts");
+const SPLIT_DEPTH: ArrayInfo =
+    ArrayInfo::image("split_attenuation", "Attenuation of each line", r"y_\mu").kind(ArrayKind::Lines);
 
 pub const ADMM_SAA: Algorithm = Algorithm {
     name: "admm-saa",
@@ -40,25 +42,57 @@ pub const ADMM_SAA: Algorithm = Algorithm {
     reference: "Ren, Sidky, Barber, Kao and Pan (2024), Simultaneous activity and attenuation estimation in TOF-PET \
                 with TV-constrained nonconvex optimization",
     settings: &[
-        Setting::number("tv_activity", "TV bound on activity", [1e-3, 100.0], "As a fraction of the truth's TV; none by default.")
-            .slider(0.25, 4.0)
-            .primary(),
-        Setting::number("tv_attenuation", "TV bound on μ", [1e-3, 100.0], "As a fraction of the truth's TV; none by default.")
-            .slider(0.25, 4.0)
-            .primary(),
-        Setting::number("tv_activity_bound", "γ of activity", [1e-15, 1e20], "An absolute bound, in place of the fraction."),
-        Setting::number("tv_attenuation_bound", "γ of μ", [1e-15, 1e20], "An absolute bound in 1/cm, in place of the fraction."),
+        Setting::number(
+            "tv_activity",
+            "TV bound on activity",
+            [1e-3, 100.0],
+            "As a fraction of the truth's TV; none by default.",
+        )
+        .slider(0.25, 4.0)
+        .primary(),
+        Setting::number(
+            "tv_attenuation",
+            "TV bound on μ",
+            [1e-3, 100.0],
+            "As a fraction of the truth's TV; none by default.",
+        )
+        .slider(0.25, 4.0)
+        .primary(),
+        Setting::number(
+            "tv_activity_bound",
+            "γ of activity",
+            [1e-15, 1e20],
+            "An absolute bound, in place of the fraction.",
+        ),
+        Setting::number(
+            "tv_attenuation_bound",
+            "γ of μ",
+            [1e-15, 1e20],
+            "An absolute bound in 1/cm, in place of the fraction.",
+        ),
         TOTAL_ACTIVITY,
-        Setting::integer("alternations", "Alternations", [1.0, 1000.0], "Between y_λ and y_μ on each line. The paper uses 100.")
-            .default(10.0),
-        Setting::integer("newton_steps", "Newton steps", [1.0, 100.0], "On y_μ in each alternation. The paper uses 10.")
-            .default(3.0),
+        Setting::integer(
+            "alternations",
+            "Alternations",
+            [1.0, 1000.0],
+            "Between y_λ and y_μ on each line. The paper uses 100.",
+        )
+        .default(10.0),
+        Setting::integer(
+            "newton_steps",
+            "Newton steps",
+            [1.0, 100.0],
+            "On y_μ in each alternation. The paper uses 10.",
+        )
+        .default(3.0),
         TOLERANCE,
     ],
     arrays: &[SURVIVAL, SPLIT_TRUES, SPLIT_DEPTH],
     iterations: 200,
     estimate: Estimate::Both,
-    refusal: |_| Some("It bounds total variation instead of penalising it. Set tv_activity and tv_attenuation."),
+    refusal: |_| {
+        Some("It bounds total variation instead of penalising it. Set tv_activity and tv_attenuation.")
+    },
     memory: |_| [6, 36],
     start: |problem, settings| Ok(Box::new(Admm::new(problem, settings)?)),
     ..Algorithm::USUAL
@@ -94,7 +128,8 @@ impl Admm {
         let problem = &*problem;
         let (truth, lines) = (&problem.truth, &problem.scan.lines);
         let activity_bound = bound::resolve(problem, settings, "tv_activity", truth.activity.as_deref())?;
-        let attenuation_bound = bound::resolve(problem, settings, "tv_attenuation", truth.attenuation.as_deref())?;
+        let attenuation_bound =
+            bound::resolve(problem, settings, "tv_attenuation", truth.attenuation.as_deref())?;
         let split = Split::new(problem, settings);
         let normal = |image: &[f32]| back(problem, trues(problem, image));
         let plain_normal = |image: &[f32]| lines.back_from_depth(&lines.optical_depth(image));

@@ -64,7 +64,7 @@ impl Session {
     ) -> Answer {
         let cut = Cut { plane, tof: if tof_sum { Some(TofCut::Sum) } else { tof_bin.map(TofCut::Bin) } };
         let session = &mut self.0;
-        array_to_js(in_pool(move || session.array(name, run.as_deref(), cut))?)
+        array_to_js(in_pool(move || session.array_part(name, run.as_deref(), cut))?)
     }
 
     pub fn history(&self, label: &str) -> Answer {

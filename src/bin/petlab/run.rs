@@ -1,0 +1,97 @@
+//! `petlab run`.
+
+use std::path::{Path, PathBuf};
+
+use petlab::{Result, RunStatus, Session, Study};
+
+use crate::bar::Bar;
+use crate::output::{folder_names, make_folder, printable, say, warn, write_array, write_text};
+
+const SCAN_ARRAYS: [&str; 4] = ["truth", "prompts", "background", "factors"];
+const RUN_ARRAYS: [&str; 5] = ["activity", "attenuation", "deformation", "converged", "perturbation"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The experiment file
+    experiment: PathBuf,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (experiment, folder) = crate::read_experiment(&args.experiment)?;
+    if experiment.is_study() {
+        return study(Study::new(&experiment, &folder)?, &args.out);
+    }
+    let bar = Bar::new("scan");
+    let mut session = Session::new(&experiment, &folder)?;
+    drop(bar);
+    let summary = session.summary();
+    warn(&summary.warnings);
+    make_folder(&args.out)?;
+    for array in summary.arrays.iter().filter(|array| SCAN_ARRAYS.contains(&array.name)) {
+        write_array(&args.out.join(format!("{}.npy", array.name)), session.array(array.name, None)?)?;
+    }
+    let names = folder_names(summary.runs.iter().map(|run| run.label.as_str()));
+    summary
+        .runs
+        .iter()
+        .zip(names)
+        .try_for_each(|(run, name)| reconstruct(&mut session, &run.label, &args.out.join(name)))
+}
+
+fn reconstruct(session: &mut Session, label: &str, out: &Path) -> Result<()> {
+    let bar = Bar::new(label);
+    let mut status = session.step(label, 0)?;
+    while status.iteration < status.iterations && status.stopped.is_none() {
+        bar.set(status.iteration as f64 / status.iterations as f64);
+        status = session.step(label, 1)?;
+    }
+    drop(bar);
+    for array in status.arrays.iter().filter(|array| RUN_ARRAYS.contains(&array.name)) {
+        write_array(&out.join(format!("{}.npy", array.name)), session.array(array.name, Some(label))?)?;
+    }
+    let mut history = session.history(label)?;
+    // The start is no iteration, but it is all there is of a run without any.
+    history.rows.drain(..usize::from(status.iteration > 0));
+    write_text(&out.join("history.csv"), &history.to_csv())?;
+    warn(&status.notes);
+    say(format_args!("{}", outcome(&status)));
+    Ok(())
+}
+
+fn outcome(status: &RunStatus) -> String {
+    let error = status.metrics.get("nrmse").map_or(String::new(), |error| format!(", NRMSE {error:.3}"));
+    let stopped = status.stopped.as_ref().map_or(String::new(), |reason| format!(". {reason}"));
+    let plural = if status.iteration == 1 { "" } else { "s" };
+    let (label, projections) = (printable(&status.label), status.projections.round());
+    format!("{label}: {} iteration{plural}, {projections} projections{error}{stopped}", status.iteration)
+}
+
+fn study(mut study: Study, out: &Path) -> Result<()> {
+    make_folder(out)?;
+    let bar = Bar::new("study");
+    while study.advance()? {
+        bar.set(study.fraction());
+    }
+    drop(bar);
+    let report = study.report();
+    for (index, case) in report.cases.iter().enumerate() {
+        for (run, name) in case.runs.iter().zip(folder_names(case.runs.iter().map(|run| run.label.as_str())))
+        {
+            let folder = out.join(format!("case-{index}")).join(name);
+            for array in &run.arrays {
+                write_array(&folder.join(format!("{array}.npy")), study.array(index, &run.label, array)?)?;
+            }
+            let tables =
+                [("history", &run.mean), ("history_deviation", &run.deviation), ("spread", &run.spread)];
+            for (name, table) in tables.into_iter().filter(|(_, table)| !table.rows.is_empty()) {
+                write_text(&folder.join(format!("{name}.csv")), &table.to_csv())?;
+            }
+        }
+    }
+    write_text(&out.join("study.csv"), &report.to_csv())?;
+    say(format_args!("{} cases are summed up in {}", report.cases.len(), out.join("study.csv").display()));
+    Ok(())
+}
