@@ -4,10 +4,35 @@
  * A file's name, or its name with what the file cannot say about itself.
  */
 export type FileRef = string | FileOptions;
+/**
+ * An axis of an image or a sinogram.
+ */
+export type Axis = "z" | "y" | "x" | "plane" | "view" | "radial" | "tof";
+export type Decimal = "point" | "comma";
+/**
+ * How one number is stored.
+ */
+export type Sample =
+  | "int8"
+  | "uint8"
+  | "int16"
+  | "uint16"
+  | "int32"
+  | "uint32"
+  | "int64"
+  | "uint64"
+  | "float16"
+  | "float32"
+  | "float64";
+export type AttenuationUnit = "1/cm" | "1/mm" | "HU";
 export type ShapeKind = "ellipse" | "rectangle" | "polygon" | "stroke";
 export type Layer = "activity" | "attenuation" | "anatomy";
 export type RegionRole = "background" | "hot" | "cold" | "lesion" | "lung";
 export type Tissue = "air" | "lung" | "soft-tissue" | "bone" | "lesion";
+/**
+ * How to make 3-D data smaller.
+ */
+export type Rebin = "single-slice" | "sum";
 /**
  * Which cut through a 3-D preset a 2-D grid shows.
  */
@@ -93,6 +118,14 @@ export interface AcquisitionSpec {
 export interface DataSpec {
   background?: FileRef;
   /**
+   * With `transmission`, in place of `prompts`. The image is then attenuation, in 1/cm.
+   */
+  blank?: FileRef;
+  /**
+   * Delayed coincidences. They are smoothed and added to the background.
+   */
+  delayeds?: FileRef;
+  /**
    * The fraction of the counts kept by Poisson thinning.
    */
   dose?: number;
@@ -104,14 +137,92 @@ export interface DataSpec {
    * Lesions whose activity is scanned and added to the prompts.
    */
   insert?: Shape[];
+  /**
+   * Keeps one plane, counted after single-slice rebinning, as a 2-D scan.
+   */
+  plane?: number;
   prompts?: FileRef;
+  rebin?: Rebin;
   /**
    * Seeds thinning, inserted counts and shuffled subsets.
    */
   seed?: number;
+  transmission?: FileRef;
 }
+/**
+ * A file, and how to read it. The options apply in the order of their fields.
+ */
 export interface FileOptions {
+  /**
+   * What an array's axes are, slowest first, if not `[z, y, x]` or `[plane, view, radial, tof]`.
+   */
+  axes?: Axis[];
+  /**
+   * True centres an image on the grid, wherever its header puts it.
+   */
+  centred?: boolean;
+  /**
+   * The `[start, end]` of the voxels to keep along `[y, x]` or `[z, y, x]`. The end is left out.
+   */
+  crop?: [number, number][];
+  /**
+   * The decimal mark of a CSV file that leaves it in doubt.
+   */
+  decimal?: Decimal;
+  /**
+   * A file, or a folder of DICOM slices.
+   */
   file: string;
+  /**
+   * Axes to reverse. Reversing `view` reverses the sense of rotation.
+   */
+  flip?: Axis[];
+  /**
+   * One frame of a time series, from 0.
+   */
+  frame?: number;
+  /**
+   * Reads the file as bare numbers.
+   */
+  raw?: Raw;
+  /**
+   * Multiplies every value.
+   */
+  scale?: number;
+  /**
+   * One slice of a volume, from 0.
+   */
+  slice?: number;
+  /**
+   * The unit of an attenuation image. Left out, it is 1/cm unless the image is a CT.
+   */
+  unit?: AttenuationUnit;
+  /**
+   * One array of a MAT or .npz file, or one series of a DICOM folder.
+   */
+  variable?: string;
+  /**
+   * An image's voxel size as `[y, x]` or `[z, y, x]`.
+   */
+  voxel_mm?: number[];
+}
+/**
+ * The layout of a file without a header.
+ */
+export interface Raw {
+  big_endian?: boolean;
+  /**
+   * Bytes to skip.
+   */
+  offset?: number;
+  /**
+   * Slowest axis first.
+   */
+  shape: number[];
+  /**
+   * float32 by default.
+   */
+  type?: Sample;
 }
 /**
  * One drawn shape. Later shapes paint over earlier ones.
@@ -315,7 +426,48 @@ export interface Tof {
  * Repeats the experiment over parameter values and noise realisations.
  */
 export interface StudySpec {
+  /**
+   * Iterations at which bias and deviation are taken, beside the last.
+   */
+  checkpoints?: number[];
+  /**
+   * The history columns to keep; all by default. A name such as `nrmsd` keeps its regions' too.
+   */
+  metrics?: string[];
+  /**
+   * Noise realisations of each case, with seeds that rise from the experiment's; 1 by default.
+   */
   realisations?: number;
+  /**
+   * Ends each run once M is this low. It needs `convergence`.
+   */
+  stop_at_m?: number;
+  /**
+   * Each combination of their values is a case. The last sweep changes fastest.
+   */
+  sweeps?: Sweep[];
+}
+/**
+ * Values for one field of the experiment, or for several that change together.
+ */
+export interface Sweep {
+  /**
+   * Such as `acquisition.counts`, `runs[0].iterations` or `runs[*].penalty.strength`.
+   */
+  field?: string;
+  /**
+   * In place of `field`. Each value is then a list with an entry for each.
+   */
+  fields?: string[];
+  /**
+   * A name for each value; the value itself by default.
+   */
+  labels?: string[];
+  /**
+   * Heads its column; the field by default.
+   */
+  name?: string;
+  values: unknown[];
 }
 /**
  * An array that can be asked for by name.
@@ -333,6 +485,62 @@ export interface ArrayInfo {
   symbol: string;
   title: string;
   unit: string;
+}
+/**
+ * One combination of the swept values.
+ */
+export interface CaseReport {
+  /**
+   * One for each sweep.
+   */
+  labels: string[];
+  /**
+   * Those that have finished at least one realisation.
+   */
+  runs: RunReport[];
+  /**
+   * One for each sweep.
+   */
+  values: unknown[];
+}
+/**
+ * One run of a case, over its noise realisations so far.
+ */
+export interface RunReport {
+  /**
+   * The names of the arrays that are kept. `mean`, `bias` and `deviation` are of the last iteration
+   * over all realisations; the others are of the first realisation.
+   */
+  arrays: string[];
+  /**
+   * Their standard deviation, which has no rows until there are two realisations.
+   */
+  deviation: History;
+  label: string;
+  /**
+   * The mean of the histories. A run that ends early keeps its last figures.
+   */
+  mean: History;
+  notes: string[];
+  /**
+   * The mean projections after set-up until M ≤ 0.01, if every realisation got there.
+   */
+  projections_to_converge: number | null;
+  realisations: number;
+  /**
+   * A row for each checkpoint and for the last iteration: `iteration`, then the activity's `bias`
+   * and `deviation` and, where it is estimated, `attenuation_bias` and `attenuation_deviation`.
+   * Each is a norm over the image, relative to the truth's.
+   */
+  spread: History;
+}
+/**
+ * A row for each iteration from 0, starting with `iteration`, `projections` and `objective`.
+ * A region's columns are named `METRIC:REGION`.
+ */
+export interface History {
+  columns: string[];
+  rows: (number | null)[][];
 }
 /**
  * Everything that an experiment can choose from. The page builds its controls from it.
@@ -363,7 +571,7 @@ export interface MethodInfo {
    */
   formula: string[];
   /**
-   * An algorithm's default number of iterations.
+   * An algorithm's default number of iterations. Without a penalty the default follows the counts.
    */
   iterations: number | null;
   name: string;
@@ -378,9 +586,16 @@ export interface MethodInfo {
     [k: string]: string;
   };
   settings: SettingInfo[];
+  /**
+   * A penalty that suits the algorithm, for a new run to start with.
+   */
+  suggested_penalty: string | null;
   summary: string;
   title: string;
 }
+/**
+ * One setting, as the catalogue lists it.
+ */
 export interface SettingInfo {
   choices: string[];
   /**
@@ -411,7 +626,7 @@ export interface SettingInfo {
   title: string;
 }
 /**
- * A column of a history.
+ * A column of a history. Those of a region are named `METRIC:REGION`.
  */
 export interface MetricInfo {
   help: string;
@@ -451,14 +666,6 @@ export interface Grid {
    * @maxItems 3
    */
   voxel_mm: [number, number, number];
-}
-/**
- * A row for each iteration from 0, starting with `iteration`, `projections` and `objective`.
- * A region's columns are named `METRIC:REGION`.
- */
-export interface History {
-  columns: string[];
-  rows: (number | null)[][];
 }
 /**
  * An experiment's size, known before anything is allocated.
@@ -514,7 +721,8 @@ export interface RegionInfo {
  */
 export interface RunStatus {
   /**
-   * `activity`, then what the solver shows of its insides, `difference` and `perturbation`.
+   * `activity`, any `attenuation`, what the solver shows of its insides, and those that exist of
+   * `difference`, `attenuation_difference`, `converged` and `perturbation`.
    * Empty until the run is set up.
    */
   arrays: ArrayInfo[];
@@ -555,6 +763,20 @@ export interface RunStatus {
   substeps: number;
 }
 /**
+ * The results of a study so far.
+ */
+export interface StudyReport {
+  cases: CaseReport[];
+  /**
+   * How much is done, from 0 to 1.
+   */
+  fraction: number;
+  /**
+   * The heading of each sweep.
+   */
+  sweeps: string[];
+}
+/**
  * The state of a whole session.
  */
 export interface Summary {
@@ -563,13 +785,16 @@ export interface Summary {
    * `regions` (labels from 1), `prompts`, `background` and `factors`.
    */
   arrays: ArrayInfo[];
+  /**
+   * The total of the expected background.
+   */
   background: number;
   plan: Plan;
+  /**
+   * The total of the prompts.
+   */
   prompts: number;
   regions: RegionInfo[];
   runs: RunStatus[];
   warnings: string[];
-}
-export interface StudyReport {
-  fraction: number;
 }
