@@ -1,11 +1,12 @@
 /** Assembles dist/ from www/ and the modules that scripts/wasm left in target/modules. */
 import { createHash } from "node:crypto";
-import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { build as rolldown, type Plugin } from "rolldown";
 import ts from "typescript";
 import { build as vite } from "vite";
 import { WASM_ALIASES } from "../vite.config.ts";
 import { HEADERS } from "../www/src/hosting/headers.ts";
+import { siteFiles } from "./site-files.ts";
 
 /** Each is one self-contained file, which any bundler can carry along without looking inside. */
 const SCRIPTS = {
@@ -49,9 +50,7 @@ function headersFile(): string {
 }
 
 function siteManifest(): { version: string; files: string[] } {
-  const files = readdirSync("dist", { recursive: true, encoding: "utf8" })
-    .filter((file) => statSync(`dist/${file}`).isFile() && !NEVER_LOADED.test(file))
-    .sort();
+  const files = siteFiles().filter((file) => !NEVER_LOADED.test(file));
   const hash = createHash("sha256");
   for (const file of files) hash.update(file).update(readFileSync(`dist/${file}`));
   return { version: hash.digest("hex").slice(0, 16), files };

@@ -35,13 +35,11 @@ wasm_cargo() {
   shift
   folder=$(wasm_toolchain)
   CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$(wasm_linker) PATH=$folder:$PATH RUSTC=$folder/rustc \
-    RUSTC_BOOTSTRAP=1 "$folder/cargo" "$subcommand" --lib --no-default-features --locked \
-    --target wasm32-unknown-unknown --profile wasm -Zbuild-std=std,panic_abort \
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Ctarget-feature=+simd128,+atomics,+bulk-memory \
+    "$folder/cargo" "$subcommand" --lib --no-default-features --locked \
+    --target wasm32-unknown-unknown --profile wasm -Zbuild-std=std,panic_abort -Zbuild-std-features= \
     -Ztrim-paths --config 'profile.wasm.trim-paths="all"' "$@"
 }
-
-SINGLE_FLAGS="-Ctarget-feature=+simd128"
-THREADED_FLAGS="-Ctarget-feature=+simd128,+atomics,+bulk-memory"
 
 test_python() {
   if [ -n "${PETLAB_PYTHON:-}" ]; then

@@ -17,7 +17,6 @@ use study::Study;
 use values::{Answer, to_js};
 
 // Linking the crate is what exports `initThreadPool`.
-#[cfg(feature = "web-threads")]
 use wasm_bindgen_rayon as _;
 
 /// An experiment and its files.
