@@ -1,0 +1,171 @@
+/** The user's answers about opened files, and the experiment that they make. */
+import type { Axis, DataSpec, Experiment, FileOptions, FileRef, Files, PhantomSpec, ScannerSpec } from "../lib/index.ts";
+import { type Entry, isData } from "./entry.ts";
+import { DATA_ROLES, IMAGE_ROLES } from "./references.ts";
+
+/** What a sinogram's file leaves open. */
+export interface ScanAnswers {
+  /** Of a bare array. */
+  axes?: Axis[];
+  anticlockwise?: boolean;
+  /** `first_view_deg` is that of the first view stored. */
+  scanner?: ScannerSpec;
+  planes?: "all" | "single-slice" | "one" | "sum";
+  plane?: number;
+}
+
+export interface Draft {
+  files: Files;
+  entries: Entry[];
+  /** Of the leading image, if that is a volume. */
+  slice?: number;
+  wholeVolume?: boolean;
+  scan: ScanAnswers;
+}
+
+/** The width given to an array until the user says otherwise. */
+const USUAL_WIDTH_MM = 400;
+const USUAL_TOF = { bin_mm: 22.5, fwhm_ps: 300 };
+
+export function holder({ entries }: Draft, ...roles: Entry["role"][]): Entry | undefined {
+  return roles.flatMap((role) => entries.find((entry) => entry.role === role && entry.contents) ?? [])[0];
+}
+
+export const leadingImage = (draft: Draft) => holder(draft, ...IMAGE_ROLES);
+export const leadingSinogram = (draft: Draft) => holder(draft, "prompts", "transmission", ...DATA_ROLES);
+
+function usualSize(side: number): number {
+  return Number((USUAL_WIDTH_MM / side).toPrecision(2));
+}
+
+/** MATLAB keeps slices last, as do arrays whose first two sides alone are equal. */
+export function imageAxes({ contents, image }: Entry): Axis[] | undefined {
+  if (contents?.kind !== "array" || contents.shape.length !== 3) return undefined;
+  const [first, second, third] = contents.shape;
+  const slicesLast = second !== third && (first === second || contents.format.startsWith("MAT"));
+  return image.axes ?? (slicesLast ? ["y", "x", "z"] : ["z", "y", "x"]);
+}
+
+export function slicesOf(entry: Entry): number {
+  const shape = entry.contents?.shape ?? [];
+  return shape.length === 3 ? shape[imageAxes(entry)?.indexOf("z") ?? 0] : 1;
+}
+
+/** The image whose voxel size and axes an array takes: the first of its shape, or else itself. */
+export function modelOf(draft: Draft, entry: Entry): Entry {
+  if (entry.contents?.kind !== "array") return entry;
+  const twins = IMAGE_ROLES.flatMap((role) => holder(draft, role) ?? []).filter(
+    (other) => String(other.contents?.shape) === String(entry.contents?.shape),
+  );
+  return twins.find((other) => other.contents?.kind === "image") ?? twins[0] ?? entry;
+}
+
+export function voxelSize(entry: Entry): number[] {
+  const shape = entry.contents?.shape ?? [];
+  const across = shape.filter((_, axis) => imageAxes(entry)?.[axis] !== "z");
+  return entry.image.voxel_mm ?? shape.slice(0, 3).map(() => usualSize(Math.max(...across)));
+}
+
+/** Every view of an object sums to much the same, but radial bins do not. */
+function guessAxes({ contents }: Entry): Axis[] {
+  const { shape = [], data = [] } = contents ?? {};
+  if (shape.length === 4) return ["plane", "view", "radial", "tof"];
+  if (shape.length === 3) return shape[2] < Math.min(shape[0], shape[1]) / 2 ? ["view", "radial", "tof"] : ["plane", "view", "radial"];
+  const [rows, columns] = shape.map((side) => new Float64Array(side));
+  for (let index = 0; columns && index < data.length; index++) {
+    rows[Math.floor(index / columns.length)] += data[index];
+    columns[index % columns.length] += data[index];
+  }
+  const unevenness = (sums = new Float64Array()) => sums.length * sums.reduce((total, sum) => total + sum * sum, 0);
+  return unevenness(rows) > unevenness(columns) ? ["radial", "view"] : ["view", "radial"];
+}
+
+/** The leading sinogram's answers, with a guess for each that has not been given. */
+export function scanOf(draft: Draft) {
+  const entry = leadingSinogram(draft);
+  if (!entry?.contents) return undefined;
+  const { kind, shape, scanner: header } = entry.contents;
+  const given = draft.scan.axes?.length === shape.length ? draft.scan.axes : undefined;
+  const axes = kind === "sinogram" ? (entry.contents.axes as Axis[]) : (given ?? guessAxes(entry));
+  const size = (axis: Axis) => shape[axes.indexOf(axis)] ?? 1;
+  const bins = size("radial");
+  const guess: ScannerSpec = header
+    ? { radial_mm: header.radial_mm ? undefined : usualSize(bins) }
+    : { radial_mm: usualSize(bins), centre_bin: (bins - 1) / 2, first_view_deg: 0 };
+  const scanner = { ...guess, ...draft.scan.scanner };
+  if (!header) scanner.tof = axes.includes("tof") ? { ...USUAL_TOF, ...scanner.tof, bins: size("tof") } : undefined;
+  const isOblique = header?.segments?.some(([least, greatest]) => least !== 0 || greatest !== 0) ?? false;
+  const directPlanes = isOblique ? 2 * (header?.rings ?? 1) - 1 : size("plane");
+  const plane = Math.min(draft.scan.plane ?? Math.floor(directPlanes / 2), directPlanes - 1);
+  const planes = size("plane") > 1 ? (draft.scan.planes ?? "all") : "all";
+  return { ...draft.scan, entry, header, axes, size, scanner, directPlanes, plane, planes };
+}
+
+export type Scan = NonNullable<ReturnType<typeof scanOf>>;
+
+function shortest(options: FileOptions): FileRef {
+  const said = JSON.parse(JSON.stringify(options)) as FileOptions;
+  return Object.keys(said).length === 1 ? said.file : said;
+}
+
+export function sliceOf(draft: Draft, entry: Entry): number {
+  return Math.min(draft.slice ?? Math.floor(slicesOf(entry) / 2), slicesOf(entry) - 1);
+}
+
+function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
+  const leading = leadingImage(draft);
+  const reference = (entry: Entry) => {
+    const model = modelOf(draft, entry);
+    const isBare = entry.contents?.kind === "array";
+    const layout = isBare && model.contents?.kind === "array" && { axes: imageAxes(model), voxel_mm: voxelSize(model) };
+    // Images with positions of their own are cut wherever the leading one is.
+    const inStep = leading && slicesOf(entry) === slicesOf(leading) && (entry === leading || !entry.contents?.origin_mm || !leading.contents?.origin_mm);
+    const slice = flat && inStep && slicesOf(entry) > 1 ? sliceOf(draft, entry) : undefined;
+    return shortest({ ...entry.file, ...entry.image, axes: undefined, voxel_mm: undefined, ...layout, slice });
+  };
+  const given = IMAGE_ROLES.flatMap((role) => holder(draft, role) ?? []);
+  return Object.fromEntries(given.map((entry) => [entry.role, reference(entry)]));
+}
+
+function dataOf(draft: Draft, scan: Scan): DataSpec {
+  const reference = ({ file, contents }: Entry) => {
+    if (scan.header) return shortest(file);
+    const lacking = ["tof", "plane"].filter((axis) => scan.axes.includes(axis as Axis));
+    lacking.length = Math.max(Math.min(scan.axes.length - (contents?.shape.length ?? 0), lacking.length), 0);
+    const axes = contents?.kind === "sinogram" ? undefined : scan.axes.filter((axis) => !lacking.includes(axis));
+    return shortest({ ...file, axes, flip: scan.anticlockwise ? ["view"] : undefined });
+  };
+  const given = draft.entries.filter((entry) => isData(entry.role) && entry.contents);
+  const rebin = scan.planes === "single-slice" || scan.planes === "sum" ? scan.planes : undefined;
+  const files = Object.fromEntries(given.map((entry) => [entry.role, reference(entry)]));
+  return { ...files, rebin, plane: scan.planes === "one" ? scan.plane : undefined };
+}
+
+function scannerOf({ scanner, anticlockwise, header, size }: Scan): ScannerSpec {
+  if (header || !anticlockwise) return scanner;
+  return { ...scanner, first_view_deg: (scanner.first_view_deg ?? 0) - 180 + 180 / size("view") };
+}
+
+/**
+ * Activity or counts begin a new experiment, which keeps the runs and how the scan is simulated.
+ * Anything else joins the files that `current` already has.
+ */
+export function experimentOf(draft: Draft, current: Experiment): Experiment {
+  const { runs, acquisition, convergence } = current;
+  const scan = scanOf(draft);
+  const image = leadingImage(draft);
+  const phantom = image && phantomOf(draft, scan ? false : !draft.wholeVolume);
+  if (scan && holder(draft, "prompts", "transmission")) {
+    return { version: 1, scanner: scannerOf(scan), phantom, data: dataOf(draft, scan), runs };
+  }
+  const own = current.phantom?.preset ? undefined : current.phantom;
+  if (scan || (!holder(draft, "activity") && (own?.activity || current.data))) {
+    const { rebin, plane } = current.data ?? {};
+    const data = scan ? { ...current.data, ...dataOf(draft, scan), rebin, plane } : current.data;
+    return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
+  }
+  const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
+  const isVolume = image && draft.wholeVolume && slicesOf(image) > 1;
+  const scanner = { tof, psf_fwhm_mm };
+  return { version: 1, grid: isVolume ? { shape: [] } : undefined, scanner, phantom, acquisition, convergence, runs };
+}
