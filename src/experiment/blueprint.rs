@@ -9,6 +9,7 @@ use super::recipe::{Offer, Recipe};
 use crate::error::check_range;
 use crate::formats::Source;
 use crate::geometry::{Geometry, Grid, ScannerSpec};
+use crate::import::Recording;
 use crate::phantom::{PRESETS, Preset, Shape};
 use crate::{Error, Result, limits};
 
@@ -20,6 +21,8 @@ pub struct Blueprint {
     pub phantom: Option<PhantomSpec>,
     pub preset: Option<&'static Preset>,
     pub geometry: Geometry,
+    /// How given data lie in their files.
+    pub recording: Option<Recording>,
     pub psf_fwhm_mm: f64,
     pub recipes: Vec<Recipe>,
 }
@@ -45,13 +48,14 @@ impl Blueprint {
         check_shapes("regions", &experiment.regions, limits::REGIONS)?;
         check_scan(experiment)?;
         let inputs = Inputs::load(experiment, source, earlier.map(|earlier| &earlier.inputs))?;
-        let (geometry, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
+        let (geometry, recording, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
         let mut blueprint = Self {
             experiment: experiment.clone(),
             inputs,
             phantom,
             preset,
             geometry,
+            recording,
             psf_fwhm_mm,
             recipes: Vec::new(),
         };
@@ -187,7 +191,11 @@ fn usual_grid(preset: Option<&Preset>, scanner: &ScannerSpec, three_d: bool) -> 
     grid
 }
 
-fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -> Result<(Geometry, f64)> {
+fn geometry(
+    experiment: &Experiment,
+    preset: Option<&Preset>,
+    inputs: &Inputs,
+) -> Result<(Geometry, Option<Recording>, f64)> {
     let (in_grid, in_scanner) = (|error: Error| error.within("grid"), |error: Error| error.within("scanner"));
     let (given, mut scanner) =
         (experiment.grid.clone().unwrap_or_default(), experiment.scanner.clone().unwrap_or_default());
@@ -195,19 +203,16 @@ fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -
     if let Some(named) = named {
         scanner = scanner.or(&(named.spec)());
     }
-    if let Some(measured) = &inputs.measured {
-        scanner = measured.scanner(&scanner)?;
-    }
+    let recording = inputs.measured.as_ref().map(|measured| measured.recording(&scanner)).transpose()?;
+    let scanner = recording.as_ref().map_or(&scanner, |recording| &recording.scanner).clone();
     let many_rings = scanner.rings.is_some_and(|rings| rings > 1);
     let three_d = many_rings || given.is_3d();
     let mut grid = named
         .and_then(|named| named.grid)
         .filter(|_| many_rings)
         .unwrap_or(usual_grid(preset, &scanner, three_d));
-    let suggestions = [
-        inputs.measured.as_ref().map(|data| data.suggested_grid()),
-        Some(inputs.images.suggested_grid(three_d)),
-    ];
+    let suggestions =
+        [recording.as_ref().map(Recording::suggested_grid), Some(inputs.images.suggested_grid())];
     for spec in suggestions.into_iter().flatten().chain([given]) {
         grid = spec.resolve(&grid).map_err(in_grid)?;
     }
@@ -217,5 +222,5 @@ fn geometry(experiment: &Experiment, preset: Option<&Preset>, inputs: &Inputs) -
         return Err(Error::new("grid.shape", problem));
     }
     let resolved = scanner.resolve(&grid).map_err(in_scanner)?;
-    Ok((Geometry::new(grid, resolved), scanner.psf_fwhm_mm.unwrap_or(0.0)))
+    Ok((Geometry::new(grid, resolved), recording, scanner.psf_fwhm_mm.unwrap_or(0.0)))
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::geometry::SCANNERS;
+use crate::limits;
 use crate::metrics::{METRICS, MetricInfo};
 use crate::penalty::{Kind, PENALTIES, WEIGHTS};
 use crate::phantom::{PRESETS, Tissue};
@@ -23,6 +24,7 @@ pub struct Catalogue {
     scanners: Vec<PresetInfo>,
     tissues: Vec<TissueInfo>,
     metrics: &'static [MetricInfo],
+    limits: Limits,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -67,6 +69,14 @@ pub struct TissueInfo {
     anatomy_hu: f64,
 }
 
+/// What a caller should check before it reads files into memory.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+struct Limits {
+    file_bytes: f64,
+    folder_files: usize,
+}
+
 pub fn catalogue() -> Catalogue {
     let tissue = |tissue: Tissue| TissueInfo {
         name: tissue.name(),
@@ -83,6 +93,7 @@ pub fn catalogue() -> Catalogue {
         scanners: SCANNERS.iter().map(|p| preset(p.name, p.title, p.summary, p.grid.is_some())).collect(),
         tissues: Tissue::ALL.map(tissue).into(),
         metrics: METRICS,
+        limits: Limits { file_bytes: limits::FILE_BYTES as f64, folder_files: limits::FOLDER_FILES },
     }
 }
 

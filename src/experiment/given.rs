@@ -16,7 +16,7 @@ pub fn scan(blueprint: &Blueprint, data: &DataSpec, arranged: Arranged, models: 
     if dose < 1.0 {
         thin(&mut prompts, dose, blueprint.seed());
     }
-    let factors = Arc::new(factors.unwrap_or_else(|| blueprint.geometry.line_weights()));
+    let factors = Arc::new(factors);
     let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
     Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, blueprint.seed())
         .with_prompts(prompts)

@@ -68,8 +68,10 @@ impl Scene {
         }
         scene.warnings.append(&mut object.warnings);
         let mut regions = experiment.regions.clone().unwrap_or_default();
-        if let Some((data, measured)) = experiment.data.as_ref().zip(blueprint.inputs.measured.as_ref()) {
-            let mut arranged = measured.arrange(&blueprint.geometry)?;
+        if let (Some(data), Some(measured), Some(recording)) =
+            (&experiment.data, &blueprint.inputs.measured, &blueprint.recording)
+        {
+            let mut arranged = measured.arrange(recording, &blueprint.geometry)?;
             scene.unit = arranged.unit;
             scene.warnings.append(&mut arranged.warnings);
             let (scan, inserts) = (

@@ -138,10 +138,11 @@ impl Images {
         [&self.activity, &self.attenuation, &self.anatomy].into_iter().flatten()
     }
 
-    /// The first image's own voxels, with a margin if its corners hold anything.
-    pub fn suggested_grid(&self, three_d: bool) -> GridSpec {
+    /// The first image's own voxels, with a margin if its corners hold anything. Given data choose
+    /// the grid themselves, unless an array can only lie on it.
+    pub fn suggested_grid(&self) -> GridSpec {
         let Some(image) = self.all().next() else { return GridSpec::default() };
-        let first = usize::from(!three_d || image.shape()[0] == 1);
+        let first = usize::from(image.shape()[0] == 1);
         let mut shape = image.shape();
         let Some((_, placement)) = self.own_or_twin(image) else {
             if image.is_picture() {
@@ -149,8 +150,11 @@ impl Images {
             }
             return GridSpec { shape: Some(shape[first..].to_vec()), voxel_mm: None };
         };
+        if self.in_scanner {
+            return GridSpec::default();
+        }
         let mut voxel_mm = placement.voxel_mm();
-        let volume = self.volume(image, placement, three_d);
+        let volume = self.volume(image, placement, true);
         let radius_mm = holding_radius_mm(&volume, image.outside);
         let sides = [1, 2].map(|axis| {
             let lacking = (radius_mm / voxel_mm[axis] - shape[axis] as f64 / 2.0).clamp(0.0, 1e6);

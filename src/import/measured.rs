@@ -1,15 +1,11 @@
 //! Given sinograms.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::rebin::Rebinning;
-use super::{DataSpec, corrections};
+use super::{DataSpec, Recording, corrections};
 use crate::formats::{Dataset, FileOptions, FileRef, Layout, Source, shape_text};
-use crate::geometry::{Geometry, Grid, GridSpec, ScannerSpec};
+use crate::geometry::{Geometry, ScannerSpec};
 use crate::{Error, Result};
-
-/// A suggested grid has no more voxels across than these, in 2-D and in 3-D.
-const USUAL_SIDES: [usize; 2] = [192, 128];
 
 struct Sinogram {
     options: FileOptions,
@@ -24,8 +20,6 @@ pub struct Measured {
     background: Option<Sinogram>,
     factors: Option<Sinogram>,
     delayeds: Option<Sinogram>,
-    /// Set by [`Self::scanner`].
-    recording: OnceLock<(Geometry, Rebinning)>,
 }
 
 #[derive(Debug, Default)]
@@ -33,7 +27,7 @@ pub struct Arranged {
     pub prompts: Vec<f32>,
     pub background: Option<Vec<f32>>,
     /// One for each line, or one for each bin.
-    pub factors: Option<Vec<f32>>,
+    pub factors: Vec<f32>,
     pub unit: &'static str,
     pub warnings: Vec<String>,
 }
@@ -119,62 +113,23 @@ impl Measured {
             background: Sinogram::load(source, &spec.background)?,
             factors: Sinogram::load(source, &spec.factors)?,
             delayeds: Sinogram::load(source, &spec.delayeds)?,
-            recording: OnceLock::new(),
         })
     }
 
-    /// `given`, completed from the data and then rebinned.
-    pub fn scanner(&self, given: &ScannerSpec) -> Result<ScannerSpec> {
+    /// Completes `given` from the data's header and shape.
+    pub fn recording(&self, given: &ScannerSpec) -> Result<Recording> {
         let Dataset { shape, layout, .. } = self.counts.shaped(given.tof.flatten().is_some())?;
         let header = if let Layout::Sinogram(header) = layout { *header } else { ScannerSpec::default() };
         let sizes = ScannerSpec { views: Some(shape[1]), radial_bins: Some(shape[2]), ..header };
-        let spec = given.or(&sizes);
-        // Without rings the grid gives the planes, and for the rest any grid will do.
-        let grid = Grid { shape: [shape[0], 2, 2], voxel_mm: [1.0, 4e4, 4e4] };
-        let sized = ScannerSpec { radial_mm: spec.radial_mm.or(Some(0.01)), ..spec.clone() };
-        let recorded = Geometry::new(grid, sized.resolve(&grid).map_err(|error| error.within("scanner"))?);
-        if shape != recorded.sinogram_shape() {
-            return Err(self.counts.misfit(&shape, recorded.sinogram_shape()));
-        }
-        let rebinning = Rebinning::new(&self.spec, &recorded, spec)?;
-        let scanner = rebinning.scanner.clone();
-        self.recording.get_or_init(|| (recorded, rebinning));
-        Ok(scanner)
+        let recording = Recording::new(&self.spec, given.or(&sizes), shape[0])?;
+        let wanted = recording.geometry.sinogram_shape();
+        if shape == wanted { Ok(recording) } else { Err(self.counts.misfit(&shape, wanted)) }
     }
 
-    fn recording(&self) -> Result<&(Geometry, Rebinning)> {
-        if self.recording.get().is_none() {
-            self.scanner(&ScannerSpec::default())?;
-        }
-        Ok(self.recording.get().expect("the scanner has been settled"))
-    }
-
-    /// Covers what the lines cover, with a slice for each direct plane.
-    pub fn suggested_grid(&self) -> GridSpec {
-        let Ok((Geometry { scanner, .. }, rebinning)) = self.recording() else { return GridSpec::default() };
-        let ring = scanner.ring.as_ref().filter(|ring| ring.rings > 1 && rebinning.planes > 1);
-        let (slices, slice_mm) = match ring {
-            Some(ring) if ring.segments == [[0, 0]] => (ring.rings, Some(ring.ring_spacing_mm)),
-            Some(ring) => (2 * ring.rings - 1, Some(ring.ring_spacing_mm / 2.0)),
-            None => (rebinning.planes, None),
-        };
-        let reach_mm = scanner.offset_mm(0).abs().max(scanner.offset_mm(scanner.radial_bins - 1).abs());
-        let bins = (2.0 * reach_mm / scanner.radial_mm + 1.001) as usize;
-        let side = bins.min(scanner.radial_bins).clamp(2, USUAL_SIDES[usize::from(slices > 1)]);
-        let size_mm = scanner.radial_mm * bins.min(scanner.radial_bins) as f64 / side as f64;
-        let is_sized =
-            rebinning.scanner.radial_mm.is_some() || rebinning.scanner.arc_corrected == Some(false);
-        let first = usize::from(slices == 1);
-        GridSpec {
-            shape: Some([slices, side, side][first..].to_vec()),
-            voxel_mm: is_sized.then(|| [slice_mm.unwrap_or(size_mm), size_mm, size_mm][first..].to_vec()),
-        }
-    }
-
-    pub fn arrange(&self, geometry: &Geometry) -> Result<Arranged> {
-        let (recorded, rebinning) = self.recording()?;
-        if geometry.planes.len() != rebinning.planes {
-            let (planes, slices) = (rebinning.planes, geometry.grid.shape[0]);
+    pub fn arrange(&self, recording: &Recording, geometry: &Geometry) -> Result<Arranged> {
+        let recorded = &recording.geometry;
+        if geometry.planes.len() != recording.planes {
+            let (planes, slices) = (recording.planes, geometry.grid.shape[0]);
             let mend = "Give it a slice for each plane, or choose one with data.plane.";
             return Err(Error::new(
                 "grid.shape",
@@ -203,15 +158,15 @@ impl Measured {
             lines.filter(|(_, weight)| **weight == 0.0).for_each(|(line, _)| line.fill(0.0));
             factors = given;
         }
-        (counts, factors) = (rebinning.apply(counts), rebinning.apply(factors));
-        background = background.map(|background| rebinning.apply(background));
+        (counts, factors) = (recording.rebin(counts), recording.rebin(factors));
+        background = background.map(|background| recording.rebin(background));
         let repeats = counts.len() / factors.len();
         if let Some(blank) = blank {
             counts
                 .iter_mut()
                 .zip(background.take().iter().flatten())
                 .for_each(|(count, other)| *count -= other);
-            let blank = rebinning.apply(per_bin(blank, bins));
+            let blank = recording.rebin(per_bin(blank, bins));
             factors = corrections::line_integrals(&mut counts, &blank, |bin| factors[bin / repeats] > 0.0);
         } else {
             warnings.extend(self.explain_negatives(&counts));
@@ -222,13 +177,7 @@ impl Measured {
             background = add(background, vec![shift; counts.len()]);
         }
         let unit = if self.blank.is_some() { "1/cm" } else { "" };
-        Ok(Arranged {
-            prompts: counts,
-            background,
-            factors: Some(factors),
-            unit,
-            warnings: super::distinct(warnings),
-        })
+        Ok(Arranged { prompts: counts, background, factors, unit, warnings: super::distinct(warnings) })
     }
 
     /// Each recorded line's ring pairs, and 0 in a gap.

@@ -3,15 +3,16 @@
 mod corrections;
 mod images;
 mod measured;
-mod rebin;
+mod recording;
 mod resample;
 mod spec;
 #[cfg(test)]
 mod tests;
 mod units;
 
-pub use images::{Images, PlacedImages};
+pub use images::Images;
 pub use measured::{Arranged, Measured};
+pub use recording::Recording;
 pub use spec::DataSpec;
 
 /// One file may serve in two roles, and need not warn twice.

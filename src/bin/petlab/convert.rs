@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::input::Input;
+use crate::output::warn;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,6 +16,6 @@ pub struct Args {
 pub fn run(args: Args) -> petlab::Result<()> {
     let array = args.input.read()?;
     let lost = petlab::files::write(&args.output, &array)?;
-    array.warnings().iter().chain(&lost).for_each(|warning| eprintln!("warning: {warning}"));
+    warn(&[array.warnings(), &lost].concat());
     Ok(())
 }

@@ -1,11 +1,10 @@
 //! `petlab info`.
 
-use std::io::Write;
-
 use petlab::files::Info;
 use serde_json::{Value, json};
 
 use crate::input::Input;
+use crate::output::{printable, say};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,9 +17,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> petlab::Result<()> {
     let info = args.input.read()?.info();
-    let text = if args.json { format!("{:#}\n", json!(info)) } else { table(&info) };
-    // A reader that has seen enough, such as `head`, is no error.
-    let _ = std::io::stdout().write_all(text.as_bytes());
+    let text = if args.json { format!("{:#}", json!(info)) } else { table(&info) };
+    say(format_args!("{}", text.trim_end()));
     Ok(())
 }
 
@@ -50,7 +48,7 @@ fn table(info: &Info) -> String {
 fn plain(value: &Value) -> String {
     let item = |item: &Value| if item.is_array() { format!("[{}]", plain(item)) } else { plain(item) };
     match value {
-        Value::String(text) => text.replace(char::is_control, " "),
+        Value::String(text) => printable(text),
         Value::Number(number) if number.is_f64() => {
             format!("{:?}", number.as_f64().unwrap_or_default() as f32).trim_end_matches(".0").into()
         }

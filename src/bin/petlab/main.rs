@@ -1,6 +1,9 @@
 //! The `petlab` command.
 
 mod bar;
+mod convert;
+mod info;
+mod input;
 mod output;
 mod project;
 mod run;
@@ -31,6 +34,10 @@ enum Command {
     Project(project::Forward),
     /// Apply the transpose of the projection to a sinogram
     Backproject(project::Back),
+    /// Write any readable file or DICOM folder in another format
+    Convert(convert::Args),
+    /// Print a file's shape, spacing, geometry and range
+    Info(info::Args),
     /// Print every algorithm, penalty, preset and figure of merit as JSON, with their settings
     Catalogue,
     /// Print the JSON schema of an experiment file
@@ -46,6 +53,8 @@ impl Command {
             Self::Run(args) => run::run(&args),
             Self::Project(args) => project::forward(&args),
             Self::Backproject(args) => project::back(&args),
+            Self::Convert(args) => convert::run(args),
+            Self::Info(args) => info::run(args),
             Self::Catalogue => print(&petlab::catalogue()),
             Self::Schema { reports: false } => print(&petlab::schema()),
             Self::Schema { reports: true } => print(&petlab::report_schema()),

@@ -55,8 +55,9 @@ pub fn read(text: &str, options: &FileOptions) -> Parsed<Dataset> {
         let mend = "Give every row as many.";
         return Err(format!("Line {line} has {cells} cells, but line {first} has {width}. {mend}").into());
     }
-    let cells =
-        || body.iter().flat_map(|row| row.cells.iter().skip(labels).take(columns).map(|cell| (row.line, cell)));
+    let cells = || {
+        body.iter().flat_map(|row| row.cells.iter().skip(labels).take(columns).map(|cell| (row.line, cell)))
+    };
     let decimal = options.decimal.map_or_else(|| decimal_mark(cells(), separator), Ok)?;
     let value = |(line, cell)| {
         let problem =

@@ -4,7 +4,7 @@ use super::{Given, bare, from, total, warns};
 use crate::Result;
 use crate::formats::{Dataset, FileRef, Frame, Layout, Placement, Vector};
 use crate::geometry::Grid;
-use crate::import::{Images, PlacedImages};
+use crate::import::images::{Images, PlacedImages};
 use crate::testing::random_values;
 
 fn load(files: &Given, roles: Value) -> Result<Images> {
@@ -103,7 +103,7 @@ fn the_suggested_grid_holds_the_corners_that_a_tight_one_loses() {
     let files = Given(vec![("a", bare(&[20, 30], vec![1.0; 600]))]);
     let images = load(&files, json!([{"file": "a", "voxel_mm": [2, 2]}, null, null])).unwrap();
     assert!(warns(&images.place(&Grid::square(30, 2.0)).unwrap().warnings, "outside the field of view"));
-    let grid = images.suggested_grid(false).resolve(&Grid::square(8, 1.0)).unwrap();
+    let grid = images.suggested_grid().resolve(&Grid::square(8, 1.0)).unwrap();
     let placed = images.place(&grid).unwrap();
     assert_eq!((grid.shape, placed.warnings), ([1, 36, 36], vec![]));
     assert_eq!(placed.activity.unwrap().iter().filter(|&&value| value == 1.0).count(), 600);

@@ -8,10 +8,10 @@ use crate::testing::{random, random_values};
 
 fn arrange(files: &Given, data: Value, scanner: &Value) -> Result<(Geometry, Arranged)> {
     let measured = Measured::load(files, &from(data))?;
-    let scanner = measured.scanner(&from(scanner.clone()))?;
-    let grid = measured.suggested_grid().resolve(&Grid::square(8, 4.0))?;
-    let geometry = Geometry::new(grid, scanner.resolve(&grid)?);
-    measured.arrange(&geometry).map(|arranged| (geometry, arranged))
+    let recording = measured.recording(&from(scanner.clone()))?;
+    let grid = recording.suggested_grid().resolve(&Grid::square(8, 4.0))?;
+    let geometry = Geometry::new(grid, recording.scanner.resolve(&grid)?);
+    measured.arrange(&recording, &geometry).map(|arranged| (geometry, arranged))
 }
 
 fn geometry(scanner: &Value) -> Geometry {
@@ -36,7 +36,7 @@ fn three_axes_end_in_tof_if_the_scanner_has_it() {
     let data = json!({"prompts": "y", "factors": "r", "background": "r"});
     let (geometry, arranged) = arrange(&files, data, &json!({"tof": {"bins": 3}})).unwrap();
     assert_eq!(geometry.sinogram_shape(), [1, 4, 5, 3]);
-    assert_eq!((arranged.factors, arranged.background), (Some(vec![6.0; 20]), Some(vec![2.0; 60])));
+    assert_eq!((arranged.factors, arranged.background), (vec![6.0; 20], Some(vec![2.0; 60])));
     assert_eq!(
         arrange(&files, json!({"prompts": "y"}), &json!({})).unwrap().0.sinogram_shape(),
         [4, 5, 3, 1]
@@ -56,14 +56,14 @@ fn rebinning_keeps_every_count_at_its_height() {
     let (rebinned, arranged) =
         arrange(&files, json!({"prompts": "y", "rebin": "single-slice"}), &scanner).unwrap();
     assert_eq!((rebinned.planes.len(), total(&arranged.prompts)), (11, total(&values)));
-    assert_eq!(arranged.factors, Some(rebinned.line_weights()));
+    assert_eq!(arranged.factors, rebinned.line_weights());
     for (plane, counts) in rebinned.planes.iter().zip(arranged.prompts.chunks(4)) {
         assert_eq!((plane.rise_mm, counts[0]), (0.0, (20.0 + plane.z_mm as f32) * plane.ring_pairs as f32));
     }
     let (flat, middle) = arrange(&files, json!({"prompts": "y", "plane": 5}), &scanner).unwrap();
     assert_eq!((flat.grid.shape[0], middle.prompts), (1, vec![120.0; 4]));
     let (_, sum) = arrange(&files, json!({"prompts": "y", "rebin": "sum"}), &scanner).unwrap();
-    assert_eq!((total(&sum.prompts), sum.factors), (total(&values), Some(vec![36.0; 4])));
+    assert_eq!((total(&sum.prompts), sum.factors), (total(&values), vec![36.0; 4]));
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn gaps_are_found_and_delayeds_are_smoothed_around_them() {
     let delayeds = counts(rates.clone());
     let files = Given(vec![("y", bare(&[64, 80], delayeds.clone()))]);
     let (_, arranged) = arrange(&files, json!({"prompts": "y", "delayeds": "y"}), &ring).unwrap();
-    assert_eq!(arranged.factors, Some(live));
+    assert_eq!(arranged.factors, live);
     let randoms = arranged.background.unwrap();
     assert!(randoms.iter().zip(&rates).all(|(found, rate)| (found - rate).abs() <= 0.15 * rate));
     assert!((total(&randoms) / total(&delayeds) - 1.0).abs() < 1e-3);
@@ -99,7 +99,7 @@ fn a_transmission_scan_of_few_counts_gives_unbiased_line_integrals() {
         let files = Given(vec![("t", bare(&[70, 70], passed)), ("b", bare(&[70, 70], vec![50.001; 4900]))]);
         let (_, scan) = arrange(&files, json!({"blank": "b", "transmission": "t"}), &json!({})).unwrap();
         let trues = total(&scan.prompts) - total(&scan.background.unwrap_or_default());
-        let found_cm = trues / total(&scan.factors.unwrap()) / 10.0;
+        let found_cm = trues / total(&scan.factors) / 10.0;
         assert!((found_cm - f64::from(integral_cm)).abs() < 0.02, "{found_cm}");
     }
 }

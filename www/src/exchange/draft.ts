@@ -165,7 +165,5 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
     return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
   }
   const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
-  const isVolume = image && draft.wholeVolume && slicesOf(image) > 1;
-  const scanner = { tof, psf_fwhm_mm };
-  return { version: 1, grid: isVolume ? { shape: [] } : undefined, scanner, phantom, acquisition, convergence, runs };
+  return { version: 1, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, convergence, runs };
 }

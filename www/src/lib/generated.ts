@@ -547,6 +547,7 @@ export interface History {
  */
 export interface Catalogue {
   algorithms: MethodInfo[];
+  limits: Limits;
   metrics: MetricInfo[];
   penalties: MethodInfo[];
   phantoms: PresetInfo[];
@@ -624,6 +625,13 @@ export interface SettingInfo {
    */
   slider: [number, number] | null;
   title: string;
+}
+/**
+ * What a caller should check before it reads files into memory.
+ */
+export interface Limits {
+  file_bytes: number;
+  folder_files: number;
 }
 /**
  * A column of a history. Those of a region are named `METRIC:REGION`.

@@ -42,8 +42,14 @@ fn a_doubtful_mark_is_asked_about() {
 
 #[test]
 fn a_damaged_table_names_its_line() {
-    for text in ["1,2,3\n4,5\n6,7,8\n", "1,2,3\n4,x,6\n7,8,9\n", "1,2,3\n4,,6\n", "1,2\n3,#N/A\n", "1,2,3\n4", "1,2,3\n#DIV/0!,5,6\n7,8,9\n"]
-    {
+    for text in [
+        "1,2,3\n4,5\n6,7,8\n",
+        "1,2,3\n4,x,6\n7,8,9\n",
+        "1,2,3\n4,,6\n",
+        "1,2\n3,#N/A\n",
+        "1,2,3\n4",
+        "1,2,3\n#DIV/0!,5,6\n7,8,9\n",
+    ] {
         assert!(open(text).unwrap_err().problem.contains("Line 2"), "{text:?}");
     }
 }
