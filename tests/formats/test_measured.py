@@ -79,7 +79,8 @@ class Measured(CommandTest):
         volume = self.reconstruct(data=data, runs=[run("osem", 3, subsets=8)])["osem"]
         self.assertIn("already been subtracted", self.warnings)
         self.assertEqual(volume.shape, (27, 75, 75))
-        image = ndimage.gaussian_filter(volume.sum(0), 1)
+        # Two more spots lie in other slices.
+        image = volume[12:15].sum(0)
         peak = np.unravel_index(image.argmax(), image.shape)
         np.testing.assert_allclose(position_mm(peak, image.shape, 3), [-27, 90], atol=3)
 
