@@ -44,6 +44,7 @@ impl Image {
         let Some(file) = file else { return Ok(None) };
         let options = file.options();
         let dataset = Dataset::clone(&*source.dataset(file)?).into_image(&options)?;
+        super::check_magnitude(&options.file, &dataset.values)?;
         Ok(Some(Self { options, dataset, outside: 0.0 }))
     }
 

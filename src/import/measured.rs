@@ -54,6 +54,7 @@ impl Sinogram {
         if dataset.shape[..3] != shape[..3] || ![1, shape[3]].contains(&dataset.shape[3]) {
             return Err(self.misfit(&dataset.shape, shape));
         }
+        super::check_magnitude(&self.options.file, &dataset.values)?;
         warnings.extend(dataset.warnings.iter().map(|text| self.says(text).to_string()));
         Ok(dataset.values)
     }

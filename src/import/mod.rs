@@ -15,9 +15,20 @@ pub use measured::{Arranged, Measured};
 pub use recording::Recording;
 pub use spec::DataSpec;
 
+use crate::{Error, Result, limits};
+
 /// One file may serve in two roles, and need not warn twice.
 fn distinct(mut warnings: Vec<String>) -> Vec<String> {
     let mut seen = std::collections::BTreeSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
     warnings
+}
+
+/// Refuses values so large that sums of them would overflow. They come of misread bytes.
+fn check_magnitude(file: &str, values: &[f32]) -> Result<()> {
+    let Some(value) = values.iter().find(|value| f64::from(value.abs()) > limits::COUNTS) else {
+        return Ok(());
+    };
+    let mend = "Check its number type and byte order, or give it a \"scale\".";
+    Err(Error::new(file, format!("It holds {value:e}, beyond the limit of {:e}. {mend}", limits::COUNTS)))
 }

@@ -25,7 +25,11 @@ def item(**elements):
 
 
 def dicom(path, pixels, syntax=uid.ExplicitVRLittleEndian, **elements):
-    usual = {"SOPClassUID": uid.PositronEmissionTomographyImageStorage, "Modality": "PT", "SeriesInstanceUID": "1.2"}
+    usual = {
+        "SOPClassUID": uid.PositronEmissionTomographyImageStorage,
+        "Modality": "PT",
+        "SeriesInstanceUID": "1.2",
+    }
     dataset = item(**usual | elements)
     dataset.set_pixel_data(pixels.astype(np.int16), "MONOCHROME2", 16)
     if syntax == uid.RLELossless:
@@ -42,8 +46,16 @@ def dicom(path, pixels, syntax=uid.ExplicitVRLittleEndian, **elements):
 def write_series(folder, syntax=uid.ExplicitVRLittleEndian, slices=range(4), prefix="", **elements):
     """Rows run backwards, each slice has its own scale, and the names are out of order."""
     for z in slices:
-        place = {"ImagePositionPatient": [20.5, -20, 30 + 3 * z], "ImageOrientationPatient": [-1, 0, 0, 0, 1, 0]}
-        scale = {"RescaleSlope": 2.0**-z, "RescaleIntercept": 100, "PixelSpacing": [2, 1.5], "SliceThickness": 9}
+        place = {
+            "ImagePositionPatient": [20.5, -20, 30 + 3 * z],
+            "ImageOrientationPatient": [-1, 0, 0, 0, 1, 0],
+        }
+        scale = {
+            "RescaleSlope": 2.0**-z,
+            "RescaleIntercept": 100,
+            "PixelSpacing": [2, 1.5],
+            "SliceThickness": 9,
+        }
         pixels = (VOLUME[z, :, ::-1] - 100) * 2**z
         dicom(folder / f"{prefix}{(3 * z + 1) % 4}", pixels, syntax, **place, **scale, **elements)
 
@@ -55,8 +67,12 @@ class Interchange(CommandTest):
         assert_allclose([info["voxel_mm"], info["origin_mm"]], [VOXEL_MM, ORIGIN_MM], atol=1e-4)
 
     def test_nifti_in_every_orientation_version_and_byte_order(self):
-        kinds = itertools.cycle(itertools.product([nib.Nifti1Image, nib.Nifti2Image, nib.Nifti1Pair], "<>", "sq"))
-        for order, signs in itertools.product(itertools.permutations(range(3)), itertools.product([1, -1], repeat=3)):
+        kinds = itertools.cycle(
+            itertools.product([nib.Nifti1Image, nib.Nifti2Image, nib.Nifti1Pair], "<>", "sq")
+        )
+        for order, signs in itertools.product(
+            itertools.permutations(range(3)), itertools.product([1, -1], repeat=3)
+        ):
             turned = nib.Nifti1Image(VOLUME.T, AFFINE).as_reoriented(np.array([order, signs]).T)
             kind, byte_order, form = next(kinds)
             image = kind(turned.get_fdata(), None, kind.header_class(endianness=byte_order))
@@ -143,7 +159,9 @@ class Interchange(CommandTest):
         for turn, picture in zip(range(1, 9), itertools.cycle([grey, colour])):
             exif = Image.Exif()
             exif[0x112] = turn
-            picture.resize((43, 30)).save(self.folder / "a.jpg", exif=exif, quality=95, progressive=turn % 3 == 0)
+            picture.resize((43, 30)).save(
+                self.folder / "a.jpg", exif=exif, quality=95, progressive=turn % 3 == 0
+            )
             with Image.open(self.folder / "a.jpg") as saved:
                 assert_allclose(self.values("a.jpg"), ImageOps.exif_transpose(saved).convert("L"), atol=2)
 

@@ -19,7 +19,9 @@ class Manifest(CommandTest):
         """`values` has the manifest's axes."""
         values = values.astype(float)
         self.assertEqual(list(values.shape), facts["shape"])
-        assert_allclose([values.min(), values.max(), values.sum()], [facts[k] for k in ("min", "max", "sum")], 1e-6)
+        assert_allclose(
+            [values.min(), values.max(), values.sum()], [facts[k] for k in ("min", "max", "sum")], 1e-6
+        )
         if "centre_of_mass" in facts:
             assert_allclose(center_of_mass(values), facts["centre_of_mass"], atol=1e-4)
         if "values" in facts:
@@ -33,7 +35,6 @@ class Manifest(CommandTest):
         for entry in entries(".npy"):
             self.check(self.values(DATA / entry["file"]), entry["facts"])
         for entry in entries(".npz"):
-
             for name, facts in entry["arrays"].items():
                 self.check(self.values(DATA / entry["file"], "--variable", name), facts)
 
@@ -51,7 +52,9 @@ class Manifest(CommandTest):
         for entry in entries(".nii", ".nii.gz"):
             facts = entry["facts"]
             mirrored = [axis for axis in range(3) if facts["axis_codes"][axis] != "LPS"[axis]]
-            self.check(np.flip(self.values(DATA / entry["file"]).T, mirrored), entry.get("first_frame", facts))
+            self.check(
+                np.flip(self.values(DATA / entry["file"]).T, mirrored), entry.get("first_frame", facts)
+            )
             assert_allclose(self.info(DATA / entry["file"])["voxel_mm"][::-1], facts["voxel_mm"], 1e-6)
 
     def test_dicom_files(self):

@@ -26,7 +26,9 @@ class Measured(CommandTest):
         height, width = (brain.any(axis).sum() * voxel_mm for axis in (1, 0))
         self.assertAlmostEqual(width, 130, delta=15)
         self.assertAlmostEqual(height, 180, delta=20)
-        self.assertAlmostEqual(position_mm(ndimage.center_of_mass(brain), brain.shape, voxel_mm)[0], -16, delta=6)
+        self.assertAlmostEqual(
+            position_mm(ndimage.center_of_mass(brain), brain.shape, voxel_mm)[0], -16, delta=6
+        )
 
     def test_the_ecat_pair_gives_a_thorax(self):
         folder = DATA / "sinogram/ecat_exact_thorax"
@@ -38,7 +40,11 @@ class Measured(CommandTest):
             runs=[run("fbp", 1), run("osem", 6, subsets=8)],
         )
         for image in results["fbp"], results["osem"]:
-            soft, lung, spine = image[48:70, 62:76].mean(), image[55:72, 39:51].mean(), image[81:86, 63:68].mean()
+            soft, lung, spine = (
+                image[48:70, 62:76].mean(),
+                image[55:72, 39:51].mean(),
+                image[81:86, 63:68].mean(),
+            )
             self.assertAlmostEqual(soft, 0.091, delta=0.006)
             self.assertAlmostEqual(lung, 0.037, delta=0.006)
             self.assertAlmostEqual(spine, 0.163, delta=0.02)
@@ -93,6 +99,10 @@ class Measured(CommandTest):
             runs=[run("lbfgsb-pc", 40, "pls") | {"penalty": {"name": "pls"}}, run("mlem", 40)],
         )
         truth = results["truth"]
-        self.assertAlmostEqual(truth.sum() * 2.75**2 / (self.values(pet)[22].sum() * 5.46875**2), 1, delta=1e-3)
-        errors = {label: np.linalg.norm(results[label] - truth) / np.linalg.norm(truth) for label in ("pls", "mlem")}
+        self.assertAlmostEqual(
+            truth.sum() * 2.75**2 / (self.values(pet)[22].sum() * 5.46875**2), 1, delta=1e-3
+        )
+        errors = {
+            label: np.linalg.norm(results[label] - truth) / np.linalg.norm(truth) for label in ("pls", "mlem")
+        }
         self.assertLess(errors["pls"], min(0.2, errors["mlem"]))
