@@ -52,6 +52,11 @@ impl Lab {
         to_js(&experiment::catalogue())
     }
 
+    /// An experiment file as plain JSON, however it was saved.
+    pub fn parse(&self, bytes: &[u8]) -> Answer<String> {
+        Ok(serde_json::to_string(&Experiment::parse(bytes)?).expect("an experiment is plain data"))
+    }
+
     pub fn plan(&self, input: Input) -> Answer {
         to_js(&experiment::plan(&input.experiment, &input.source)?)
     }

@@ -31,7 +31,9 @@ function unpack(name: string, zip: Uint8Array, limits: Limits): Files {
   let [count, bytes] = [0, 0];
   try {
     // The first pass inflates nothing. The second takes no more memory than the sizes that it checked.
-    unzipSync(zip, { filter: (file) => (checkSize(name, ++count, (bytes += file.originalSize), limits), false) });
+    unzipSync(zip, {
+      filter: (file) => (checkSize(name, ++count, (bytes += file.originalSize), limits), false),
+    });
     return unzipSync(zip, { filter: (file) => !file.name.endsWith("/") && !isClutter(file.name) });
   } catch (error) {
     if (error instanceof PetlabError) throw error;

@@ -1,5 +1,14 @@
 /** The user's answers about opened files, and the experiment that they make. */
-import type { Axis, DataSpec, Experiment, FileOptions, FileRef, Files, PhantomSpec, ScannerSpec } from "../lib/index.ts";
+import type {
+  Axis,
+  DataSpec,
+  Experiment,
+  FileOptions,
+  FileRef,
+  Files,
+  PhantomSpec,
+  ScannerSpec,
+} from "../lib/index.ts";
 import { type Entry, isData } from "./entry.ts";
 import { DATA_ROLES, IMAGE_ROLES } from "./references.ts";
 
@@ -70,13 +79,17 @@ export function voxelSize(entry: Entry): number[] {
 function guessAxes({ contents }: Entry): Axis[] {
   const { shape = [], data = [] } = contents ?? {};
   if (shape.length === 4) return ["plane", "view", "radial", "tof"];
-  if (shape.length === 3) return shape[2] < Math.min(shape[0], shape[1]) / 2 ? ["view", "radial", "tof"] : ["plane", "view", "radial"];
+  if (shape.length === 3)
+    return shape[2] < Math.min(shape[0], shape[1]) / 2
+      ? ["view", "radial", "tof"]
+      : ["plane", "view", "radial"];
   const [rows, columns] = shape.map((side) => new Float64Array(side));
   for (let index = 0; columns && index < data.length; index++) {
     rows[Math.floor(index / columns.length)] += data[index];
     columns[index % columns.length] += data[index];
   }
-  const unevenness = (sums = new Float64Array()) => sums.length * sums.reduce((total, sum) => total + sum * sum, 0);
+  const unevenness = (sums = new Float64Array()) =>
+    sums.length * sums.reduce((total, sum) => total + sum * sum, 0);
   return unevenness(rows) > unevenness(columns) ? ["radial", "view"] : ["view", "radial"];
 }
 
@@ -93,7 +106,8 @@ export function scanOf(draft: Draft) {
     ? { radial_mm: header.radial_mm ? undefined : usualSize(bins) }
     : { radial_mm: usualSize(bins), centre_bin: (bins - 1) / 2, first_view_deg: 0 };
   const scanner = { ...guess, ...draft.scan.scanner };
-  if (!header) scanner.tof = axes.includes("tof") ? { ...USUAL_TOF, ...scanner.tof, bins: size("tof") } : undefined;
+  if (!header)
+    scanner.tof = axes.includes("tof") ? { ...USUAL_TOF, ...scanner.tof, bins: size("tof") } : undefined;
   const isOblique = header?.segments?.some(([least, greatest]) => least !== 0 || greatest !== 0) ?? false;
   const directPlanes = isOblique ? 2 * (header?.rings ?? 1) - 1 : size("plane");
   const plane = Math.min(draft.scan.plane ?? Math.floor(directPlanes / 2), directPlanes - 1);
@@ -117,11 +131,22 @@ function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
   const reference = (entry: Entry) => {
     const model = modelOf(draft, entry);
     const isBare = entry.contents?.kind === "array";
-    const layout = isBare && model.contents?.kind === "array" && { axes: imageAxes(model), voxel_mm: voxelSize(model) };
+    const layout = isBare &&
+      model.contents?.kind === "array" && { axes: imageAxes(model), voxel_mm: voxelSize(model) };
     // Images with positions of their own are cut wherever the leading one is.
-    const inStep = leading && slicesOf(entry) === slicesOf(leading) && (entry === leading || !entry.contents?.origin_mm || !leading.contents?.origin_mm);
+    const inStep =
+      leading &&
+      slicesOf(entry) === slicesOf(leading) &&
+      (entry === leading || !entry.contents?.origin_mm || !leading.contents?.origin_mm);
     const slice = flat && inStep && slicesOf(entry) > 1 ? sliceOf(draft, entry) : undefined;
-    return shortest({ ...entry.file, ...entry.image, axes: undefined, voxel_mm: undefined, ...layout, slice });
+    return shortest({
+      ...entry.file,
+      ...entry.image,
+      axes: undefined,
+      voxel_mm: undefined,
+      ...layout,
+      slice,
+    });
   };
   const given = IMAGE_ROLES.flatMap((role) => holder(draft, role) ?? []);
   return Object.fromEntries(given.map((entry) => [entry.role, reference(entry)]));
@@ -132,7 +157,8 @@ function dataOf(draft: Draft, scan: Scan): DataSpec {
     if (scan.header) return shortest(file);
     const lacking = ["tof", "plane"].filter((axis) => scan.axes.includes(axis as Axis));
     lacking.length = Math.max(Math.min(scan.axes.length - (contents?.shape.length ?? 0), lacking.length), 0);
-    const axes = contents?.kind === "sinogram" ? undefined : scan.axes.filter((axis) => !lacking.includes(axis));
+    const axes =
+      contents?.kind === "sinogram" ? undefined : scan.axes.filter((axis) => !lacking.includes(axis));
     return shortest({ ...file, axes, flip: scan.anticlockwise ? ["view"] : undefined });
   };
   const given = draft.entries.filter((entry) => isData(entry.role) && entry.contents);

@@ -1,5 +1,12 @@
 /** One array among the opened files, and what the user says that it is. */
-import { type FileInfo, type FileOptions, type Files, type Lab, type NdArray, PetlabError } from "../lib/index.ts";
+import {
+  type FileInfo,
+  type FileOptions,
+  type Files,
+  type Lab,
+  type NdArray,
+  PetlabError,
+} from "../lib/index.ts";
 import { baseName, DATA_ROLES, dataFilesOf, type DataRole, type ImageRole } from "./references.ts";
 
 export type Role = ImageRole | DataRole | "none";
@@ -73,7 +80,9 @@ async function entriesIn(lab: Lab, files: Files, file: string): Promise<Entry[]>
   if (question?.option !== "variable") return [whole];
   const variables = question.choices;
   const shown = variables.length <= SHOWN_VARIABLES ? variables : variables.slice(0, 2);
-  return Promise.all(shown.map((variable) => decode(lab, files, { ...whole, file: { file, variable }, variables })));
+  return Promise.all(
+    shown.map((variable) => decode(lab, files, { ...whole, file: { file, variable }, variables })),
+  );
 }
 
 /** With the usual preamble, or starting with an element of group 2 or 8 as old files do. */

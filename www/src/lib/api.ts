@@ -103,6 +103,8 @@ export interface Lab {
   open(experiment: Experiment, options?: OpenOptions): Promise<Session>;
   /** Prepares an experiment's sweeps and noise realisations. */
   study(experiment: Experiment, options?: OpenOptions): Promise<Study>;
+  /** Reads an experiment file, in any Unicode encoding and letter case. */
+  parse(bytes: Uint8Array): Promise<Experiment>;
   /** Decodes one of `files`, or a folder of DICOM slices among them. */
   read(file: FileRef, options: OpenOptions): Promise<NdArray & FileInfo>;
   /** Encodes an array as `name`'s extension says. Give a plan's grid with an image, its scanner with a sinogram. */

@@ -1,6 +1,7 @@
 /** Reading and writing files through the core's worker. */
 import type { Lab } from "./api.ts";
 import { checkName, checkValues, experimentText, refusal } from "./checks.ts";
+import type { Experiment } from "./generated.ts";
 import type { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/job.ts";
 import type { Answer } from "#wasm/readers";
@@ -10,8 +11,18 @@ function accepted<T extends object>(name: string, answer: Answer<T>): T {
   throw Object.assign(refusal(name, answer.problem), { question: answer.ask ?? undefined });
 }
 
-export function formatsOf(core: Core): Pick<Lab, "read" | "write"> {
+/** The core writes null for a field that was left out. Only for `tof` does it mean something. */
+function withoutNulls(this: unknown, field: string, value: unknown): unknown {
+  return value === null && field !== "tof" && !Array.isArray(this) ? undefined : value;
+}
+
+export function formatsOf(core: Core): Pick<Lab, "parse" | "read" | "write"> {
   return {
+    async parse(bytes) {
+      const { experiment } = toJob({}, { experiment: bytes }).files;
+      const text = await core.turn((crew) => crew.call("parse", [experiment]));
+      return JSON.parse(text, withoutNulls) as Experiment;
+    },
     async read(file, options) {
       const named = typeof file === "string" ? { file } : file;
       const name = checkName("file", named?.file);

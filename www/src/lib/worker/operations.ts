@@ -29,6 +29,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
   return {
     catalogue: () => lab.catalogue(),
     memoryBytes: () => memory.buffer.byteLength,
+    parse: (bytes: Uint8Array) => lab.parse(bytes),
     plan: async (job: PackedJob) => lab.plan(await input(job)),
     read: async (job: PackedJob) => {
       const [, files] = await store.unpack(job);

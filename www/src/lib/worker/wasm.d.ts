@@ -22,6 +22,7 @@ declare module "#wasm/single" {
   export class Lab {
     constructor(backend: string);
     catalogue(): Reports["catalogue"];
+    parse(bytes: Uint8Array): string;
     plan(input: Input): Reports["plan"];
     open(input: Input): Session;
     study(input: Input): Study;
