@@ -5,5 +5,8 @@ import { siteFiles } from "./site-files.ts";
 
 const OUTPUT = "target/petlab-site.zip";
 
-writeFileSync(OUTPUT, zipSync(Object.fromEntries(siteFiles().map((file) => [file, readFileSync(`dist/${file}`)]))));
+writeFileSync(
+  OUTPUT,
+  zipSync(Object.fromEntries(siteFiles().map((file) => [file, readFileSync(`dist/${file}`)]))),
+);
 console.log(`The site is in ${OUTPUT}`);

@@ -20,11 +20,24 @@ const LARGE = {
   runs: SMALL.runs,
 };
 
+/** Its first step solves to convergence, in one piece. */
+const CONVERGING = {
+  ...LARGE,
+  grid: { shape: [15, 64, 64], voxel_mm: [6, 6, 6] },
+  scanner: { views: 64, radial_bins: 64, radial_mm: 6, rings: 8, ring_spacing_mm: 12, radius_mm: 443 },
+  convergence: true,
+  runs: [{ label: "pc", algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } }],
+};
+
 /** Starts a lab and a session under `sabotage`, and hands the page to `check`. */
 function scenario(sabotage: () => void, check: (page: Page) => Promise<void>): Promise<void> {
   return withSabotage(files, "core/worker.js", sabotage, async () => {
     const { page, close } = await open(EMPTY_PAGE);
     await page.evaluate(async (experiment) => {
+      // The lab's longer waits are halved, to keep the tests short.
+      const wait = setTimeout;
+      const hurried = (action: () => void, ms = 0) => wait(action, ms > 5000 ? ms / 2 : ms);
+      Object.assign(globalThis, { setTimeout: hurried });
       const lab = await startLab({ threads: 2 });
       Object.assign(globalThis, { lab, session: await lab.open(experiment) });
     }, SMALL);
@@ -142,16 +155,23 @@ test("running out of memory refuses the job and keeps the experiment before it",
     },
   ));
 
-test("an abort inside a long 3-D set-up is answered within a second", () =>
+test("an abort inside a long 3-D set-up or step is answered within a second", () =>
   scenario(nothing, async (page) => {
-    const { name, ms } = await page.evaluate(async (large) => {
-      const signal = AbortSignal.timeout(200);
-      let abortedAt = 0;
-      signal.onabort = () => (abortedAt = performance.now());
-      const { name } = await failureOf(session.update(large, { signal }));
-      return { name, ms: performance.now() - abortedAt };
-    }, LARGE);
-    assert.equal(name, "TimeoutError");
-    assert.ok(ms < 1000, `${ms} ms`);
+    const answers = await page.evaluate(
+      async ({ large, endless }) => {
+        const abort = async (call: (signal: AbortSignal) => Promise<unknown>) => {
+          const signal = AbortSignal.timeout(100);
+          let abortedAt = 0;
+          signal.onabort = () => (abortedAt = performance.now());
+          const { name } = await failureOf(call(signal));
+          return { name, ms: performance.now() - abortedAt };
+        };
+        const update = await abort((signal) => session.update(large, { signal }));
+        const other = await lab.open(endless);
+        return [update, await abort((signal) => other.step("pc", 1000, { signal }))];
+      },
+      { large: LARGE, endless: CONVERGING },
+    );
+    for (const { name, ms } of answers) assert.ok(name === "TimeoutError" && ms < 1000, `${name}, ${ms} ms`);
     assert.deepEqual(await carryOn(page), healthy);
   }));

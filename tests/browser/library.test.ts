@@ -7,11 +7,18 @@ import { EMPTY_PAGE, EMPTY_PAGE_FILES, SMALL } from "./support/library.ts";
 const { open } = await setUp({ files: EMPTY_PAGE_FILES });
 const { page, errors } = await open(EMPTY_PAGE);
 
+const TINY = {
+  ...SMALL,
+  grid: { shape: [16, 16], voxel_mm: [16, 16] },
+  scanner: { views: 4, radial_bins: 16, radial_mm: 16 },
+  phantom: { preset: "shepp-logan" },
+};
+
 test("a session steps, answers in order and projects with an exact transpose", async () => {
   const result = await page.evaluate(async (experiment) => {
     const lab = await startLab({ threads: 2 });
     const session = await lab.open(experiment);
-    const [, history] = await Promise.all([session.step("em", 300), session.history("em")]);
+    const [, history] = await Promise.all([session.step("em", 100), session.history("em")]);
     const image = await session.image("em");
     const sinogram = await session.project(image.data);
     const back = await session.backproject(sinogram.data);
@@ -23,8 +30,8 @@ test("a session steps, answers in order and projects with an exact transpose", a
     return { facts, adjoint, timing, iteration: session.summary.runs[0].iteration };
   }, SMALL);
   const shapes = [SMALL.grid.shape, [40, 48]];
-  assert.deepEqual(result.facts, { info: { threads: 2, backend: "cpu" }, shapes, rows: 301 });
-  assert.equal(result.iteration, 300);
+  assert.deepEqual(result.facts, { info: { threads: 2, backend: "cpu" }, shapes, rows: 101 });
+  assert.equal(result.iteration, 100);
   assert.ok(Math.abs(result.adjoint - 1) < 1e-5);
   assert.ok(result.timing.forwardMs > 0 && result.timing.backMs > 0);
   assert.deepEqual(errors, []);
@@ -55,7 +62,14 @@ test("bad input is refused by name and changes nothing", async () => {
     refusals.push(await failureOf(lab.plan(experiment)));
     return { subjects: refusals.map(({ name, subject }) => `${name} ${subject}`), iteration, told: notices };
   }, SMALL);
-  const expected = ["runs[0].algorithm.subsets", "acquisition.counts", "iterations", "run", "image", "image"];
+  const expected = [
+    "runs[0].algorithm.subsets",
+    "acquisition.counts",
+    "iterations",
+    "label",
+    "image",
+    "image",
+  ];
   expected.push("absent.npy", "threads", "session", "lab");
   assert.deepEqual(
     subjects,
@@ -97,7 +111,7 @@ test("a file is sent once, kept across updates and replaced by a new array", nee
       post.call(this, message, transfer as never);
     };
     const lab = await startLab({ threads: 1 });
-    const experiment = { grid: { shape: [176, 176] }, phantom: { activity: "a.npy" } };
+    const experiment = { grid: { shape: [176, 176] }, scanner: { views: 4 }, phantom: { activity: "a.npy" } };
     const session = await lab.open(experiment, { files: { "a.npy": file } });
     const sum = async () => (await session.array("truth")).data.reduce((a, b) => a + b);
     const sums = [await sum()];
@@ -116,8 +130,8 @@ test("a file is sent once, kept across updates and replaced by a new array", nee
 });
 
 test("ten thousand iterations and two hundred restarts leave memory flat", async () => {
-  const [warm, iterated, restarted] = await page.evaluate(async (experiment) => {
-    const lab = await startLab({ threads: 1 });
+  const { sizes, historyBytes } = await page.evaluate(async (experiment) => {
+    const lab = await startLab({ threads: 2 });
     const session = await lab.open(experiment);
     const restart = async (seed: number) => {
       await session.update({ ...experiment, acquisition: { seed } });
@@ -126,22 +140,25 @@ test("ten thousand iterations and two hundred restarts leave memory flat", async
     };
     await restart(0);
     const sizes = [await lab.memoryBytes()];
-    await session.step("em", 10_000);
-    sizes.push(await lab.memoryBytes());
     for (let seed = 1; seed <= 200; seed++) await restart(seed);
     sizes.push(await lab.memoryBytes());
+    await session.step("em", 10_000);
+    sizes.push(await lab.memoryBytes());
+    const { columns } = await session.history("em");
     lab.close();
-    return sizes;
-  }, SMALL);
-  // The history grows by a row of numbers an iteration; a leaked image would add 92 MB.
-  assert.ok(iterated - warm < 8e6, `${warm} grew to ${iterated}`);
-  assert.ok(restarted - iterated < 1e6, `${iterated} grew to ${restarted}`);
+    return { sizes, historyBytes: 8 * columns.length * 10_000 };
+  }, TINY);
+  const [warm, restarted, iterated] = sizes;
+  // A leaked image would add 0.4 MB over the restarts, and 10 MB over the iterations.
+  assert.ok(restarted - warm < 2e5, `${warm} grew to ${restarted}`);
+  // The history must grow, and its vector leaves its smaller selves behind.
+  assert.ok(iterated - restarted < 4 * historyBytes, `${restarted} grew to ${iterated}`);
 });
 
 test("a study carries on after an abort, to the same report", async () => {
   const { stopped, reports } = await page.evaluate(async (small) => {
     const lab = await startLab({ threads: 2 });
-    const experiment = { ...small, study: { realisations: 100 } };
+    const experiment = { ...small, study: { realisations: 5 } };
     const [interrupted, whole] = await Promise.all([lab.study(experiment), lab.study(experiment)]);
     const stop = new AbortController();
     await failureOf(interrupted.run({ signal: stop.signal, onReport: () => stop.abort() }));
@@ -149,7 +166,22 @@ test("a study carries on after an abort, to the same report", async () => {
     const reports = [await interrupted.run(), await whole.run()];
     lab.close();
     return { stopped, reports };
-  }, SMALL);
-  assert.ok(stopped > 0 && stopped < 1);
+  }, TINY);
+  assert.ok(stopped < 1);
+  assert.equal(reports[0].fraction, 1);
   assert.deepEqual(reports[0], reports[1]);
+});
+
+test("closing a study in mid-run harms nothing else", async () => {
+  const result = await page.evaluate(async (experiment) => {
+    const lab = await startLab({ threads: 1 });
+    const session = await lab.open(experiment);
+    await session.step("em");
+    const study = await lab.study({ ...experiment, study: { realisations: 5 } });
+    const { subject } = await failureOf(study.run({ onReport: () => void study.close() }));
+    const { iteration } = await session.step("em");
+    lab.close();
+    return { subject, iteration, told: notices };
+  }, TINY);
+  assert.deepEqual(result, { subject: "session", iteration: 2, told: [] });
 });

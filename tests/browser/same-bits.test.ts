@@ -5,61 +5,67 @@ import { createHash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { test } from "node:test";
-import type { Experiment, RunSpec } from "../../www/src/lib/index.ts";
+import { after, test } from "node:test";
+import type { Catalogue, Experiment, RunSpec } from "../../www/src/lib/index.ts";
 import { launchFirefox } from "./support/firefox.ts";
-import { PETLAB, setUp } from "./support/index.ts";
+import { openTab, PETLAB, serve, setUp } from "./support/index.ts";
 import { EMPTY_PAGE, EMPTY_PAGE_FILES, SMALL } from "./support/library.ts";
 
-const { site, open } = await setUp({ files: EMPTY_PAGE_FILES });
+const { site, browser } = await setUp({ files: EMPTY_PAGE_FILES });
+/** Without headers, so that the single-threaded build has no shared memory to lean on. */
+const plainSite = await serve({ files: EMPTY_PAGE_FILES, headers: false });
+after(plainSite.close);
+
+const catalogue: Catalogue = JSON.parse(execFileSync(PETLAB, ["catalogue"], { encoding: "utf8" }));
 
 function run(name: string, penalty?: string, settings = {}): RunSpec {
   return {
-    label: name,
-    iterations: 3,
+    label: [name, penalty].filter(Boolean).join("-"),
+    iterations: name === "misalignment" ? 1 : 3,
     algorithm: { name, ...settings },
     penalty: penalty ? { name: penalty } : undefined,
   };
 }
 
-const TOF = { bins: 9, bin_mm: 45, fwhm_ps: 500 };
+const tof = { bins: 9, bin_mm: 45, fwhm_ps: 500 };
+const ring = { rings: 5, ring_spacing_mm: 16, radius_mm: 400 };
+const VOLUME = { shape: [9, 32, 32], voxel_mm: [8, 12, 12] };
 const EXPERIMENTS: Experiment[] = [
+  {
+    ...SMALL,
+    grid: { shape: [32, 32], voxel_mm: [12, 12] },
+    scanner: { views: 32, radial_bins: 32, radial_mm: 12, tof },
+    phantom: { preset: "thorax", mismatch: { breathing: 1 } },
+    runs: catalogue.algorithms.map(({ name }) => run(name)),
+  },
   {
     ...SMALL,
     grid: { shape: [45, 51], voxel_mm: [8, 7.5] },
     scanner: { ...SMALL.scanner, psf_fwhm_mm: 9 },
-    runs: [run("fbp"), run("osem"), run("sps", "log-cosh"), run("lbfgsb-pc", "pls"), run("poisson-tv")],
+    runs: catalogue.penalties.map(({ name }) => run("lbfgsb-pc", name)),
+  },
+  // Large enough for every loop to be shared between threads.
+  {
+    ...SMALL,
+    grid: { shape: [176, 176], voxel_mm: [2, 2] },
+    scanner: { views: 48, radial_bins: 176, radial_mm: 2, tof },
+    runs: [run("lbfgsb-pc", "log-cosh")],
   },
   {
     ...SMALL,
-    grid: { shape: [96, 96], voxel_mm: [4, 4] },
-    scanner: { views: 96, radial_bins: 96, radial_mm: 4, tof: TOF },
-    phantom: { preset: "thorax", mismatch: { breathing: 1 } },
-    runs: [
-      run("nusqs", "huber"),
-      run("svrg", "rdp"),
-      run("mlaa"),
-      run("admm-saa"),
-      { ...run("misalignment"), iterations: 1 },
-    ],
+    grid: VOLUME,
+    scanner: { views: 24, radial_bins: 32, radial_mm: 12, ...ring },
+    runs: [run("fbp"), run("osem", undefined, { subsets: 4 }), run("lbfgsb-pc", "pls")],
   },
   {
     ...SMALL,
-    grid: { shape: [9, 32, 32], voxel_mm: [8, 12, 12] },
-    scanner: {
-      views: 24,
-      radial_bins: 32,
-      radial_mm: 12,
-      rings: 5,
-      ring_spacing_mm: 16,
-      radius_mm: 400,
-      tof: TOF,
-    },
-    runs: [run("osem", undefined, { subsets: 4 }), run("lbfgsb-pc", "quadratic")],
+    grid: VOLUME,
+    scanner: { views: 12, radial_bins: 32, radial_mm: 12, ...ring, tof },
+    runs: [run("nusqs", "huber", { subsets: 3 })],
   },
 ];
 
-/** The hashes of a .npy file's values. */
+/** The hash of a .npy file's values. */
 function npyHash(path: string): string {
   const bytes = readFileSync(path);
   return createHash("sha256")
@@ -97,13 +103,14 @@ async function browserHashes({ experiments, threads }: { experiments: Experiment
   return { threads: used, hashes };
 }
 
+const address = (threads: number) => (threads > 1 ? site : plainSite).url + EMPTY_PAGE;
 const hashes = nativeHashes(1);
 
 test("natively, 5 threads give the bits of 1", () => assert.deepEqual(nativeHashes(5), hashes));
 
 for (const threads of [1, 2, 5]) {
   test(`Chromium on ${threads} gives the native bits`, async () => {
-    const { page, close } = await open(EMPTY_PAGE);
+    const { page, close } = await openTab(browser, address(threads));
     assert.deepEqual(await page.evaluate(browserHashes, { experiments: EXPERIMENTS, threads }), {
       threads,
       hashes,
@@ -116,8 +123,8 @@ test("Firefox gives the native bits in both builds", async (context) => {
   const firefox = await launchFirefox();
   context.after(() => firefox.close());
   const page = await firefox.newPage();
-  await page.goto(site.url + EMPTY_PAGE);
   for (const threads of [1, 2]) {
+    await page.goto(address(threads));
     assert.deepEqual(await page.evaluate(browserHashes, { experiments: EXPERIMENTS, threads }), {
       threads,
       hashes,

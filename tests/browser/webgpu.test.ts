@@ -146,26 +146,26 @@ test("auto never takes a software adapter", async () => {
   assert.deepEqual(await reconstruct(page, "auto"), { m: 0, backend: "cpu", told: "" });
 });
 
-test("auto races an adapter that passes for hardware, and leaves it when it loses", async () => {
-  const { page, close } = await open(EMPTY_PAGE);
-  const workers: string[] = [];
-  page.on("worker", (worker) => workers.push(worker.url()));
-  await page.evaluate(() => {
-    const info = { isFallbackAdapter: false, architecture: "", description: "" };
-    Object.defineProperty(GPUAdapter.prototype, "info", { value: info });
+/** The core's clock decides each race: it gains or loses a minute with every job that the GPU is sent. */
+for (const [winner, skewMs] of Object.entries({ cpu: 60_000, webgpu: -60_000 })) {
+  test(`auto races an adapter that passes for hardware, and takes ${winner} when that wins`, async () => {
+    const { page, close } = await open(EMPTY_PAGE);
+    await page.evaluate(() => {
+      const info = { isFallbackAdapter: false, architecture: "", description: "" };
+      Object.defineProperty(GPUAdapter.prototype, "info", { value: info });
+    });
+    const skew = `() => {
+      const [now, { notify }] = [performance.now.bind(performance), Atomics];
+      let jobs = 0;
+      Atomics.notify = (...place) => (jobs++, notify(...place));
+      performance.now = () => now() + jobs * ${skewMs};
+    }`;
+    const { m, ...rest } = await withSabotage(files, "core/worker.js", skew, () => reconstruct(page, "auto"));
+    assert.deepEqual(rest, { backend: winner, told: "" });
+    assert.ok(m <= 0.01 && m > 0 === (winner === "webgpu"), `M = ${m}`);
+    await close();
   });
-  const dawdle = () => {
-    const { mapAsync } = GPUBuffer.prototype;
-    GPUBuffer.prototype.mapAsync = async function (...range) {
-      await new Promise((resolve) => setTimeout(resolve, 200));
-      return mapAsync.apply(this, range);
-    };
-  };
-  const result = await withSabotage(files, "core/gpu.js", dawdle, () => reconstruct(page, "auto"));
-  assert.deepEqual(result, { m: 0, backend: "cpu", told: "" });
-  assert.ok(workers.some((url) => url.endsWith("core/gpu.js")));
-  await close();
-});
+}
 
 test("a GPU that cannot be had is explained", async () => {
   const { page, close } = await open(EMPTY_PAGE);

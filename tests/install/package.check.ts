@@ -13,7 +13,8 @@ const project = mkdtempSync(join(tmpdir(), "petlab-"));
 const browser = await launch();
 after(() => browser.close().then(() => rmSync(project, { recursive: true })));
 
-const run = (program: string, ...args: string[]) => execFileSync(program, args, { cwd: project, encoding: "utf8" });
+const run = (program: string, ...args: string[]) =>
+  execFileSync(program, args, { cwd: project, encoding: "utf8" });
 
 /** It reads a file too, since the readers are loaded separately. */
 const RECONSTRUCT = `
@@ -52,10 +53,22 @@ async function checkPage(url: string): Promise<void> {
 }
 
 test("the package is typed", () => {
-  run("npx", "tsc", "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "main.ts", "wrong.ts");
+  run(
+    "npx",
+    "tsc",
+    "--strict",
+    "--noEmit",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "main.ts",
+    "wrong.ts",
+  );
 });
 
-test("the package reconstructs in Node, which then exits", () => assert.equal(run("node", "node.js").trim(), EXPECTED));
+test("the package reconstructs in Node, which then exits", () =>
+  assert.equal(run("node", "node.js").trim(), EXPECTED));
 
 test("the package reconstructs in a built Vite project", async (context) => {
   run("npx", "vite", "build");

@@ -43,7 +43,7 @@ export const EMPTY_PAGE_FILES = {
 export async function withSabotage<T>(
   files: Record<string, string>,
   script: string,
-  sabotage: () => void,
+  sabotage: string | (() => void),
   work: () => Promise<T>,
 ): Promise<T> {
   const shim = "globalThis.__name = (target) => target;";

@@ -1,5 +1,5 @@
 import type { ArrayOptions, CallOptions, OpenOptions, Session } from "./api.ts";
-import { checkCount, checkName, checkValues } from "./checks.ts";
+import { checkCount, checkName, checkValues, refusal } from "./checks.ts";
 import type { Experiment, RunStatus, Summary } from "./generated.ts";
 import type { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/job.ts";
@@ -29,8 +29,12 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
 
   /** The core works in short slices, between which aborts and other sessions get their turn. */
   async function step(label: string, iterations: number, options: CallOptions): Promise<RunStatus> {
+    let evictions: number | undefined;
     for (let left = iterations; ;) {
       const { status, done } = await resident.advance(async (crew) => {
+        evictions ??= resident.evictions;
+        // Another session's fault can come between two slices.
+        if (evictions !== resident.evictions) throw refusal("lab", "it restarted in mid-step. Step again.");
         const slice = await crew.call("step", [id, label, left], options);
         record(slice.status);
         return slice;

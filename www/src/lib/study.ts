@@ -6,6 +6,9 @@ import type { Crew } from "./runtime/crew.ts";
 import { toJob } from "./runtime/job.ts";
 import { Resident } from "./runtime/resident.ts";
 
+/** How long the core works between reports, and so how soon an abort takes effect. */
+const SLICE_MS = 200;
+
 export async function openStudy(core: Core, experiment: Experiment, opening: OpenOptions): Promise<Study> {
   const resident: Resident<StudyReport> = await Resident.open(
     core,
@@ -18,15 +21,18 @@ export async function openStudy(core: Core, experiment: Experiment, opening: Ope
   );
   const { id, state: blank } = resident;
 
-  async function slice(crew: Crew): Promise<boolean> {
-    const { finished, report } = await crew.call("advanceStudy", [id]);
+  async function slice(crew: Crew, budgetMs: number): Promise<boolean> {
+    const { finished, report } = await crew.call("advanceStudy", [id, budgetMs]);
     resident.state = report;
     return finished;
   }
 
-  async function run(options: StudyOptions): Promise<StudyReport> {
-    for (let finished = false; !finished;) {
-      finished = await resident.advance(slice, { signal: options.signal });
+  async function run(options: StudyOptions = {}): Promise<StudyReport> {
+    const { signal } = options;
+    // The first slice is the shortest possible, so that a report comes at once.
+    for (let finished = false, budgetMs = 0; !finished; budgetMs = SLICE_MS) {
+      const advance = () => resident.advance((crew) => slice(crew, budgetMs), { signal });
+      finished = await resident.inOrder(advance, { signal });
       options.onProgress?.({ stage: "study", fraction: resident.state.fraction });
       options.onReport?.(resident.state);
     }
@@ -37,7 +43,7 @@ export async function openStudy(core: Core, experiment: Experiment, opening: Ope
     get report() {
       return resident.state;
     },
-    run: (options = {}) => run(options),
+    run,
     array: (index, label, name) =>
       resident.ask((crew) =>
         crew.call("studyArray", [

@@ -19,6 +19,8 @@ export class Resident<State> implements Tenant {
   /** Set before `open` resolves. */
   state!: State;
   workedMs = 0;
+  /** How often a restart has taken it back to its beginning. */
+  evictions = 0;
   /** What the worker holds, which after a restart or an aborted update is not `job`. */
   private loaded?: Job;
   private closed = false;
@@ -45,6 +47,7 @@ export class Resident<State> implements Tenant {
   evict(): void {
     this.loaded = undefined;
     this.workedMs = 0;
+    this.evictions++;
     this.state = this.kind.afterRestart(this.state);
   }
 

@@ -8,7 +8,6 @@ import type { Lead } from "./protocol.ts";
 
 /** How long the core iterates before it answers, and so how soon an abort takes effect. */
 const STEP_SLICE_MS = 50;
-const STUDY_SLICE_MS = 200;
 
 export type Operations = ReturnType<typeof createOperations>;
 
@@ -59,9 +58,9 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
       studies.set(id, lab.study(await input(job)));
       return held(studies, id).report();
     },
-    advanceStudy(id: number) {
+    advanceStudy(id: number, budgetMs: number) {
       const study = held(studies, id);
-      return { finished: !study.advance(STUDY_SLICE_MS), report: study.report() };
+      return { finished: !study.advance(budgetMs), report: study.report() };
     },
     studyArray: (id: number, index: number, run: string, name: string) =>
       held(studies, id).array(index, run, name),
