@@ -129,3 +129,6 @@ impl From<Halt> for Stop {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -130,7 +130,7 @@ struct Sqs {
 
 /// 2(h(0) − h(l) + l·h′(l))/l², which is 2g·deviance(ḡ, n)/(ḡl²), or its series where l ≪ n.
 #[inline(always)]
-fn optimal_curvature(mean: f32, bin: Bin) -> f32 {
+pub(super) fn optimal_curvature(mean: f32, bin: Bin) -> f32 {
     let trues = mean - bin.background;
     let x = trues / bin.background;
     let near = (1.0 + x * (1.5 * x - 4.0 / 3.0)) / bin.background / bin.background;

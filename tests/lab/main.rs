@@ -1,0 +1,13 @@
+//! The laboratory through its public interface. Run with `--nocapture` to see the measured figures.
+
+mod command;
+mod convergence;
+mod defaults;
+mod documents;
+mod joint;
+mod methods;
+mod properties;
+mod sessions;
+mod simulation;
+mod studies;
+mod support;
