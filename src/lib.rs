@@ -1,4 +1,7 @@
 //! A PET reconstruction laboratory.
+//!
+//! An [`Experiment`] is a JSON document that describes a phantom, a scan and its reconstructions.
+//! A [`Session`] steps them, and a [`Study`] repeats them over parameters and noise.
 
 mod acquisition;
 mod error;
@@ -35,3 +38,7 @@ pub use experiment::{
 pub use experiment::{report_schema, schema};
 pub use formats::{NoFiles, Source};
 pub use solver::arrays::{ArrayInfo, ArrayKind};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/command-line.md")]
+struct ManualExample;

@@ -22,7 +22,7 @@ fn untouched() -> (Vec<String>, Vec<Value>) {
 
 fn scribble() -> Value {
     json!({ "shapes": [
-        { "kind": "brush", "points_mm": [[-120, -40], [-30, 90], [40, -100], [130, 30]], "width_mm": 45, "tissue": "soft-tissue" },
+        { "kind": "stroke", "points_mm": [[-120, -40], [-30, 90], [40, -100], [130, 30]], "width_mm": 45, "tissue": "soft-tissue" },
         { "kind": "polygon", "points_mm": [[20, 60], [110, 80], [50, 140]], "tissue": "bone", "activity": 2.5 },
         { "kind": "ellipse", "centre_mm": [-70, -90], "size_mm": [30, 22], "tissue": "lesion" },
     ] })

@@ -1,3 +1,5 @@
+mod isra;
+
 use std::sync::Arc;
 
 use super::likelihood::Bin;
@@ -61,4 +63,17 @@ fn subsets_are_all_visited_and_far_apart() {
     let indices = |count| subsets::ordered(count).iter().map(|subset| subset.index).collect::<Vec<_>>();
     assert_eq!(indices(8), [0, 4, 2, 6, 1, 5, 3, 7]);
     assert_eq!(indices(5), [0, 4, 2, 1, 3]);
+}
+
+#[test]
+fn the_manuals_worked_solver_lowers_its_objective() {
+    assert!(include_str!("../../../docs/architecture.md").contains(include_str!("isra.rs")));
+    let mut problem = problem();
+    let settings = crate::settings::Settings::check([].iter(), &Default::default()).unwrap();
+    let mut solver = isra::ISRA.solver(&mut problem, &settings).unwrap();
+    for iteration in 0..5 {
+        let before = solver.objective(&problem);
+        solver.step(&problem, super::Turn { iteration, substep: 0 }).unwrap();
+        assert!(solver.objective(&problem) < before);
+    }
 }
