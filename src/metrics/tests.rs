@@ -6,13 +6,23 @@ use crate::phantom::{Region, RegionRole};
 use crate::solver::Truth;
 
 fn figure(gauge: &Gauge, sample: Sample, metric: &str, region: Option<&str>) -> f64 {
-    gauge.measure(sample).iter().find(|reading| (reading.metric, reading.region) == (metric, region)).unwrap().value
+    gauge
+        .measure(sample)
+        .iter()
+        .find(|reading| (reading.metric, reading.region) == (metric, region))
+        .unwrap()
+        .value
 }
 
 #[test]
 fn figures_match_their_definitions() {
-    let region = |name: &str, role, voxels: [u32; 2]| Region { name: name.into(), role: Some(role), voxels: voxels.into() };
-    let regions = vec![region("ground", RegionRole::Background, [0, 1]), region("spot", RegionRole::Lesion, [2, 3])];
+    let region = |name: &str, role, voxels: [u32; 2]| Region {
+        name: name.into(),
+        role: Some(role),
+        voxels: voxels.into(),
+    };
+    let regions =
+        vec![region("ground", RegionRole::Background, [0, 1]), region("spot", RegionRole::Lesion, [2, 3])];
     let truth = Truth { activity: Some(Arc::new(vec![1.0, 1.0, 5.0, 5.0])), attenuation: None };
     let gauge = Gauge::new(&Grid::square(2, 1.0), truth, Arc::new(regions));
     let sample = Sample {
@@ -41,8 +51,16 @@ fn figures_match_their_definitions() {
 #[test]
 fn ssim_matches_scikit_image() {
     let truth: Vec<f32> = (0..400).map(|j| ((j / 20 * 3 + j % 20 * 2) % 11) as f32).collect();
-    let image: Vec<f32> = truth.iter().enumerate().map(|(j, value)| 0.7 * value + (j * 7 % 5) as f32).collect();
-    let gauge = Gauge::new(&Grid::square(20, 1.0), Truth { activity: Some(Arc::new(truth)), attenuation: None }, Arc::default());
+    let image: Vec<f32> =
+        truth.iter().enumerate().map(|(j, value)| 0.7 * value + (j * 7 % 5) as f32).collect();
+    let gauge = Gauge::new(
+        &Grid::square(20, 1.0),
+        Truth { activity: Some(Arc::new(truth)), attenuation: None },
+        Arc::default(),
+    );
     // skimage.metrics.structural_similarity(truth, image, data_range=10)
-    assert!((figure(&gauge, Sample { activity: &image, ..Sample::default() }, "ssim", None) - 0.827_815).abs() < 1e-5);
+    assert!(
+        (figure(&gauge, Sample { activity: &image, ..Sample::default() }, "ssim", None) - 0.827_815).abs()
+            < 1e-5
+    );
 }

@@ -1,5 +1,6 @@
 //! Joseph projection and its exact transpose.
 
+mod cpu;
 #[cfg(all(target_arch = "wasm32", feature = "web"))]
 pub mod gpu;
 mod joseph;
@@ -38,5 +39,8 @@ pub type Backend = Arc<dyn Fn(&Geometry) -> Arc<dyn Projector> + Send + Sync>;
 
 /// The processor's back end.
 pub fn cpu() -> Backend {
-    Arc::new(|geometry| Arc::new(reference::Reference(geometry.clone())))
+    Arc::new(cpu::projector)
 }
+
+#[cfg(test)]
+mod tests;

@@ -10,7 +10,11 @@ use crate::support::*;
 
 fn petlab(folder: &Path, document: &Value, arguments: &str) -> Output {
     std::fs::write(folder.join("e.json"), document.to_string()).unwrap();
-    Command::new(env!("CARGO_BIN_EXE_petlab")).current_dir(folder).args(arguments.split(' ')).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_petlab"))
+        .current_dir(folder)
+        .args(arguments.split(' '))
+        .output()
+        .unwrap()
 }
 
 #[test]
@@ -24,14 +28,22 @@ fn run_writes_the_scan_and_each_run() {
     assert!(petlab(&folder, &document, "run e.json --out out --threads 2").status.success());
     let shape = |name: &str| files::read(folder.join("out").join(name)).unwrap().shape();
     assert!(["prompts.npy", "background.npy", "factors.npy"].iter().all(|name| shape(name) == [48, 32, 9]));
-    assert!(["truth.npy", ".._up/activity.npy", "mlaa/attenuation.npy"].iter().all(|name| shape(name) == [32, 32]));
+    assert!(
+        ["truth.npy", ".._up/activity.npy", "mlaa/attenuation.npy"]
+            .iter()
+            .all(|name| shape(name) == [32, 32])
+    );
     let history = std::fs::read_to_string(folder.join("out/.._up/history.csv")).unwrap();
     assert!(history.starts_with("iteration,projections,objective,") && history.lines().count() == 5);
     assert!(!folder.join("up").exists());
 
     let study = with(&document, json!({ "study": { "realisations": 2 } }));
     assert!(petlab(&folder, &study, "run e.json --out study").status.success());
-    assert!(["study.csv", "case-0/mlaa/deviation.npy", "case-0/mlaa/spread.csv"].iter().all(|name| folder.join("study").join(name).exists()));
+    assert!(
+        ["study.csv", "case-0/mlaa/deviation.npy", "case-0/mlaa/spread.csv"]
+            .iter()
+            .all(|name| folder.join("study").join(name).exists())
+    );
 }
 
 #[test]
@@ -48,16 +60,24 @@ fn project_and_backproject_are_transposes() {
     assert!((dot(["forward.npy", "prompts.npy"]) / dot(["truth.npy", "back.npy"]) - 1.0).abs() < 1e-5);
 
     let mismatched = petlab(&folder, &geometry, "project e.json prompts.npy --out wrong.npy");
-    assert!(mismatched.status.code() == Some(2) && String::from_utf8_lossy(&mismatched.stderr).contains("prompts.npy: Its shape"));
+    assert!(
+        mismatched.status.code() == Some(2)
+            && String::from_utf8_lossy(&mismatched.stderr).contains("prompts.npy: Its shape")
+    );
 }
 
 #[test]
 fn bad_input_exits_with_status_2_and_one_message() {
     let folder = scratch("bad");
-    for (arguments, named) in [("run e.json --out out", "scanner.veiws"), ("run gone.json --out out", "gone.json")] {
+    for (arguments, named) in
+        [("run e.json --out out", "scanner.veiws"), ("run gone.json --out out", "gone.json")]
+    {
         let output = petlab(&folder, &json!({ "scanner": { "veiws": 3 } }), arguments);
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && message.lines().count() == 1 && message.contains(named), "{message}");
+        assert!(
+            output.status.code() == Some(2) && message.lines().count() == 1 && message.contains(named),
+            "{message}"
+        );
     }
     assert!(!folder.join("out").exists());
 }

@@ -16,7 +16,8 @@ fn preconditioning_wins_the_four_cases_of_the_thesis() {
             "convergence": true,
             "runs": [run("lbfgsb-pc", &penalty), run("lbfgsb", &penalty), from_osem],
         }));
-        let [pc, plain, sps] = ["lbfgsb-pc", "lbfgsb", "sps"].map(|label| projections_to_converge(&mut session, label, 2000));
+        let [pc, plain, sps] =
+            ["lbfgsb-pc", "lbfgsb", "sps"].map(|label| projections_to_converge(&mut session, label, 2000));
         println!("{counts} counts, strength {strength}: L-BFGS-B-PC {pc}, L-BFGS-B {plain}, SPS {sps}");
         assert!(pc <= 50.0 && pc < plain && 10.0 * pc <= sps && sps.is_finite());
     }
@@ -32,7 +33,10 @@ fn monotonic_methods_never_raise_the_objective() {
             for label in ["sps", "de-pierro", "lbfgsb-pc"] {
                 session.step(label, 40).unwrap();
                 let objective = column(&session.history(label).unwrap(), "objective");
-                assert!(objective.windows(2).all(|pair| pair[1] <= pair[0]), "{label}, {penalty}, {scan}: {objective:?}");
+                assert!(
+                    objective.windows(2).all(|pair| pair[1] <= pair[0]),
+                    "{label}, {penalty}, {scan}: {objective:?}"
+                );
             }
         }
     }
@@ -40,16 +44,19 @@ fn monotonic_methods_never_raise_the_objective() {
 
 /// Φ and ∇Φ for the quadratic penalty on four neighbours, written out here from the projector alone.
 fn objective_and_gradient(session: &mut petlab::Session, image: &[f32], beta: f64) -> (f64, Vec<f64>) {
-    let [prompts, background, factors] = ["prompts", "background", "factors"].map(|name| array(session, name, None));
+    let [prompts, background, factors] =
+        ["prompts", "background", "factors"].map(|name| array(session, name, None));
     let (mut value, mut slopes) = (0.0, session.project(image).unwrap().values);
     for (bin, slope) in slopes.iter_mut().enumerate() {
         let (count, mean) = (f64::from(prompts[bin]), f64::from(factors[bin] * *slope + background[bin]));
         value += mean - count + if count > 0.0 { count * (count / mean).ln() } else { 0.0 };
         *slope = factors[bin] * (1.0 - count / mean) as f32;
     }
-    let mut gradient: Vec<f64> = session.backproject(&slopes).unwrap().values.into_iter().map(f64::from).collect();
+    let mut gradient: Vec<f64> =
+        session.backproject(&slopes).unwrap().values.into_iter().map(f64::from).collect();
     let side = image.len().isqrt();
-    let pairs = (0..image.len()).flat_map(|j| [(j, j + 1, (j + 1) % side != 0), (j, j + side, j + side < image.len())]);
+    let pairs = (0..image.len())
+        .flat_map(|j| [(j, j + 1, (j + 1) % side != 0), (j, j + side, j + side < image.len())]);
     for (j, k, _) in pairs.filter(|&(.., exists)| exists) {
         let difference = f64::from(image[j] - image[k]);
         value += beta * difference * difference / 2.0;
@@ -80,8 +87,12 @@ fn every_convergent_solver_meets_the_optimality_conditions() {
     ];
     for scan in [json!({}), tof()] {
         for (name, settings, iterations) in &solvers {
-            let run = with(&run(name, &json!({ "name": "quadratic", "beta": BETA })), json!({ "algorithm": settings }));
-            let mut session = open(&with(&with(&small(), scan.clone()), json!({ "convergence": true, "runs": [run] })));
+            let run = with(
+                &run(name, &json!({ "name": "quadratic", "beta": BETA })),
+                json!({ "algorithm": settings }),
+            );
+            let mut session =
+                open(&with(&with(&small(), scan.clone()), json!({ "convergence": true, "runs": [run] })));
             let status = session.step(name, *iterations).unwrap();
             let image = array(&mut session, "activity", Some(name));
             let (value, gradient) = objective_and_gradient(&mut session, &image, BETA);
@@ -109,8 +120,12 @@ fn solvers_agree_under_every_penalty() {
                 if penalty["name"] == "rdp" && ["sps", "de-pierro"].contains(&name) {
                     continue;
                 }
-                let mut session = open(&with(&small(), json!({ "convergence": true, "runs": [run(name, &penalty)] })));
-                assert!(projections_to_converge(&mut session, name, 6000).is_finite(), "{name} with {penalty}");
+                let mut session =
+                    open(&with(&small(), json!({ "convergence": true, "runs": [run(name, &penalty)] })));
+                assert!(
+                    projections_to_converge(&mut session, name, 6000).is_finite(),
+                    "{name} with {penalty}"
+                );
             }
         }
     }
@@ -120,14 +135,21 @@ fn solvers_agree_under_every_penalty() {
 fn exact_tv_methods_reach_their_minimisers() {
     let tv = |epsilon: Value| json!({ "name": "tv", "strength": 0.01, "epsilon": epsilon });
     let fista = with(&run("ist", &tv(Value::Null)), json!({ "algorithm": { "momentum": 1 } }));
-    let runs = [run("lbfgsb-pc", &tv(json!(1e-3))), run("poisson-tv", &tv(Value::Null)), run("ls-tv", &tv(Value::Null)), fista];
+    let runs = [
+        run("lbfgsb-pc", &tv(json!(1e-3))),
+        run("poisson-tv", &tv(Value::Null)),
+        run("ls-tv", &tv(Value::Null)),
+        fista,
+    ];
     let mut session = open(&with(&small(), json!({ "runs": runs })));
-    let [smoothed, poisson, least_squares, fista] = ["lbfgsb-pc", "poisson-tv", "ls-tv", "ist"].map(|label| {
-        session.step(label, 1500).unwrap();
-        array(&mut session, "activity", Some(label))
-    });
+    let [smoothed, poisson, least_squares, fista] =
+        ["lbfgsb-pc", "poisson-tv", "ls-tv", "ist"].map(|label| {
+            session.step(label, 1500).unwrap();
+            array(&mut session, "activity", Some(label))
+        });
     for (image, other) in [(&poisson, &smoothed), (&least_squares, &fista)] {
-        let rms_over_mean = (other.iter().map(|value| f64::from(value * value)).sum::<f64>() * 1024.0).sqrt() / sum(other);
+        let rms_over_mean =
+            (other.iter().map(|value| f64::from(value * value)).sum::<f64>() * 1024.0).sqrt() / sum(other);
         let m = relative_error(image, other, 1.0) * rms_over_mean;
         assert!(m <= 0.01, "{m}");
     }

@@ -10,11 +10,19 @@ const JOINT: [&str; 3] = ["mlaa", "admm-saa", "misalignment"];
 fn untouched() -> (Vec<String>, Vec<Value>) {
     let catalogue = json!(petlab::catalogue());
     let mut runs = Vec::new();
-    for entry in catalogue["algorithms"].as_array().unwrap().iter().filter(|entry| !JOINT.iter().any(|name| entry["name"] == *name)) {
+    for entry in catalogue["algorithms"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|entry| !JOINT.iter().any(|name| entry["name"] == *name))
+    {
         let name = entry["name"].as_str().unwrap();
         runs.push(with(&run(name, &Value::Null), json!({ "label": name })));
         if entry["suggested_penalty"] == "quadratic" {
-            runs.push(with(&run(name, &json!({ "name": "quadratic" })), json!({ "label": format!("{name} penalised") })));
+            runs.push(with(
+                &run(name, &json!({ "name": "quadratic" })),
+                json!({ "label": format!("{name} penalised") }),
+            ));
         }
     }
     (runs.iter().map(|run| run["label"].as_str().unwrap().to_owned()).collect(), runs)
@@ -31,7 +39,8 @@ fn scribble() -> Value {
 /// "Good" is measured against an oracle: MLEM stopped at the iteration of least error, which only the truth can tell.
 #[test]
 fn every_solver_comes_near_the_best_mlem_image() {
-    let presets = names("phantoms").into_iter().filter(|name| name != "blank").map(|name| json!({ "preset": name }));
+    let presets =
+        names("phantoms").into_iter().filter(|name| name != "blank").map(|name| json!({ "preset": name }));
     let (labels, mut runs) = untouched();
     runs.push(json!({ "label": "oracle", "iterations": 150, "algorithm": { "name": "mlem" } }));
     let mut worst = std::collections::BTreeMap::<&str, f64>::new();
@@ -64,9 +73,14 @@ fn every_solver_comes_near_the_best_mlem_image() {
 #[test]
 fn multiplying_the_phantom_only_multiplies_the_result() {
     let (mut labels, mut runs) = untouched();
-    for (name, algorithm) in names("penalties").iter().zip(["sps", "nusqs", "bsrem", "svrg", "osl", "lbfgsb-pc", "sqs"]) {
+    for (name, algorithm) in
+        names("penalties").iter().zip(["sps", "nusqs", "bsrem", "svrg", "osl", "lbfgsb-pc", "sqs"])
+    {
         labels.push(format!("{name} weighted"));
-        runs.push(with(&run(algorithm, &json!({ "name": name, "kappa": true })), json!({ "label": labels.last() })));
+        runs.push(with(
+            &run(algorithm, &json!({ "name": name, "kappa": true })),
+            json!({ "label": labels.last() }),
+        ));
     }
     // Noiseless, since rounding may tip a Poisson sample to the next count.
     let mut sessions = [1.0, 1e4, 1e-4].map(|scale| {

@@ -24,11 +24,14 @@ fn paper(acquisition: Value, runs: Value) -> Option<Session> {
 
 #[test]
 fn the_first_iterations_match_the_authors_log() {
-    let run = with(&tvsaa(), json!({ "iterations": 3, "algorithm": { "alternations": 100, "newton_steps": 10 } }));
+    let run =
+        with(&tvsaa(), json!({ "iterations": 3, "algorithm": { "alternations": 100, "newton_steps": 10 } }));
     let Some(mut session) = paper(json!({ "counts": 4e6, "noise": false }), json!([run])) else { return };
     let errors = column(&finish(&mut session, "admm-saa"), "nrmse");
     println!("ADMM-TVSAA, iterations 1 to 3: {:.3?}", &errors[1..]);
-    assert!(errors[1..].iter().zip([0.761, 0.513, 0.430]).all(|(ours, theirs)| (ours - theirs).abs() <= 0.02));
+    assert!(
+        errors[1..].iter().zip([0.761, 0.513, 0.430]).all(|(ours, theirs)| (ours - theirs).abs() <= 0.02)
+    );
 }
 
 #[test]
@@ -40,15 +43,24 @@ fn noiseless_data_converge_within_the_constraints() {
         assert!((sum(&array(&mut session, "activity", Some("admm-saa"))) / total - 1.0).abs() < 1e-5);
     }
     let history = session.history("admm-saa").unwrap();
-    let (errors, bounds) = (column(&history, "nrmse"), ["tv_over_bound", "attenuation_tv_over_bound"].map(|name| last(&history, name)));
+    let (errors, bounds) = (
+        column(&history, "nrmse"),
+        ["tv_over_bound", "attenuation_tv_over_bound"].map(|name| last(&history, name)),
+    );
     let attenuation = last(&history, "attenuation_nrmse");
-    println!("ADMM-TVSAA: {:.3} at 100, {:.4} at 500 (attenuation {attenuation:.3}); TV over bounds {bounds:.4?}", errors[100], errors[500]);
+    println!(
+        "ADMM-TVSAA: {:.3} at 100, {:.4} at 500 (attenuation {attenuation:.3}); TV over bounds {bounds:.4?}",
+        errors[100], errors[500]
+    );
     assert!(errors[100] <= 0.10 && errors[500] <= 0.025 && bounds.iter().all(|&ratio| ratio <= 1.01));
 }
 
 #[test]
 fn noisy_data_favour_the_bounds_over_mlaa() {
-    let Some(mut session) = paper(json!({ "counts": 4e6 }), json!([tvsaa(), run("mlaa", &Value::Null)])) else { return };
+    let Some(mut session) = paper(json!({ "counts": 4e6 }), json!([tvsaa(), run("mlaa", &Value::Null)]))
+    else {
+        return;
+    };
     let [admm, mlaa] = ["admm-saa", "mlaa"].map(|label| session.step(label, 200).unwrap().metrics["nrmse"]);
     println!("4e6 counts, iteration 200: ADMM-TVSAA {admm:.3}, MLAA {mlaa:.3}");
     assert!(admm < mlaa);
@@ -66,13 +78,20 @@ fn scaling_the_data_only_scales_the_activity() {
         })
     });
     for (plain, scaled) in results[0].iter().zip(&results[1]) {
-        assert!(relative_error(&scaled[0], &plain[0], 1e3) < 1e-3 && relative_error(&scaled[1], &plain[1], 1.0) < 1e-3);
+        assert!(
+            relative_error(&scaled[0], &plain[0], 1e3) < 1e-3
+                && relative_error(&scaled[1], &plain[1], 1.0) < 1e-3
+        );
     }
 }
 
 #[test]
 fn joint_methods_cope_with_background_and_explain_cross_talk() {
-    let runs = [tvsaa(), run("mlaa", &Value::Null), with(&run("mlaa", &json!({ "name": "huber" })), json!({ "label": "p-mlaa" }))];
+    let runs = [
+        tvsaa(),
+        run("mlaa", &Value::Null),
+        with(&run("mlaa", &json!({ "name": "huber" })), json!({ "label": "p-mlaa" })),
+    ];
     let document = with(&small(), json!({ "acquisition": { "counts": 2e7 }, "runs": runs }));
     let (mut timed, mut plain) = (open(&with(&document, tof())), open(&document));
     for label in ["admm-saa", "mlaa", "p-mlaa"] {

@@ -13,7 +13,12 @@ fn nusqs_and_momentum_lead_after_one_pass() {
             "penalty": { "name": "quadratic", "strength": 0.03 },
         })
     };
-    let runs = [entry("sqs", "sqs", 0.0), entry("de-pierro", "de-pierro", 0.0), entry("nusqs", "nusqs", 0.0), entry("momentum", "nusqs", 0.5)];
+    let runs = [
+        entry("sqs", "sqs", 0.0),
+        entry("de-pierro", "de-pierro", 0.0),
+        entry("nusqs", "nusqs", 0.0),
+        entry("momentum", "nusqs", 0.5),
+    ];
     let mut session = open(&json!({
         "scanner": { "tof": {} },
         "acquisition": { "counts": 4e6, "true_to_background": 1.23 },
@@ -22,10 +27,15 @@ fn nusqs_and_momentum_lead_after_one_pass() {
     }));
     let [sqs, _, nusqs, momentum] = ["sqs", "de-pierro", "nusqs", "momentum"].map(|label| {
         let figures = session.step(label, 1).unwrap().metrics;
-        let regions = figures.iter().filter(|(name, _)| name.starts_with("recovery:") && !name.contains("background"));
+        let regions =
+            figures.iter().filter(|(name, _)| name.starts_with("recovery:") && !name.contains("background"));
         let ratios: Vec<f64> = regions.map(|(_, &ratio)| ratio).collect();
         let [least, most] = [f64::min, f64::max].map(|pick| ratios.iter().copied().reduce(pick).unwrap());
-        println!("{label}: NRMSD {:.3}, recovery ratios {least:.2} to {most:.2}, spread {:.2}", figures["nrmsd"], most - least);
+        println!(
+            "{label}: NRMSD {:.3}, recovery ratios {least:.2} to {most:.2}, spread {:.2}",
+            figures["nrmsd"],
+            most - least
+        );
         figures["nrmsd"]
     });
     assert!(momentum < nusqs && nusqs < sqs);
@@ -46,25 +56,35 @@ fn lesion_disc(surroundings: &str, penalty: Value) -> petlab::Session {
 fn kappa_evens_out_the_contrast_of_a_lesion() {
     const BETA: f64 = 0.5;
     let pls = |beta: f64, kappa: bool| json!({ "name": "pls", "beta": beta, "kappa": kappa, "epsilon": 0.1 });
-    let recovery = |session: &mut petlab::Session| 100.0 * session.step("pls", 150).unwrap().metrics["response:lesion"];
+    let recovery =
+        |session: &mut petlab::Session| 100.0 * session.step("pls", 150).unwrap().metrics["response:lesion"];
     let mut weighted = ["hot", "cold"].map(|surroundings| lesion_disc(surroundings, pls(BETA, true)));
-    let central = weighted.each_mut().map(|session| f64::from(array(session, "kappa", Some("pls"))[111 * 111 / 2]).powi(2));
+    let central = weighted
+        .each_mut()
+        .map(|session| f64::from(array(session, "kappa", Some("pls"))[111 * 111 / 2]).powi(2));
     let [hot, cold] = weighted.each_mut().map(recovery);
     let beta = BETA * (central[0] + central[1]) / 2.0;
-    let [plain_hot, plain_cold] = ["hot", "cold"].map(|surroundings| recovery(&mut lesion_disc(surroundings, pls(beta, false))));
-    println!("contrast recovery, hot/cold: {hot:.1}/{cold:.1} with kappa, {plain_hot:.1}/{plain_cold:.1} without");
+    let [plain_hot, plain_cold] =
+        ["hot", "cold"].map(|surroundings| recovery(&mut lesion_disc(surroundings, pls(beta, false))));
+    println!(
+        "contrast recovery, hot/cold: {hot:.1}/{cold:.1} with kappa, {plain_hot:.1}/{plain_cold:.1} without"
+    );
     assert!((hot - cold).abs() <= 3.0 && (plain_hot - plain_cold).abs() >= 8.0);
 }
 
 #[test]
 fn total_variation_beats_mlem_at_its_best() {
     let runs = ["mlem", "poisson-tv", "ls-tv"].map(|name| run(name, &Value::Null));
-    let mut session = open(&json!({ "phantom": { "preset": "brain" }, "acquisition": { "counts": 5e5 }, "runs": runs }));
+    let mut session =
+        open(&json!({ "phantom": { "preset": "brain" }, "acquisition": { "counts": 5e5 }, "runs": runs }));
     session.step("mlem", 80).unwrap();
     let errors = column(&session.history("mlem").unwrap(), "mse");
     let best = errors.iter().copied().fold(f64::INFINITY, f64::min);
-    let [poisson, least_squares] = ["poisson-tv", "ls-tv"].map(|label| last(&finish(&mut session, label), "mse"));
-    println!("brain, mean squared error: best MLEM {best:.4}, Poisson-TV {poisson:.4}, LS-TV {least_squares:.4}");
+    let [poisson, least_squares] =
+        ["poisson-tv", "ls-tv"].map(|label| last(&finish(&mut session, label), "mse"));
+    println!(
+        "brain, mean squared error: best MLEM {best:.4}, Poisson-TV {poisson:.4}, LS-TV {least_squares:.4}"
+    );
     assert!(best < errors[80] && poisson < best && least_squares < best);
 }
 
@@ -80,11 +100,16 @@ fn the_stopping_rule_ends_a_run_and_says_so() {
 
 #[test]
 fn the_multiplier_on_the_data_drives_the_fit_into_the_noise() {
-    let runs = [false, true].map(|on| json!({ "label": on.to_string(), "algorithm": { "name": "ls-tv", "data_multiplier": on } }));
+    let runs = [false, true].map(
+        |on| json!({ "label": on.to_string(), "algorithm": { "name": "ls-tv", "data_multiplier": on } }),
+    );
     let mut session = open(&with(&small(), json!({ "runs": runs })));
     let [off, on] = ["false", "true"].map(|label| {
         let variation = session.step(label, 400).unwrap().metrics["tv"];
-        (variation, array(&mut session, "residual", Some(label)).iter().map(|value| value * value).sum::<f32>())
+        (
+            variation,
+            array(&mut session, "residual", Some(label)).iter().map(|value| value * value).sum::<f32>(),
+        )
     });
     assert!(on.0 > off.0 && on.1 < off.1, "{on:?} {off:?}");
 }
@@ -92,7 +117,8 @@ fn the_multiplier_on_the_data_drives_the_fit_into_the_noise() {
 #[test]
 fn mlem_keeps_the_total_count_and_osem_with_one_subset_is_mlem() {
     let runs = [run("mlem", &Value::Null), json!({ "algorithm": { "name": "osem", "subsets": 1 } })];
-    let mut session = open(&with(&small(), json!({ "acquisition": { "true_to_background": null }, "runs": runs })));
+    let mut session =
+        open(&with(&small(), json!({ "acquisition": { "true_to_background": null }, "runs": runs })));
     let [mlem, osem] = ["mlem", "osem"].map(|label| {
         assert_eq!(session.step(label, 5).unwrap().projections, 11.0);
         array(&mut session, "activity", Some(label))
@@ -127,14 +153,18 @@ fn fbp_returns_a_flat_disc_in_its_own_units() {
             "runs": [run("fbp", &Value::Null)],
         }));
         let figures = session.step("fbp", 5).unwrap().metrics;
-        assert!((figures["mean:core"] / 7.0 - 1.0).abs() < 0.01 && figures["deviation:core"] < 0.07, "{scanner}: {figures:?}");
+        assert!(
+            (figures["mean:core"] / 7.0 - 1.0).abs() < 0.01 && figures["deviation:core"] < 0.07,
+            "{scanner}: {figures:?}"
+        );
         assert_eq!(figures["iteration"], 1.0);
     }
 }
 
 #[test]
 fn a_post_filter_smooths_and_keeps_the_total() {
-    let filtered = with(&run("mlem", &Value::Null), json!({ "label": "filtered", "post_filter_fwhm_mm": 20 }));
+    let filtered =
+        with(&run("mlem", &Value::Null), json!({ "label": "filtered", "post_filter_fwhm_mm": 20 }));
     let mut session = open(&with(&small(), json!({ "runs": [run("mlem", &Value::Null), filtered] })));
     let [plain, smooth] = ["mlem", "filtered"].map(|label| {
         (session.step(label, 30).unwrap().metrics["tv"], sum(&array(&mut session, "activity", Some(label))))

@@ -113,7 +113,10 @@ fn exercise(experiment: &Experiment, context: &str) -> Result<()> {
             assert_eq!(array.values.len(), array.shape.iter().product::<usize>(), "{}: {context}", info.name);
             if ["activity", "attenuation"].contains(&info.name) {
                 let may_undershoot = context.contains("\"negatives\":true");
-                assert!(array.values.iter().all(|&value| value.is_finite() && (value >= 0.0 || may_undershoot)), "{context}");
+                assert!(
+                    array.values.iter().all(|&value| value.is_finite() && (value >= 0.0 || may_undershoot)),
+                    "{context}"
+                );
             }
         }
     }
@@ -128,7 +131,9 @@ fn random_experiments_run_or_are_refused_by_name() {
         match exercise(&parse(&document).unwrap(), &document.to_string()) {
             Ok(()) => ran += 1,
             Err(error) => {
-                let named = ["grid", "scanner", "phantom", "runs[0]"].iter().any(|part| error.subject().starts_with(part));
+                let named = ["grid", "scanner", "phantom", "runs[0]"]
+                    .iter()
+                    .any(|part| error.subject().starts_with(part));
                 assert!(named, "{error}: {document}");
                 if error.subject() == "runs[0]" {
                     println!("{error}: {document}");
@@ -143,24 +148,34 @@ fn random_experiments_run_or_are_refused_by_name() {
 #[test]
 fn damaged_documents_never_panic() {
     let (catalogue, mut dice, mut refused) = (json!(petlab::catalogue()), Dice(7), 0);
-    let splinters: [&[u8]; 10] = [b"null", b"-1", b"1e999", b"[]", b"{}", b"\"", b"\xff\xfe", b"0", b"99999999999999999999", b"\0"];
+    let splinters: [&[u8]; 10] =
+        [b"null", b"-1", b"1e999", b"[]", b"{}", b"\"", b"\xff\xfe", b"0", b"99999999999999999999", b"\0"];
     for _ in 0..3000 {
         let mut bytes = dice.experiment(&catalogue).to_string().into_bytes();
         // Most damage replaces a whole value, so that it gets past the JSON parser.
         let colons: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at] == b':').collect();
-        let start = if dice.unit() < 0.8 { colons[dice.below(colons.len())] + 1 } else { dice.below(bytes.len()) };
+        let start =
+            if dice.unit() < 0.8 { colons[dice.below(colons.len())] + 1 } else { dice.below(bytes.len()) };
         let end = (start..bytes.len()).find(|&at| b",}".contains(&bytes[at])).unwrap_or(start);
         bytes.splice(start..end, splinters[dice.below(splinters.len())].iter().copied());
-        let outcome = Experiment::parse(&bytes).and_then(|experiment| petlab::Study::new(&experiment, &NoFiles).map(drop));
-        refused += usize::from(outcome.is_err_and(|error| !error.subject().is_empty() && error.to_string().ends_with('.')));
+        let outcome = Experiment::parse(&bytes)
+            .and_then(|experiment| petlab::Study::new(&experiment, &NoFiles).map(drop));
+        refused += usize::from(
+            outcome.is_err_and(|error| !error.subject().is_empty() && error.to_string().ends_with('.')),
+        );
     }
     assert!((1500..3000).contains(&refused), "{refused}");
 }
 
 #[test]
 fn results_are_the_same_bits_on_any_number_of_threads() {
-    let runs: Vec<Value> = names("algorithms").iter().map(|name| run(name, &Value::Null)).chain([run("svrg", &json!({ "name": "pls" }))]).collect();
-    let scan = json!({ "counts": 1e6, "true_to_background": 2, "scatter_fraction": 0.4, "efficiency_spread": 0.1 });
+    let runs: Vec<Value> = names("algorithms")
+        .iter()
+        .map(|name| run(name, &Value::Null))
+        .chain([run("svrg", &json!({ "name": "pls" }))])
+        .collect();
+    let scan =
+        json!({ "counts": 1e6, "true_to_background": 2, "scatter_fraction": 0.4, "efficiency_spread": 0.1 });
     let flat = with(&tof(), json!({ "grid": { "shape": [96, 96] }, "scanner": { "psf_fwhm_mm": 5 } }));
     let deep = json!({ "grid": { "shape": [7, 40, 40] }, "scanner": { "rings": 4 } });
     for geometry in [flat, deep] {

@@ -27,7 +27,11 @@ fn an_update_restarts_only_what_depends_on_it() {
     let document = with(&small(), json!({ "runs": [osem("a", 4), osem("b", 4)] }));
     let mut session = open(&document);
     let mut iterations_after = |changes: Value| {
-        session.summary().runs.iter().for_each(|run| drop(session.step(&run.label, 2 - run.iteration).unwrap()));
+        session
+            .summary()
+            .runs
+            .iter()
+            .for_each(|run| drop(session.step(&run.label, 2 - run.iteration).unwrap()));
         let accepted = session.update(&parse(&with(&document, changes)).unwrap(), &NoFiles).is_ok();
         (accepted, session.summary().runs.iter().map(|run| run.iteration).collect::<Vec<_>>())
     };

@@ -9,17 +9,21 @@ use crate::support::*;
 fn the_mean_is_factors_times_projection_plus_background() {
     let scan = json!({ "noise": false, "counts": 3e5, "true_to_background": 2, "scatter_fraction": 0.5, "efficiency_spread": 0.1 });
     let mut session = open(&with(&with(&small(), tof()), json!({ "acquisition": scan })));
-    let [truth, prompts, background, factors] = ["truth", "prompts", "background", "factors"].map(|name| array(&mut session, name, None));
+    let [truth, prompts, background, factors] =
+        ["truth", "prompts", "background", "factors"].map(|name| array(&mut session, name, None));
     let projection = session.project(&truth).unwrap().values;
-    let mean: Vec<f32> = (0..prompts.len()).map(|bin| factors[bin] * projection[bin] + background[bin]).collect();
+    let mean: Vec<f32> =
+        (0..prompts.len()).map(|bin| factors[bin] * projection[bin] + background[bin]).collect();
     assert!(relative_error(&prompts, &mean, 1.0) < 1e-6);
     assert!((sum(&prompts) / 3e5 - 1.0).abs() < 1e-5 && (sum(&background) / 1e5 - 1.0).abs() < 1e-5);
 }
 
 #[test]
 fn a_water_disc_attenuates_by_its_diameter() {
-    let disc = json!({ "kind": "ellipse", "size_mm": [200, 200], "activity": 1, "attenuation_per_cm": 0.096 });
-    let mut session = open(&json!({ "scanner": { "radial_bins": 129, "radial_mm": 3 }, "phantom": { "shapes": [disc] } }));
+    let disc =
+        json!({ "kind": "ellipse", "size_mm": [200, 200], "activity": 1, "attenuation_per_cm": 0.096 });
+    let mut session =
+        open(&json!({ "scanner": { "radial_bins": 129, "radial_mm": 3 }, "phantom": { "shapes": [disc] } }));
     for view in array(&mut session, "factors", None).chunks(129) {
         assert!((f64::from(view[64] / view[0]) / (-0.096f64 * 20.0).exp() - 1.0).abs() < 0.01);
     }
@@ -28,23 +32,33 @@ fn a_water_disc_attenuates_by_its_diameter() {
 #[test]
 fn a_finer_simulation_and_a_lower_dose_keep_the_units() {
     for change in [json!({ "oversample": 3 }), json!({ "dose": 0.1 })] {
-        let document = with(&small(), json!({ "acquisition": { "counts": 1e7 }, "runs": [run("mlem", &Value::Null)] }));
+        let document =
+            with(&small(), json!({ "acquisition": { "counts": 1e7 }, "runs": [run("mlem", &Value::Null)] }));
         let mut session = open(&with(&document, json!({ "acquisition": change })));
         session.step("mlem", 50).unwrap();
-        let [found, truth] = [("activity", Some("mlem")), ("truth", None)].map(|(name, run)| sum(&array(&mut session, name, run)));
+        let [found, truth] = [("activity", Some("mlem")), ("truth", None)]
+            .map(|(name, run)| sum(&array(&mut session, name, run)));
         let expected = 1e7 * change["dose"].as_f64().unwrap_or(1.0);
-        assert!((found / truth - 1.0).abs() < 0.02 && (session.summary().prompts - expected).abs() < 5.0 * expected.sqrt());
+        assert!(
+            (found / truth - 1.0).abs() < 0.02
+                && (session.summary().prompts - expected).abs() < 5.0 * expected.sqrt()
+        );
     }
 }
 
 #[test]
 fn given_data_reconstruct_as_their_simulation_did_and_take_a_lesion() {
     let folder = scratch("given");
-    let runs = json!([with(&run("lbfgsb-pc", &json!({ "name": "quadratic", "strength": 0.002 })), json!({ "label": "pc", "perturbation": true }))]);
-    let mut simulated = open(&with(&with(&small(), tof()), json!({ "acquisition": { "counts": 1e7 }, "runs": runs })));
+    let runs = json!([with(
+        &run("lbfgsb-pc", &json!({ "name": "quadratic", "strength": 0.002 })),
+        json!({ "label": "pc", "perturbation": true })
+    )]);
+    let mut simulated =
+        open(&with(&with(&small(), tof()), json!({ "acquisition": { "counts": 1e7 }, "runs": runs })));
     let mut data = json!({});
     for name in ["prompts", "background", "factors"] {
-        files::write(folder.join(format!("{name}.npy")), &simulated.array(name, None).unwrap().into()).unwrap();
+        files::write(folder.join(format!("{name}.npy")), &simulated.array(name, None).unwrap().into())
+            .unwrap();
         data[name] = json!(format!("{name}.npy"));
     }
     let geometry = json!({ "grid": { "shape": [32, 32], "voxel_mm": [12.5, 12.5] }, "scanner": { "views": 48, "radial_mm": 12.5 } });

@@ -27,10 +27,14 @@ fn statistics_match_those_of_separate_runs() {
         })
         .unzip();
     let mean: Vec<f32> = (0..1024).map(|j| images.iter().map(|image| image[j]).sum::<f32>() / 4.0).collect();
-    let deviation: Vec<f32> =
-        (0..1024).map(|j| (images.iter().map(|image| (image[j] - mean[j]).powi(2)).sum::<f32>() / 3.0).sqrt()).collect();
+    let deviation: Vec<f32> = (0..1024)
+        .map(|j| (images.iter().map(|image| (image[j] - mean[j]).powi(2)).sum::<f32>() / 3.0).sqrt())
+        .collect();
     let kept = |name: &str| study.array(0, "mlem", name).unwrap().values;
-    assert!(relative_error(&kept("mean"), &mean, 1.0) < 1e-6 && relative_error(&kept("deviation"), &deviation, 1.0) < 1e-4);
+    assert!(
+        relative_error(&kept("mean"), &mean, 1.0) < 1e-6
+            && relative_error(&kept("deviation"), &deviation, 1.0) < 1e-4
+    );
     assert_eq!(kept("activity"), images[0]);
 
     let run = &study.report().cases[0].runs[0];
@@ -49,13 +53,20 @@ fn sweeps_multiply_and_runs_end_once_converged() {
     ]);
     let runs = [run("lbfgsb-pc", &json!({ "name": "quadratic" })), run("fbp", &Value::Null)];
     let spec = json!({ "sweeps": sweeps, "stop_at_m": 0.01, "metrics": ["m", "tv"], "realisations": 2 });
-    let report = complete(&with(&small(), json!({ "convergence": true, "runs": runs, "study": spec }))).report();
-    assert_eq!(report.cases.iter().map(|case| case.labels.join(" ")).collect::<Vec<_>>()[2..4], ["low 1", "high 0.01"]);
+    let report =
+        complete(&with(&small(), json!({ "convergence": true, "runs": runs, "study": spec }))).report();
+    assert_eq!(
+        report.cases.iter().map(|case| case.labels.join(" ")).collect::<Vec<_>>()[2..4],
+        ["low 1", "high 0.01"]
+    );
     let variations: Vec<f64> = report.cases[..3].iter().map(|case| last(&case.runs[0].mean, "tv")).collect();
     assert!(variations[0] > variations[1] && variations[1] > variations[2]);
     for run in report.cases.iter().map(|case| &case.runs[0]) {
         assert_eq!(run.mean.columns, ["iteration", "projections", "m", "tv"]);
-        assert!(last(&run.mean, "m") <= 0.01 && run.projections_to_converge.unwrap() <= 2.5 * run.mean.rows.len() as f64);
+        assert!(
+            last(&run.mean, "m") <= 0.01
+                && run.projections_to_converge.unwrap() <= 2.5 * run.mean.rows.len() as f64
+        );
     }
     let table = report.to_csv();
     assert!(table.lines().count() == 13 && !table.contains(",=counts"));

@@ -54,7 +54,12 @@ pub fn run(algorithm: &str, penalty: &Value) -> Value {
 /// The names in a part of the catalogue.
 pub fn names(part: &str) -> Vec<String> {
     let catalogue = json!(petlab::catalogue());
-    catalogue[part].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap().to_owned()).collect()
+    catalogue[part]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|entry| entry["name"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 /// Does the iterations that the experiment asks for.
@@ -77,7 +82,8 @@ pub fn last(history: &History, name: &str) -> f64 {
 /// Projections after set-up until M ≤ 0.01, or infinity if `most` iterations do not get there.
 pub fn projections_to_converge(session: &mut Session, label: &str, most: usize) -> f64 {
     let set_up = session.step(label, 0).unwrap().projections;
-    let converged = (0..most).map(|_| session.step(label, 1).unwrap()).find(|status| status.metrics["m"] <= 0.01);
+    let converged =
+        (0..most).map(|_| session.step(label, 1).unwrap()).find(|status| status.metrics["m"] <= 0.01);
     converged.map_or(f64::INFINITY, |status| status.projections - set_up)
 }
 
@@ -92,7 +98,8 @@ pub fn sum(values: &[f32]) -> f64 {
 /// ‖a − scale·b‖/‖scale·b‖.
 pub fn relative_error(a: &[f32], b: &[f32], scale: f64) -> f64 {
     let pairs = a.iter().zip(b).map(|(&a, &b)| (f64::from(a), scale * f64::from(b)));
-    let (error, norm) = pairs.fold((0.0, 0.0), |(error, norm), (a, b)| (error + (a - b).powi(2), norm + b * b));
+    let (error, norm) =
+        pairs.fold((0.0, 0.0), |(error, norm), (a, b)| (error + (a - b).powi(2), norm + b * b));
     (error / norm).sqrt()
 }
 

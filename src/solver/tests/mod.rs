@@ -12,7 +12,10 @@ use crate::projector;
 use crate::testing::random_values;
 
 fn problem() -> Problem {
-    let scanner = Scanner { tof: Some(Tof { bins: 3, bin_mm: 30.0, fwhm_ps: 300.0 }), ..Scanner::parallel(10, 13, 6.0) };
+    let scanner = Scanner {
+        tof: Some(Tof { bins: 3, bin_mm: 30.0, fwhm_ps: 300.0 }),
+        ..Scanner::parallel(10, 13, 6.0)
+    };
     let geometry = Geometry::new(Grid::square(12, 6.0), scanner);
     let bins = geometry.bins(Subset::ALL);
     let detection = Detection::Given { factors: Arc::new(random_values(1, bins)), dose: 1.0 };
@@ -29,11 +32,14 @@ fn the_gradient_matches_finite_differences_and_the_sum_over_subsets() {
     let (_, gradient) = problem.value_and_gradient(&image);
     for seed in 5..10 {
         let direction = random_values(seed, 144);
-        let along = |step: f32| problem.objective(&image.iter().zip(&direction).map(|(f, d)| f + step * d).collect::<Vec<_>>());
+        let along = |step: f32| {
+            problem.objective(&image.iter().zip(&direction).map(|(f, d)| f + step * d).collect::<Vec<_>>())
+        };
         let slope = (along(step) - along(-step)) / f64::from(2.0 * step);
         assert!((slope / dot(&gradient, &direction) - 1.0).abs() < 1e-3);
     }
-    let parts: Vec<_> = subsets::ordered(3).into_iter().map(|subset| problem.likelihood.gradient(&image, subset)).collect();
+    let parts: Vec<_> =
+        subsets::ordered(3).into_iter().map(|subset| problem.likelihood.gradient(&image, subset)).collect();
     let whole: Vec<f32> = (0..144).map(|voxel| parts.iter().map(|part| part[voxel]).sum()).collect();
     assert!(distance(&whole, &gradient) < 1e-5 * dot(&gradient, &gradient).sqrt());
 }
@@ -54,7 +60,10 @@ fn the_optimal_curvature_matches_its_definition() {
     for l in [1e-4, 0.009, 0.011, 1.0, 3000.0] {
         let defined = 2.0 * (h(0.0) - h(l) + l * (1.0 - count / (l + background))) / (l * l);
         let bin = Bin { count: count as f32, background: background as f32, factor: 1.0, floor: 0.0 };
-        assert!((f64::from(optimal_curvature((l + background) as f32, bin)) / defined - 1.0).abs() < 1e-4, "{l}");
+        assert!(
+            (f64::from(optimal_curvature((l + background) as f32, bin)) / defined - 1.0).abs() < 1e-4,
+            "{l}"
+        );
     }
 }
 

@@ -1,0 +1,276 @@
+//! Many planes. The image is laid out with z contiguous, and planes a whole number of slices apart
+//! share their weights.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use wide::f32x4;
+
+use super::ray::{Direction, Frame, Orientation, Ray, overlap};
+use super::sheet::{Climb, MOST_VECTORS, Sheet};
+use super::timing::Timing;
+use crate::geometry::{Geometry, Subset};
+use crate::projector::Projector;
+use crate::projector::joseph::steps_along_rows;
+
+/// Planes whose heights differ from whole slices by less than this share their weights.
+const SAME: f64 = 1e-7;
+
+/// Parallel planes at whole slices above the lowest.
+struct Comb {
+    /// The height of the lowest at t = 0, in slices.
+    slice: f64,
+    /// Each plane's index, and its slices above the lowest.
+    teeth: Vec<(usize, usize)>,
+}
+
+pub struct Volume {
+    geometry: Geometry,
+    timing: Option<Timing>,
+    combs: Vec<Comb>,
+}
+
+/// The views of a subset that step along one axis, each with its place in the subset.
+struct Side {
+    orientation: Orientation,
+    frame: Frame,
+    views: Vec<(usize, Direction)>,
+}
+
+/// Calls a method of [`Sheet`] with the least number of vectors that holds a comb and one slice more.
+macro_rules! by_vectors {
+    ($comb:expr, $sheet:ident.$method:ident($($argument:expr),*)) => {
+        match $comb.height() / 4 {
+            0 => $sheet.$method::<1>($($argument),*),
+            1 => $sheet.$method::<2>($($argument),*),
+            2 => $sheet.$method::<3>($($argument),*),
+            3 => $sheet.$method::<4>($($argument),*),
+            4 => $sheet.$method::<5>($($argument),*),
+            _ => $sheet.$method::<MOST_VECTORS>($($argument),*),
+        }
+    };
+}
+
+impl Comb {
+    fn height(&self) -> usize {
+        self.teeth[self.teeth.len() - 1].1 + 1
+    }
+}
+
+fn combs(Geometry { grid, planes, .. }: &Geometry, tallest: usize) -> Vec<Comb> {
+    let mut combs: Vec<Comb> = Vec::new();
+    for (index, plane) in planes.iter().enumerate() {
+        let slice = (plane.z_mm - grid.centre_mm(0, 0)) / grid.voxel_mm[0];
+        let parallel =
+            combs.iter_mut().rev().take_while(|comb| planes[comb.teeth[0].0].rise_mm == plane.rise_mm);
+        let mut fitting = parallel.map(|comb| (slice - comb.slice, comb)).filter(|(above, comb)| {
+            (above - above.round()).abs() < SAME
+                && (comb.height() as f64..tallest as f64).contains(&above.round())
+        });
+        match fitting.next() {
+            Some((above, comb)) => comb.teeth.push((index, above.round() as usize)),
+            None => combs.push(Comb { slice, teeth: vec![(index, 0)] }),
+        }
+    }
+    combs
+}
+
+impl Volume {
+    pub fn new(geometry: &Geometry, timing: Option<Timing>) -> Self {
+        let tallest = if timing.is_some() { 8 } else { 4 * MOST_VECTORS - 1 };
+        Self { geometry: geometry.clone(), combs: combs(geometry, tallest), timing }
+    }
+
+    fn sides(&self, subset: Subset) -> impl Iterator<Item = Side> {
+        let side = move |transposed: bool| {
+            let (orientation, geometry) =
+                (Orientation { transposed, flip_across: false, flip_along: false }, &self.geometry);
+            let own = (0..subset.len(geometry.scanner.views))
+                .filter(|&view| steps_along_rows(geometry, subset.view(view)) != transposed);
+            let views = own.map(|view| (view, orientation.direction(geometry, subset.view(view)))).collect();
+            Side { orientation, frame: orientation.frame(&geometry.grid), views }
+        };
+        [false, true].into_iter().map(side).filter(|side| !side.views.is_empty())
+    }
+
+    /// Vectors in a column of z.
+    fn depth(&self) -> usize {
+        self.geometry.grid.shape[0].div_ceil(4)
+    }
+
+    /// `[step, column, z]`, with a zero column at both ends of each row.
+    fn pack(&self, side: &Side, image: &[f32]) -> Vec<f32x4> {
+        let (frame, depth) = (side.frame, self.depth());
+        let mut packed = vec![f32x4::ZERO; frame.steps * (frame.width + 2) * depth];
+        packed.par_chunks_mut((frame.width + 2) * depth).enumerate().for_each(|(step, row)| {
+            let ((start, stride), row) =
+                (side.orientation.row(frame, step), bytemuck::cast_slice_mut::<_, f32>(row));
+            for (z, slice) in image.chunks(frame.steps * frame.width).enumerate() {
+                let voxels = slice[start as usize..].iter().step_by(stride as usize).take(frame.width);
+                row[4 * depth + z..]
+                    .iter_mut()
+                    .step_by(4 * depth)
+                    .zip(voxels)
+                    .for_each(|(value, voxel)| *value = *voxel);
+            }
+        });
+        packed
+    }
+
+    /// The transpose of [`Self::pack`]. It adds to the image.
+    fn unpack(&self, side: &Side, packed: &[f32x4], image: &mut [f32]) {
+        let ([_, rows, columns], column_len) = (self.geometry.grid.shape, 4 * self.depth());
+        let (values, row_len) = (bytemuck::cast_slice::<_, f32>(packed), (side.frame.width + 2) * column_len);
+        let (down, right) =
+            if side.orientation.transposed { (column_len, row_len) } else { (row_len, column_len) };
+        let mut by_row: Vec<Vec<&mut [f32]>> = (0..rows).map(|_| Vec::new()).collect();
+        image.chunks_mut(columns).enumerate().for_each(|(index, row)| by_row[index % rows].push(row));
+        by_row.into_par_iter().enumerate().for_each(|(y, slices)| {
+            for (z, row) in slices.into_iter().enumerate() {
+                row.iter_mut()
+                    .zip(values[y * down + column_len + z..].iter().step_by(right))
+                    .for_each(|(voxel, value)| *voxel += value);
+            }
+        });
+    }
+
+    /// A comb's way through a sheet, and the length in mm of each of its steps.
+    fn climb(
+        &self,
+        sheet: &Sheet,
+        comb: &Comb,
+        ray: &Ray,
+        direction: Direction,
+        slope_per_rise: f64,
+    ) -> (Climb, f32) {
+        let slope = self.geometry.planes[comb.teeth[0].0].rise_mm * slope_per_rise;
+        let slices_per_mm = if direction.reversed { -slope } else { slope } / self.geometry.grid.voxel_mm[0];
+        let climb = sheet.climb(
+            ray,
+            comb.height(),
+            comb.slice + ray.start_mm * slices_per_mm,
+            ray.step_mm * slices_per_mm,
+        );
+        (climb, (ray.step_mm * (1.0 + slope * slope).sqrt()) as f32)
+    }
+
+    /// A radial bin's line in the plane, and dz/dt for each mm of rise.
+    fn ray(&self, frame: Frame, direction: Direction, bin: usize) -> (Ray, f64) {
+        let (scanner, unit) =
+            (&self.geometry.scanner, crate::geometry::Plane { z_mm: 0.0, rise_mm: 1.0, ring_pairs: 1 });
+        (frame.ray(direction, direction.radial_sign * scanner.offset_mm(bin)), scanner.slope(&unit, bin))
+    }
+
+    /// Where a line's TOF bin lies among the floats of eight planes' bins.
+    fn timed(&self, direction: Direction, bin: usize, tooth: usize) -> usize {
+        8 * if direction.reversed { self.geometry.tof_bins() - 1 - bin } else { bin } + tooth
+    }
+
+    /// `planes` holds the view's row of each plane.
+    fn project_view(&self, frame: Frame, direction: Direction, packed: &[f32x4], planes: &mut [&mut [f32]]) {
+        let (mut sheet, tof_bins) =
+            (Sheet::new(frame.steps, self.geometry.grid.shape[0]), self.geometry.tof_bins());
+        let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
+        let mut sums = [0.0; 4 * MOST_VECTORS];
+        for radial in 0..self.geometry.scanner.radial_bins {
+            let (ray, slope_per_rise) = self.ray(frame, direction, radial);
+            sheet.fill(&ray, packed, frame.width + 2);
+            for comb in &self.combs {
+                let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
+                let Some(timing) = &self.timing else {
+                    by_vectors!(comb, sheet.sum(&climb, &mut sums));
+                    comb.teeth
+                        .iter()
+                        .for_each(|&(plane, tooth)| planes[plane][radial] = step_mm * sums[tooth]);
+                    continue;
+                };
+                sheet.sample(&climb, &mut samples);
+                bins.fill([f32x4::ZERO; 2]);
+                timing.gather(&ray, &climb.steps, &samples, &mut bins);
+                let values: &[f32] = bytemuck::cast_slice(&bins);
+                for &(plane, tooth) in &comb.teeth {
+                    for (bin, value) in planes[plane][radial * tof_bins..][..tof_bins].iter_mut().enumerate()
+                    {
+                        *value = step_mm * values[self.timed(direction, bin, tooth)];
+                    }
+                }
+            }
+        }
+    }
+
+    fn back_band(&self, side: &Side, sinogram: &[f32], band: &Range<usize>, rows: &mut [f32x4]) {
+        let (frame, [planes, _, radial_bins, tof_bins]) = (side.frame, self.geometry.sinogram_shape());
+        let (mut sheet, plane_len) =
+            (Sheet::new(frame.steps, self.geometry.grid.shape[0]), sinogram.len() / planes);
+        let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
+        for (&(view, direction), radial) in
+            side.views.iter().flat_map(|view| (0..radial_bins).map(move |radial| (view, radial)))
+        {
+            let (ray, slope_per_rise) = self.ray(frame, direction, radial);
+            if overlap(&ray.steps, band).is_empty() {
+                continue;
+            }
+            let lines = &sinogram[(view * radial_bins + radial) * tof_bins..];
+            for comb in &self.combs {
+                let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
+                let Some(timing) = &self.timing else {
+                    let mut values = [0.0; 4 * MOST_VECTORS + 1];
+                    comb.teeth
+                        .iter()
+                        .for_each(|&(plane, tooth)| values[tooth + 1] = step_mm * lines[plane * plane_len]);
+                    by_vectors!(comb, sheet.smear(&climb, band, &values));
+                    continue;
+                };
+                bins.fill([f32x4::ZERO; 2]);
+                let values: &mut [f32] = bytemuck::cast_slice_mut(&mut bins);
+                for &(plane, tooth) in &comb.teeth {
+                    for (bin, value) in lines[plane * plane_len..][..tof_bins].iter().enumerate() {
+                        values[self.timed(direction, bin, tooth)] = step_mm * value;
+                    }
+                }
+                timing.spread(&ray, [&climb.steps, band], &bins, &mut samples);
+                sheet.deposit(&climb, band, &samples);
+            }
+            sheet.drain(&ray, band, rows);
+        }
+    }
+}
+
+impl Projector for Volume {
+    fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    fn forward(&self, image: &[f32], subset: Subset, sinogram: &mut [f32]) {
+        let (views, row_len) = (
+            subset.len(self.geometry.scanner.views),
+            self.geometry.scanner.radial_bins * self.geometry.tof_bins(),
+        );
+        let mut by_view: Vec<Vec<&mut [f32]>> = (0..views).map(|_| Vec::new()).collect();
+        sinogram.chunks_mut(row_len).enumerate().for_each(|(index, row)| by_view[index % views].push(row));
+        for side in self.sides(subset) {
+            let packed = self.pack(&side, image);
+            let work: Vec<_> = side
+                .views
+                .iter()
+                .map(|&(view, direction)| (direction, std::mem::take(&mut by_view[view])))
+                .collect();
+            work.into_par_iter().with_max_len(1).for_each(|(direction, mut planes)| {
+                self.project_view(side.frame, direction, &packed, &mut planes)
+            });
+        }
+    }
+
+    fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]) {
+        image.fill(0.0);
+        for side in self.sides(subset) {
+            let (steps, row_len) = (side.frame.steps, (side.frame.width + 2) * self.depth());
+            let (height, mut packed) =
+                (steps.div_ceil(rayon::current_num_threads()), vec![f32x4::ZERO; steps * row_len]);
+            packed.par_chunks_mut(height * row_len).enumerate().with_max_len(1).for_each(|(band, rows)| {
+                self.back_band(&side, sinogram, &(band * height..band * height + rows.len() / row_len), rows);
+            });
+            self.unpack(&side, &packed, image);
+        }
+    }
+}

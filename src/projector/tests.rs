@@ -1,0 +1,193 @@
+use std::sync::Arc;
+
+use super::reference::Reference;
+use super::{Projector, cpu};
+use crate::geometry::{Geometry, Grid, Scanner, ScannerSpec, Subset, Tof};
+use crate::numeric::{distance, dot, peak, sum};
+use crate::testing::{random, random_values};
+
+fn forward(projector: &dyn Projector, image: &[f32], subset: Subset) -> Vec<f32> {
+    let mut sinogram = vec![f32::NAN; projector.geometry().bins(subset)];
+    projector.forward(image, subset, &mut sinogram);
+    sinogram
+}
+
+fn back(projector: &dyn Projector, sinogram: &[f32], subset: Subset) -> Vec<f32> {
+    let mut image = vec![f32::NAN; projector.geometry().grid.len()];
+    projector.back(sinogram, subset, &mut image);
+    image
+}
+
+/// Half the cases keep each symmetry, and half break it.
+fn random_case(seed: u32) -> (Arc<dyn Projector>, Subset) {
+    let mut random = random(seed);
+    let mut pick = |choices: &[f64]| choices[random.below(choices.len())];
+    let (columns, dx) = (pick(&[2.0, 9.0, 16.0, 23.0]), pick(&[3.0, 4.7]));
+    let shape = [pick(&[1.0, 1.0, 1.0, 4.0, 7.0, 27.0]), pick(&[columns, columns, 14.0]), columns]
+        .map(|side| side as usize);
+    let grid = Grid { shape, voxel_mm: [2.5, pick(&[dx, dx, dx, 1.9]), dx] };
+    let (views, radial_bins) =
+        (pick(&[1.0, 4.0, 7.0, 10.0, 16.0]) as usize, pick(&[1.0, 12.0, 19.0]) as usize);
+    let tof = Tof {
+        bins: pick(&[1.0, 4.0, 9.0]) as usize,
+        bin_mm: pick(&[3.0, 14.0]),
+        fwhm_ps: pick(&[15.0, 90.0, 400.0]),
+    };
+    let rings = if grid.is_3d() { pick(&[1.0, 3.0, 14.0]) as usize } else { 1 };
+    let spec = ScannerSpec {
+        views: Some(views),
+        radial_bins: Some(radial_bins),
+        radial_mm: Some(pick(&[dx, 6.1])),
+        centre_bin: Some((radial_bins as f64 - 1.0) / 2.0 + pick(&[0.0, 0.0, 0.5, 0.3])),
+        first_view_deg: Some(pick(&[0.0, 0.0, 45.0, -117.3])),
+        tof: Some((pick(&[0.0, 1.0]) > 0.0).then_some(tof)),
+        radius_mm: Some(90.0),
+        detectors: Some(64),
+        arc_corrected: Some(pick(&[0.0, 1.0]) > 0.0),
+        rings: Some(rings),
+        ring_spacing_mm: Some(pick(&[5.0, 5.0, 2.5, 7.3])),
+        span: Some(pick(&[1.0, 3.0, 11.0]) as usize),
+        max_ring_difference: Some((rings - 1).min(6)),
+        ..ScannerSpec::default()
+    };
+    let count = (pick(&[1.0, 1.0, 2.0, 3.0, 4.0]) as usize).min(views);
+    (cpu()(&Geometry::new(grid, spec.resolve(&grid).unwrap())), Subset { index: random.below(count), count })
+}
+
+fn random_pair(projector: &dyn Projector, subset: Subset, seed: u32) -> [Vec<f32>; 2] {
+    [
+        random_values(seed, projector.geometry().grid.len()),
+        random_values(seed + 1000, projector.geometry().bins(subset)),
+    ]
+}
+
+#[test]
+fn random_geometries_are_adjoint_and_match_the_plain_projector() {
+    for seed in 0..250 {
+        let (fast, subset) = random_case(seed);
+        let ([image, sinogram], plain) =
+            (random_pair(&*fast, subset, seed), Reference(fast.geometry().clone()));
+        let results = [forward(&*fast, &image, subset), back(&*fast, &sinogram, subset)];
+        let (left, right) = (dot(&results[0], &sinogram), dot(&results[1], &image));
+        assert!((left - right).abs() <= 1e-5 * left, "seed {seed}");
+        let tolerance = if plain.0.scanner.tof.is_some() { 1e-4 } else { 1e-6 };
+        for (ours, exact) in
+            results.iter().zip([forward(&plain, &image, subset), back(&plain, &sinogram, subset)])
+        {
+            assert!(
+                distance(ours, &exact) <= tolerance * dot(&exact, &exact).sqrt(),
+                "seed {seed}: {:?}",
+                plain.0.scanner
+            );
+            assert!(ours.iter().all(|&value| value >= 0.0), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn pairs_and_threads_change_no_bit() {
+    let pools =
+        [1, 2, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for seed in 0..80 {
+        let (projector, subset) = random_case(seed);
+        let [first, second] = [seed, seed + 1].map(|seed| random_pair(&*projector, subset, seed));
+        let apart = || {
+            [&first, &second].map(|[image, sinogram]| {
+                [back(&*projector, sinogram, subset), forward(&*projector, image, subset)]
+            })
+        };
+        let [one, two, five] = pools.each_ref().map(|pool| pool.install(apart));
+        let [[mut image, mut sinogram], [mut other_image, mut other_sinogram]] =
+            [first.clone(), second.clone()];
+        projector.forward_pair([&first[0], &second[0]], subset, [&mut sinogram, &mut other_sinogram]);
+        projector.back_pair([&first[1], &second[1]], subset, [&mut image, &mut other_image]);
+        assert!(
+            one == two && one == five && one == [[image, sinogram], [other_image, other_sinogram]],
+            "seed {seed}"
+        );
+    }
+}
+
+/// A ball of value 1 whose edge is a ramp two voxels wide, so that sampling it does not alias.
+fn ball(grid: &Grid, [z, y, x]: [f64; 3], radius: f64) -> Vec<f32> {
+    let [_, rows, columns] = grid.shape;
+    let value = |voxel: usize| {
+        let offsets = [
+            grid.centre_mm(0, voxel / columns / rows) - z,
+            grid.centre_mm(1, voxel / columns % rows) - y,
+            grid.centre_mm(2, voxel % columns) - x,
+        ];
+        (0.5 + (radius - offsets.iter().map(|mm| mm * mm).sum::<f64>().sqrt()) / (2.0 * grid.voxel_mm[1]))
+            .clamp(0.0, 1.0) as f32
+    };
+    (0..grid.len()).map(value).collect()
+}
+
+#[test]
+fn a_disc_and_a_sphere_give_their_chords() {
+    let volume = Grid { shape: [63, 90, 96], voxel_mm: [1.5; 3] };
+    let ring = ScannerSpec {
+        rings: Some(8),
+        ring_spacing_mm: Some(12.0),
+        radius_mm: Some(150.0),
+        views: Some(12),
+        ..Default::default()
+    };
+    let cases = [
+        (
+            Geometry::new(
+                Grid { shape: [1, 121, 140], voxel_mm: [1.0, 1.2, 1.0] },
+                Scanner::parallel(31, 150, 1.0),
+            ),
+            0.0,
+        ),
+        (Geometry::new(volume, ring.resolve(&volume).unwrap()), 7.0),
+    ];
+    for (geometry, z) in cases {
+        let (scanner, [y, x], radius) = (&geometry.scanner, [-15.0, 22.0], 35.0);
+        let sinogram = forward(&*cpu()(&geometry), &ball(&geometry.grid, [z, y, x], radius), Subset::ALL);
+        for (line, &value) in sinogram.iter().enumerate() {
+            let (bin, view) = (line % scanner.radial_bins, line / scanner.radial_bins % scanner.views);
+            let (plane, (sin, cos)) =
+                (&geometry.planes[line / scanner.radial_bins / scanner.views], scanner.angle(view).sin_cos());
+            let slope = scanner.slope(plane, bin);
+            let above = (z - plane.z_mm - slope * (y * cos - x * sin)) / slope.hypot(1.0);
+            let miss = (x * cos + y * sin - scanner.offset_mm(bin)).hypot(above);
+            if (miss - radius).abs() > 4.0 {
+                let chord = 2.0 * (radius * radius - miss * miss).max(0.0).sqrt();
+                assert!((f64::from(value) - chord).abs() < 0.3, "line {line}: {value} against {chord}");
+            }
+        }
+    }
+}
+
+#[test]
+fn tof_bins_weigh_a_point_by_the_integrated_gaussian_and_add_up() {
+    for tof in [
+        Tof { bins: 21, ..Tof::default() },
+        Tof { bins: 129, bin_mm: 5.0, fwhm_ps: 560.0 },
+        Tof { bins: 4, bin_mm: 90.0, fwhm_ps: 100.0 },
+    ] {
+        let geometry = Geometry::new(
+            Grid::square(64, 2.0),
+            Scanner { tof: Some(tof), ..Scanner::parallel(16, 64, 2.0) },
+        );
+        let (timed, plain) = (cpu()(&geometry), cpu()(&geometry.without_tof()));
+        for row in 0..64 {
+            let mut point = vec![0.0; 64 * 64];
+            point[row * 64 + 40] = 0.5;
+            // In view 0, t is y.
+            let weights =
+                &forward(&*timed, &point, Subset { index: 0, count: 16 })[40 * tof.bins..][..tof.bins];
+            let error = |bin: usize| {
+                (f64::from(weights[bin]) - tof.weight(bin, geometry.grid.centre_mm(1, row))).abs()
+            };
+            assert!((0..tof.bins).all(|bin| error(bin) <= 1e-4 * tof.weight(0, tof.centre_mm(0))), "{tof:?}");
+        }
+        let image = random_values(1, 64 * 64);
+        let lines = forward(&*plain, &image, Subset::ALL);
+        for (bins, line) in forward(&*timed, &image, Subset::ALL).chunks(tof.bins).zip(&lines) {
+            assert!((sum(bins) - f64::from(*line)).abs() <= 1e-5 * f64::from(peak(&lines)), "{tof:?}");
+        }
+    }
+}
