@@ -1,0 +1,229 @@
+/** The loop that keeps a session in step with its document, and plays its runs. */
+import { batch, computed, effect, signal } from "@preact/signals";
+import { core } from "../app/core.ts";
+import { report } from "../app/notices.ts";
+import type { CallOptions, Lab, Plan, Progress } from "../lib/index.ts";
+import type { Document, Job } from "./document.ts";
+import { Runner } from "./runner.ts";
+import { type Axis, isFinished, isSetUp, laggards } from "./track.ts";
+
+type Task = (options: CallOptions) => Promise<void>;
+
+/** Quick solvers are slowed to this, so that the eye can follow them. */
+const ROUND_MS = 30;
+/** Work that lasts longer shows its progress, and gives way to an edit. */
+const LONG_MS = 400;
+
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** All of a job that can change a result. */
+function essence({ experiment }: Job): string {
+  const { view, figure, title, description, ...rest } = experiment;
+  return JSON.stringify(rest);
+}
+
+export class Engine {
+  private readonly runner = new Runner();
+  readonly session = this.runner.session;
+  readonly summary = this.runner.summary;
+  readonly tracks = this.runner.tracks;
+  /** Why the experiment has no results. */
+  readonly refusal = signal<Error | undefined>(undefined);
+  /** Why a run could not go on, by label. */
+  readonly failures = signal(new Map<string, string>());
+  /** Set during long work. */
+  readonly progress = signal<Progress | undefined>(undefined);
+  /** The size of a job that waits for the user's consent. */
+  readonly held = signal<Plan | undefined>(undefined);
+  /** Stays set when the runs finish, so that they answer the next edit. */
+  readonly playing = signal(true);
+  /** The place on the timeline that is on view; `null` is the present. */
+  readonly place = signal<number | null>(null);
+  readonly axis = computed<Axis>(() => this.document.view.value.race ?? "projections");
+  /** Whether the results are those of the experiment as it now stands. */
+  readonly current = computed(() => this.applied.value === this.wanted.value);
+  readonly finished = computed(() => this.current.value && this.unfinished.value.length === 0);
+
+  private readonly essence = computed(() => essence(this.document.job.value));
+  /** A new object whenever the session has to be updated. */
+  private readonly wanted = computed(() => ({
+    lab: core.value,
+    essence: this.essence.value,
+    files: this.document.files.value,
+    attempt: this.attempts.value,
+  }));
+  private readonly attempts = signal(0);
+  private readonly applied = signal<object | undefined>(undefined);
+  private readonly sound = computed(() =>
+    this.tracks.value.filter(({ status }) => !this.failures.value.has(status.label)),
+  );
+  private readonly unfinished = computed(() => this.sound.value.filter((track) => !isFinished(track)));
+  private tried?: object;
+  private orders: Task[] = [];
+  private working?: { abort: AbortController; goal: object };
+  private halted = false;
+  private pumping = false;
+  private watchers = 0;
+  private closed = false;
+
+  constructor(private readonly document: Document) {}
+
+  /** Works until the returned function is called. A lab that nobody looks at costs nothing. */
+  watch(): () => void {
+    this.watchers++;
+    const stop = effect(() => {
+      void [this.wanted.value, this.held.value, this.playing.value];
+      this.halted = false;
+      if (this.progress.peek()) this.giveWay();
+      queueMicrotask(() => void this.pump());
+    });
+    return () => {
+      this.watchers--;
+      stop();
+    };
+  }
+
+  play(): void {
+    if (this.finished.peek()) this.order(() => this.restart());
+    this.place.value = null;
+    this.playing.value = true;
+  }
+
+  pause(): void {
+    this.playing.value = false;
+  }
+
+  /** Moves every run on, even past its last iteration. */
+  step(by: 1 | "subset"): void {
+    this.pause();
+    this.order(async (options) => {
+      const able = this.sound.peek().filter(({ status }) => status.stopped === null);
+      for (const { status } of able) await this.advance(status.label, by, options);
+    });
+  }
+
+  reset(): void {
+    this.pause();
+    this.orders = [];
+    if (this.progress.peek() && this.current.peek()) this.working?.abort.abort();
+    this.order(() => this.restart());
+  }
+
+  /** Abandons the work in hand, and starts no other until the user asks. */
+  cancel(): void {
+    this.pause();
+    this.orders = [];
+    this.halted = true;
+    this.working?.abort.abort();
+  }
+
+  /** Tries a refused or cancelled experiment again. */
+  retry(): void {
+    this.attempts.value++;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.working?.abort.abort();
+    if (!this.pumping) void this.runner.close();
+  }
+
+  private order(task: Task): void {
+    this.place.value = null;
+    this.halted = false;
+    this.orders.push(task);
+    void this.pump();
+  }
+
+  private giveWay(): void {
+    if (this.working?.goal !== this.wanted.peek()) this.working?.abort.abort();
+  }
+
+  private async pump(): Promise<void> {
+    if (this.pumping) return;
+    this.pumping = true;
+    for (let task = this.next(); task; task = this.next()) await this.perform(task);
+    this.pumping = false;
+    if (this.closed) void this.runner.close();
+  }
+
+  private next(): Task | undefined {
+    const wanted = this.wanted.peek();
+    const { lab } = wanted;
+    if (!lab || this.closed || this.halted || this.watchers === 0 || this.held.peek()) return undefined;
+    if (this.tried !== wanted) return (options) => this.apply(lab, wanted, options);
+    if (!this.current.peek()) return undefined;
+    const waiting = this.sound.peek().find(({ status }) => !isSetUp(status));
+    if (waiting) return (options) => this.advance(waiting.status.label, 0, options);
+    if (this.orders.length > 0) return this.orders.shift();
+    return this.playing.peek() && !this.finished.peek() ? (options) => this.round(options) : undefined;
+  }
+
+  private async perform(task: Task): Promise<void> {
+    const abort = new AbortController();
+    this.working = { abort, goal: this.wanted.peek() };
+    let latest: Progress = { stage: "Working", fraction: 0 };
+    const timer = setTimeout(() => {
+      this.progress.value = latest;
+      this.giveWay();
+    }, LONG_MS);
+    const onProgress = (progress: Progress) => {
+      if (progress.fraction === 1) return;
+      latest = progress;
+      if (this.progress.peek()) this.progress.value = progress;
+    };
+    try {
+      await task({ signal: abort.signal, onProgress });
+    } catch (error) {
+      if (!abort.signal.aborted && this.working.goal === this.wanted.peek()) {
+        report(error);
+        this.cancel();
+      }
+      await this.runner.resync().catch(() => undefined);
+    } finally {
+      clearTimeout(timer);
+      this.working = this.progress.value = undefined;
+    }
+  }
+
+  private async apply(lab: Lab, wanted: object, options: CallOptions): Promise<void> {
+    this.tried = wanted;
+    try {
+      await this.runner.apply(lab, this.document.job.peek(), options);
+      batch(() => {
+        this.applied.value = wanted;
+        this.refusal.value = undefined;
+        this.failures.value = new Map();
+        this.place.value = null;
+      });
+    } catch (error) {
+      this.orders = [];
+      if (wanted !== this.wanted.peek()) return;
+      this.refusal.value = options.signal?.aborted ? new Error("The scan was cancelled.") : (error as Error);
+    }
+  }
+
+  private async advance(label: string, by: 0 | 1 | "subset", options: CallOptions): Promise<void> {
+    if (!this.current.peek()) return;
+    try {
+      await this.runner.advance(label, by, options);
+    } catch (error) {
+      const ofThisRun = (error as { subject?: string }).subject?.startsWith("runs[");
+      if (!ofThisRun) throw error;
+      this.failures.value = new Map(this.failures.peek()).set(label, (error as Error).message);
+    }
+  }
+
+  private async round(options: CallOptions): Promise<void> {
+    const pace = sleep(ROUND_MS);
+    for (const { status } of laggards(this.unfinished.peek(), this.axis.peek())) {
+      await this.advance(status.label, 1, options);
+    }
+    if (this.current.peek()) await pace;
+  }
+
+  private async restart(): Promise<void> {
+    await this.runner.reset();
+    this.failures.value = new Map();
+  }
+}

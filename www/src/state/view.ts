@@ -1,0 +1,71 @@
+/** `experiment.view`: how the page shows an experiment. It comes from links and files, so it is checked. */
+import type { Experiment } from "../lib/index.ts";
+
+export interface View {
+  /** Ids of panels and controls to leave out. An id covers those below it: `scan` covers `scan.counts`. */
+  hide?: string[];
+  /** Ids of controls that are shown but cannot be changed. */
+  lock?: string[];
+  /** If given, the only controls to show. */
+  show?: string[];
+  /** Leaves out the site's navigation. */
+  embed?: boolean;
+  /** Waits for Play. */
+  paused?: boolean;
+  race?: "projections" | "iteration";
+  /** The history column that the curves show. */
+  metric?: string;
+  /** The tab under the reconstructions. */
+  measure?: string;
+  /** The object's array on view. */
+  layer?: string;
+  /** The runs' array on view. */
+  array?: string;
+  colours?: string;
+  /** The reconstructions' window, as fractions of the automatic one's top. */
+  window?: [number, number];
+  /** The ends of the line profile, as x and y in mm. */
+  profile?: [number, number, number, number];
+}
+
+const isText = (value: unknown) => typeof value === "string";
+const isFlag = (value: unknown) => typeof value === "boolean";
+const isIds = (value: unknown) => Array.isArray(value) && value.every(isText);
+const isNumbers = (length: number) => (value: unknown) =>
+  Array.isArray(value) && value.length === length && value.every(Number.isFinite);
+
+const CHECKS: Record<keyof View, (value: unknown) => boolean> = {
+  hide: isIds,
+  lock: isIds,
+  show: isIds,
+  embed: isFlag,
+  paused: isFlag,
+  race: (value) => value === "projections" || value === "iteration",
+  metric: isText,
+  measure: isText,
+  layer: isText,
+  array: isText,
+  colours: isText,
+  window: isNumbers(2),
+  profile: isNumbers(4),
+};
+
+/** Fields that make no sense are ignored. */
+export function readView({ view }: Experiment): View {
+  const sound = Object.entries(CHECKS).filter(([name, check]) => check(view?.[name]));
+  return Object.fromEntries(sound.map(([name]) => [name, view?.[name]]));
+}
+
+const covers = (outer: string, inner: string) => inner === outer || inner.startsWith(`${outer}.`);
+
+export function isHidden(view: View, id: string): boolean {
+  return view.hide?.some((hidden) => covers(hidden, id)) ?? false;
+}
+
+export function isOffered(view: View, id: string): boolean {
+  return !isHidden(view, id) && (view.show?.some((shown) => covers(shown, id) || covers(id, shown)) ?? true);
+}
+
+export function isLocked(view: View, id: string): boolean {
+  return view.lock?.some((locked) => covers(locked, id)) ?? false;
+}

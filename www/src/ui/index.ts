@@ -1,0 +1,7 @@
+export * from "./blocks.tsx";
+export * from "./Button.tsx";
+export * from "./choices.tsx";
+export * from "./Dialog.tsx";
+export * from "./Field.tsx";
+export * from "./format.ts";
+export * from "./inputs.tsx";
