@@ -1,7 +1,7 @@
-/** Pages are named by the address's fragment: `#lessons/3`, `#manual/lab`, `#lab/<experiment>`. */
+/** Pages are named by the address's fragment: `#/lessons/SLUG`, `#/manual/PAGE`, `#/lab/EXPERIMENT`. */
 import { signal } from "@preact/signals";
 
-export const PAGES = ["lab", "lessons", "studies", "manual"] as const;
+export const PAGES = ["lab", "lessons", "studies", "figure", "manual"] as const;
 export type PageName = (typeof PAGES)[number];
 
 export interface Route {
@@ -11,14 +11,14 @@ export interface Route {
 }
 
 function read(): Route {
-  const [name, ...rest] = location.hash.slice(1).split("/");
+  const [name, ...rest] = location.hash.replace(/^#\/?/, "").split("/");
   const page = PAGES.find((known) => known === name);
-  return page ? { page, path: rest.join("/") } : { page: "lab", path: location.hash.slice(1) };
+  return page ? { page, path: rest.join("/") } : { page: "lab", path: "" };
 }
 
 export const route = signal(read());
 addEventListener("hashchange", () => (route.value = read()));
 
 export function navigate(page: PageName, path = ""): void {
-  location.hash = path ? `${page}/${path}` : page;
+  location.hash = path ? `/${page}/${path}` : `/${page}`;
 }

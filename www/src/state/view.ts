@@ -2,7 +2,7 @@
 import type { Experiment } from "../lib/index.ts";
 
 export interface View {
-  /** Ids of panels and controls to leave out. An id covers those below it: `scan` covers `scan.counts`. */
+  /** Ids of panels and controls to leave out. An id covers those below it: `scanner` covers `scanner.tof`. */
   hide?: string[];
   /** Ids of controls that are shown but cannot be changed. */
   lock?: string[];
@@ -56,7 +56,13 @@ export function readView({ view }: Experiment): View {
   return Object.fromEntries(sound.map(([name]) => [name, view?.[name]]));
 }
 
-const covers = (outer: string, inner: string) => inner === outer || inner.startsWith(`${outer}.`);
+/** `runs.penalty` and `runs[*].penalty` both stand for every run's. */
+const steps = (id: string) => id.replace(/^runs\./, "runs[*].").match(/[^.[\]]+/g) ?? [id];
+
+function covers(outer: string, inner: string): boolean {
+  const within = steps(inner);
+  return steps(outer).every((step, i) => step === within[i] || step === "*" || within[i] === "*");
+}
 
 export function isHidden(view: View, id: string): boolean {
   return view.hide?.some((hidden) => covers(hidden, id)) ?? false;

@@ -5,3 +5,4 @@ export * from "./Dialog.tsx";
 export * from "./Field.tsx";
 export * from "./format.ts";
 export * from "./inputs.tsx";
+export * from "./use-size.ts";

@@ -1,0 +1,57 @@
+import type { ComponentType } from "preact";
+import { useEffect, useErrorBoundary, useState } from "preact/hooks";
+import { LabPage } from "../lab/LabPage.tsx";
+import { Button, Callout, ProgressBar } from "../ui/index.ts";
+import { startFailure } from "./address.ts";
+import { openDialog } from "./dialogs.ts";
+import { Header } from "./Header.tsx";
+import { type PageName, route } from "./router.ts";
+import { Toasts } from "./Toasts.tsx";
+import "./app.css";
+
+type Page = ComponentType<{ path: string }>;
+
+const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {
+};
+
+function CurrentPage({ page, path }: { page: PageName; path: string }) {
+  const [loaded, setLoaded] = useState<{ Page?: Page; error?: Error }>({});
+  const [crash, recover] = useErrorBoundary((error) => console.error(error));
+  useEffect(() => {
+    LOADERS[page]?.().then(
+      (Page) => setLoaded({ Page }),
+      () => setLoaded({ error: new Error("This part of the site could not be loaded. Check the connection.") }),
+    );
+  }, []);
+  const error: Error | undefined = crash ?? loaded.error ?? (page === "lab" ? startFailure.value : undefined);
+  if (error) {
+    const retry = <Button onClick={crash ? recover : () => location.reload()}>Try again</Button>;
+    return (
+      <div class="page-message">
+        <Callout kind="error" actions={retry}>
+          {error.message}
+        </Callout>
+      </div>
+    );
+  }
+  if (page === "lab") return <LabPage />;
+  if (loaded.Page) return <loaded.Page path={path} />;
+  return (
+    <div class="page-message">
+      <ProgressBar label="Loading" />
+    </div>
+  );
+}
+
+export function App() {
+  return (
+    <>
+      <Header />
+      <main>
+        <CurrentPage key={route.value.page} {...route.value} />
+      </main>
+      {openDialog.value}
+      <Toasts />
+    </>
+  );
+}

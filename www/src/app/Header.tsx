@@ -1,0 +1,47 @@
+import { Cpu, ExternalLink, SunMoon } from "lucide-preact";
+import { mainBench } from "../state/bench.ts";
+import { Button, plural } from "../ui/index.ts";
+import { coreInfo } from "./core.ts";
+import { preference } from "./preferences.ts";
+import { PAGES, route } from "./router.ts";
+
+const TITLES = { lab: "Lab", lessons: "Lessons", studies: "Studies", figure: "Figure", manual: "Manual" };
+
+const theme = preference("theme", "system");
+theme.subscribe((name) => void (document.documentElement.dataset.theme = name));
+route.subscribe(({ page }) => void (document.title = page === "lab" ? "petlab" : `${TITLES[page]} · petlab`));
+
+function switchTheme() {
+  const opposite = matchMedia("(prefers-color-scheme: dark)").matches ? "light" : "dark";
+  theme.value = theme.value === opposite ? "system" : opposite;
+}
+
+export function Header() {
+  const { page } = route.value;
+  const embedded = page === "lab" && mainBench.document.view.value.embed;
+  const info = coreInfo.value;
+  return (
+    <header class="site-header">
+      <a class="brand" href="#/lab">
+        <img src="./icon.svg" alt="" width="22" height="22" />
+        petlab
+      </a>
+      {!embedded && (
+        <nav aria-label="Site">
+          {PAGES.map((name) => (
+            <a key={name} href={`#/${name}`} aria-current={name === page ? "page" : undefined}>
+              {TITLES[name]}
+            </a>
+          ))}
+        </nav>
+      )}
+      <div class="site-actions">
+        {embedded && <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />}
+        <Button kind="quiet" icon={Cpu}>
+          {info ? `${plural(info.threads, "thread")} · ${info.backend === "cpu" ? "SIMD" : "WebGPU"}` : "Starting"}
+        </Button>
+        <Button icon={SunMoon} label="Switch between light and dark" onClick={switchTheme} />
+      </div>
+    </header>
+  );
+}

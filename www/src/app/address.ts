@@ -1,0 +1,57 @@
+/** Keeps the address and the Lab's experiment the same, so that back and reload lose nothing. */
+import { effect, signal } from "@preact/signals";
+import first from "../../../examples/thorax.json";
+import type { Experiment } from "../lib/index.ts";
+import { decodeLink, encodeLink, isLink } from "../link.ts";
+import { mainBench } from "../state/bench.ts";
+import { getLab } from "./core.ts";
+import { keepFiles, keptFiles } from "./kept-files.ts";
+import { report } from "./notices.ts";
+import { route } from "./router.ts";
+
+/** Browsers limit how often the address may change. */
+const WRITE_DELAY_MS = 250;
+
+/** Why the core cannot run in this browser. */
+export const startFailure = signal<Error | undefined>(undefined);
+
+let written = "";
+let reading = 0;
+
+async function read(): Promise<void> {
+  const { hash } = location;
+  reading++;
+  try {
+    await getLab();
+    if (isLink(hash) && hash !== written) {
+      const experiment = decodeLink(hash);
+      await mainBench.open(experiment, await keptFiles(experiment));
+    }
+  } catch (error) {
+    await getLab().then(
+      () => report(error),
+      (failure) => (startFailure.value = failure),
+    );
+  }
+  if (!mainBench.opened.peek() && !startFailure.peek()) await mainBench.open(first as Experiment).catch(report);
+  reading--;
+  if (isLink(location.hash) || mainBench.document.canUndo.peek()) write();
+}
+
+function write(): void {
+  if (route.peek().page !== "lab" || reading > 0 || !mainBench.opened.peek()) return;
+  written = encodeLink(mainBench.document.experiment.peek());
+  if (written !== location.hash) history.replaceState(null, "", written);
+}
+
+export function followAddress(): void {
+  const { experiment, files } = mainBench.document;
+  let timer: ReturnType<typeof setTimeout>;
+  route.subscribe(() => void read());
+  effect(() => {
+    void experiment.value;
+    clearTimeout(timer);
+    if (reading === 0) timer = setTimeout(write, WRITE_DELAY_MS);
+  });
+  files.subscribe((all) => void keepFiles(all));
+}

@@ -1,0 +1,13 @@
+import "./styles/tokens.css";
+import "./styles/base.css";
+import "./styles/controls.css";
+import "./styles/blocks.css";
+import { render } from "preact";
+import { followAddress } from "./app/address.ts";
+import { App } from "./app/App.tsx";
+import { installOffline } from "./hosting/offline.ts";
+
+void installOffline().then(() => {
+  followAddress();
+  render(<App />, document.getElementById("app")!);
+});
