@@ -11,8 +11,7 @@ import "./app.css";
 
 type Page = ComponentType<{ path: string }>;
 
-const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {
-};
+const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {};
 
 function CurrentPage({ page, path }: { page: PageName; path: string }) {
   const [loaded, setLoaded] = useState<{ Page?: Page; error?: Error }>({});
@@ -20,7 +19,8 @@ function CurrentPage({ page, path }: { page: PageName; path: string }) {
   useEffect(() => {
     LOADERS[page]?.().then(
       (Page) => setLoaded({ Page }),
-      () => setLoaded({ error: new Error("This part of the site could not be loaded. Check the connection.") }),
+      () =>
+        setLoaded({ error: new Error("This part of the site could not be loaded. Check the connection.") }),
     );
   }, []);
   const error: Error | undefined = crash ?? loaded.error ?? (page === "lab" ? startFailure.value : undefined);

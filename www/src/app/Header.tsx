@@ -36,9 +36,13 @@ export function Header() {
         </nav>
       )}
       <div class="site-actions">
-        {embedded && <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />}
+        {embedded && (
+          <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />
+        )}
         <Button kind="quiet" icon={Cpu}>
-          {info ? `${plural(info.threads, "thread")} · ${info.backend === "cpu" ? "SIMD" : "WebGPU"}` : "Starting"}
+          {info
+            ? `${plural(info.threads, "thread")} · ${info.backend === "cpu" ? "SIMD" : "WebGPU"}`
+            : "Starting"}
         </Button>
         <Button icon={SunMoon} label="Switch between light and dark" onClick={switchTheme} />
       </div>

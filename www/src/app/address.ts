@@ -33,7 +33,8 @@ async function read(): Promise<void> {
       (failure) => (startFailure.value = failure),
     );
   }
-  if (!mainBench.opened.peek() && !startFailure.peek()) await mainBench.open(first as Experiment).catch(report);
+  if (!mainBench.opened.peek() && !startFailure.peek())
+    await mainBench.open(first as Experiment).catch(report);
   reading--;
   if (isLink(location.hash) || mainBench.document.canUndo.peek()) write();
 }

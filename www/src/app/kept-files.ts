@@ -19,7 +19,9 @@ async function inStore<T>(use: (store: IDBObjectStore) => IDBRequest<T>): Promis
   const opening = indexedDB.open("petlab");
   opening.onupgradeneeded = () => opening.result.createObjectStore(STORE);
   const database = await settled(opening);
-  return settled(use(database.transaction(STORE, "readwrite").objectStore(STORE))).finally(() => database.close());
+  return settled(use(database.transaction(STORE, "readwrite").objectStore(STORE))).finally(() =>
+    database.close(),
+  );
 }
 
 export async function keepFiles(files: Files): Promise<void> {

@@ -70,7 +70,10 @@ export function ImageView(props: ImageViewProps) {
   const [left, top] = [centre[0] - across / 2, centre[1] - down / 2];
   function locate({ clientX, clientY }: { clientX: number; clientY: number }): Point {
     const box = frame.current!.getBoundingClientRect();
-    return [left + (across * (clientX - box.left)) / box.width, top + (down * (clientY - box.top)) / box.height];
+    return [
+      left + (across * (clientX - box.left)) / box.width,
+      top + (down * (clientY - box.top)) / box.height,
+    ];
   }
   function point(event: PointerEvent) {
     const leaves = event.type === "pointerleave";
@@ -118,7 +121,9 @@ export function ImageView(props: ImageViewProps) {
 }
 
 function valueAt({ data, width, height }: Picture, extent: Point, point: Point): number | undefined {
-  const [column, row] = [width, height].map((count, axis) => Math.floor(count * (point[axis] / extent[axis] + 0.5)));
+  const [column, row] = [width, height].map((count, axis) =>
+    Math.floor(count * (point[axis] / extent[axis] + 0.5)),
+  );
   return column >= 0 && column < width ? data[row * width + column] : undefined;
 }
 

@@ -39,5 +39,7 @@ export function colourTable(name: ColourMap): Uint8ClampedArray {
 
 export function cssColour(name: ColourMap, fraction: number): string {
   const at = 3 * Math.round(255 * fraction);
-  return `rgb(${colourTable(name).subarray(at, at + 3).join(" ")})`;
+  return `rgb(${colourTable(name)
+    .subarray(at, at + 3)
+    .join(" ")})`;
 }

@@ -42,7 +42,11 @@ export function robustRangeOf(data: Float32Array, signed = false): Range {
 }
 
 /** RGBA bytes. */
-export function paint({ data }: Picture, [least, most]: Range, colours: ColourMap): Uint8ClampedArray<ArrayBuffer> {
+export function paint(
+  { data }: Picture,
+  [least, most]: Range,
+  colours: ColourMap,
+): Uint8ClampedArray<ArrayBuffer> {
   const [table, pixels] = [colourTable(colours), new Uint8ClampedArray(4 * data.length)];
   const scale = 255 / (most - least || 1);
   for (let i = 0; i < data.length; i++) {

@@ -41,7 +41,9 @@ export class Runner {
   async advance(label: string, by: 0 | 1 | "subset", options: CallOptions): Promise<void> {
     const session = this.session.peek();
     if (!session) return;
-    const status = await (by === "subset" ? session.substep(label, options) : session.step(label, by, options));
+    const status = await (by === "subset"
+      ? session.substep(label, options)
+      : session.step(label, by, options));
     const track = await this.extend(session, status, this.find(label));
     this.tracks.value = this.tracks.peek().map((old) => (old.status.label === label ? track : old));
   }
@@ -79,10 +81,17 @@ export class Runner {
       estimatesAttenuation ? session.array("attenuation", { run: label }) : undefined,
     ]);
     const follows = iteration === old.rows.length || iteration === old.rows.length - 1;
-    const frame = { iteration: iteration + status.substep / status.substeps, projections, activity, attenuation };
+    const frame = {
+      iteration: iteration + status.substep / status.substeps,
+      projections,
+      activity,
+      attenuation,
+    };
     return {
       status,
-      rows: follows ? [...old.rows.slice(0, iteration), status.metrics] : rowsOf(await session.history(label)),
+      rows: follows
+        ? [...old.rows.slice(0, iteration), status.metrics]
+        : rowsOf(await session.history(label)),
       frames: withFrame(follows ? old.frames : [], frame),
     };
   }

@@ -37,7 +37,9 @@ export function rowsOf({ columns, rows }: History): Row[] {
 
 /** Drops the frame that leaves the smallest gap for its age, so that early iterations stay dense. */
 function thinned(frames: Frame[]): Frame[] {
-  const gaps = frames.slice(2).map((next, i) => (next.iteration - frames[i].iteration) / (next.iteration + 10));
+  const gaps = frames
+    .slice(2)
+    .map((next, i) => (next.iteration - frames[i].iteration) / (next.iteration + 10));
   return frames.toSpliced(gaps.indexOf(Math.min(...gaps)) + 1, 1);
 }
 

@@ -46,7 +46,9 @@ export function TextField({ value, placeholder, onChange, ...field }: TextFieldP
   const { disabled } = field;
   return (
     <Field {...field}>
-      {(tie) => <Typed {...tie} text={value} placeholder={placeholder} disabled={disabled} onCommit={onChange} />}
+      {(tie) => (
+        <Typed {...tie} text={value} placeholder={placeholder} disabled={disabled} onCommit={onChange} />
+      )}
     </Field>
   );
 }
@@ -71,7 +73,8 @@ export interface NumberProps extends Labelled {
   onChange: (value: number | undefined) => void;
 }
 
-const exact = (value: number) => (Number(value.toPrecision(3)) === value ? formatNumber(value) : `${+value.toPrecision(6)}`);
+const exact = (value: number) =>
+  Number(value.toPrecision(3)) === value ? formatNumber(value) : `${+value.toPrecision(6)}`;
 
 export function NumberField(props: NumberProps) {
   const { value, fallback, unit, integer, range, slider, format = exact, onChange, disabled } = props;
@@ -80,14 +83,18 @@ export function NumberField(props: NumberProps) {
     const typed = parseNumber(text);
     if (!Number.isFinite(typed)) return "Type a number, such as 2.5 or 1e6.";
     if (integer && !Number.isInteger(typed)) return "Type a whole number.";
-    if (range && typed !== clamp(typed, ...range)) return `Type a number from ${range.map(exact).join(" to ")}.`;
+    if (range && typed !== clamp(typed, ...range))
+      return `Type a number from ${range.map(exact).join(" to ")}.`;
     onChange(typed);
   }
   const placeholder = props.placeholder ?? (fallback === undefined ? "auto" : format(fallback));
   const text = value === undefined ? "" : format(value);
   const spoken = `${text || placeholder} ${unit ?? ""}`.trim();
   return (
-    <Field {...props} below={slider && <Range {...props} span={slider} value={value ?? fallback} text={spoken} />}>
+    <Field
+      {...props}
+      below={slider && <Range {...props} span={slider} value={value ?? fallback} text={spoken} />}
+    >
       {(tie) => (
         <span class="number">
           <Typed {...tie} text={text} placeholder={placeholder} disabled={disabled} onCommit={commit} />
