@@ -46,6 +46,8 @@ export default defineConfig({
     emptyOutDir: true,
     target: "es2023",
     assetsInlineLimit: 0,
-    rolldownOptions: { makeAbsoluteExternalsRelative: false },
+    license: { fileName: "third-party-licences.md" },
+    // jsPDF imports these on demand, for features that the page does not use.
+    rolldownOptions: { external: ["canvg", "dompurify", "html2canvas"], makeAbsoluteExternalsRelative: false },
   },
 });

@@ -1,6 +1,6 @@
 /** Assembles dist/ from www/ and the modules that scripts/wasm left in target/modules. */
 import { createHash } from "node:crypto";
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build as rolldown, type Plugin } from "rolldown";
 import ts from "typescript";
 import { build as vite } from "vite";
@@ -14,10 +14,13 @@ const SCRIPTS = {
   "core/worker.js": "lib/worker/main.ts",
   "core/gpu.js": "lib/gpu/main.ts",
   "core/readers.js": "lib/readers.ts",
+  "embed.js": "hosting/embed.ts",
 };
 const PUBLIC_TYPES = ["generated.ts", "api.ts", "error.ts", "index.ts"];
-/** What no browser that can run the lab asks for. */
-const NEVER_LOADED = /\.(woff|ttf|d\.ts)$|^_headers$/;
+const CLASSIC_SCRIPTS = ["embed.js", "sw.js"];
+/** Every browser that can run the lab takes the WOFF2 files instead. */
+const OLD_FONTS = /KaTeX_.*\.(woff|ttf)$/;
+const NOT_FOR_OFFLINE = /\.d\.ts$|^_headers$/;
 
 const ownPool: Plugin = {
   name: "own-pool",
@@ -33,7 +36,12 @@ async function bundle(output: string, source: string, define: Record<string, str
     resolve: { alias: WASM_ALIASES },
     moduleTypes: { ".wgsl": "text" },
     transform: { target: "es2023", define },
-    output: { file: `dist/${output}`, codeSplitting: false, minify: output !== "petlab.js" },
+    output: {
+      file: `dist/${output}`,
+      format: CLASSIC_SCRIPTS.includes(output) ? "iife" : "esm",
+      codeSplitting: false,
+      minify: output !== "petlab.js",
+    },
   });
 }
 
@@ -50,13 +58,14 @@ function headersFile(): string {
 }
 
 function siteManifest(): { version: string; files: string[] } {
-  const files = siteFiles().filter((file) => !NEVER_LOADED.test(file));
+  const files = siteFiles().filter((file) => !NOT_FOR_OFFLINE.test(file));
   const hash = createHash("sha256");
   for (const file of files) hash.update(file).update(readFileSync(`dist/${file}`));
   return { version: hash.digest("hex").slice(0, 16), files };
 }
 
 await vite({ logLevel: "warn" });
+for (const file of siteFiles()) if (OLD_FONTS.test(file)) rmSync(`dist/${file}`);
 await Promise.all(Object.entries(SCRIPTS).map(([output, source]) => bundle(output, source)));
 for (const module of ["threaded", "single", "readers"]) {
   copyFileSync(`target/modules/${module}/petlab_bg.wasm`, `dist/core/${module}.wasm`);
