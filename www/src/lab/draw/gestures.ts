@@ -2,7 +2,7 @@
 import type { Shape } from "../../lib/index.ts";
 import type { Tool } from "../../state/pointing.ts";
 import {
-  boxOf, centreOf, contains, distance, extended, type Grip, minus, moved, plus, type Point, rotatedTo, spanning, stretched, through, tidyPoint,
+  boxOf, centreOf, contains, distance, extended, type Grip, gripPosition, minus, moved, plus, type Point, rotatedTo, spanning, stretched, through, tidyPoint,
 } from "./geometry.ts";
 import { type Item, type List, phantomOf, type Sketch } from "./sketch.ts";
 
@@ -84,8 +84,9 @@ function change(sketch: Sketch, item: Item, changed: (point: Point, constrain: b
   return { move: (point, constrain) => sketch.replace(item, changed(point, constrain), token) };
 }
 
-export function resize(sketch: Sketch, item: Item, grip: Grip): Gesture {
-  return change(sketch, item, (point, constrain) => stretched(item.shape, grip, point, constrain));
+export function resize(sketch: Sketch, item: Item, grip: Grip, start: Point): Gesture {
+  const offset = minus(gripPosition(item.shape, grip), start);
+  return change(sketch, item, (point, constrain) => stretched(item.shape, grip, plus(point, offset), constrain));
 }
 
 export function rotate(sketch: Sketch, item: Item, start: Point): Gesture {
