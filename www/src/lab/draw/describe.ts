@@ -4,13 +4,15 @@ import { formatNumber } from "../../ui/index.ts";
 import { boxOf, centreOf, type Point } from "./geometry.ts";
 import type { Item } from "./sketch.ts";
 
-export const TISSUES: Record<Tissue, string> = {
+const TISSUES: Record<Tissue, string> = {
   lesion: "Lesion",
   "soft-tissue": "Soft tissue",
   lung: "Lung",
   bone: "Bone",
   air: "Air",
 };
+
+export const TISSUE_OPTIONS = Object.entries(TISSUES).map(([value, label]) => ({ value: value as Tissue, label }));
 
 export const titleOf = ({ shape, index }: Item): string =>
   shape.name ?? `${TISSUES[shape.tissue ?? "soft-tissue"]} ${shape.kind} ${index + 1}`;

@@ -47,7 +47,12 @@ export class KeyboardPen {
     return true;
   }
 
-  lift(): void {
+  putAway(): void {
+    this.lift();
+    this.position.value = undefined;
+  }
+
+  private lift(): void {
     this.gesture?.end?.();
     this.gesture = undefined;
   }

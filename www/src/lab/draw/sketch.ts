@@ -2,6 +2,8 @@
 import { computed, signal } from "@preact/signals";
 import type { Experiment, Shape, Tissue } from "../../lib/index.ts";
 import { type Bench, useBench } from "../../state/bench.ts";
+import type { Tool } from "../../state/pointing.ts";
+import { isLocked, isOffered } from "../../state/view.ts";
 import { type Point, tidy } from "./geometry.ts";
 
 /** Paint goes on the phantom, or is inserted into given data. Regions are only measured. */
@@ -31,11 +33,12 @@ export class Sketch {
   /** The corners of a polygon that is not yet closed. */
   readonly corners = signal<Point[]>([]);
   readonly slot = signal<Slot | undefined>(undefined);
-  /** From the bottom to the top. */
+  /** Those that may be changed, from the bottom to the top. */
   readonly items = computed(() => {
     const { data, phantom, regions } = this.bench.document.experiment.value;
     const listed = (list: List, shapes: Shape[] = []) => shapes.map((shape, index) => ({ list, index, shape }));
-    return [...listed("paint", data ? data.insert : phantom?.shapes), ...listed("regions", regions)];
+    const paint = data ? data.insert : phantom?.shapes;
+    return [...listed("paint", this.offers("brush") ? paint : []), ...listed("regions", this.offers("region") ? regions : [])];
   });
   readonly selected = computed(() => {
     const slot = this.slot.value;
@@ -44,6 +47,24 @@ export class Sketch {
   readonly threeD = computed(() => (this.bench.engine.summary.value?.plan.grid.shape[0] ?? 1) > 1);
 
   constructor(readonly bench: Bench) {}
+
+  /** Whether the experiment and its view allow a tool. */
+  offers(tool: Tool): boolean {
+    const { experiment, view } = this.bench.document;
+    const usable = (id: string) => isOffered(view.value, id) && !isLocked(view.value, id);
+    if (tool === "region") return usable("regions");
+    if (tool === "ct") return usable("phantom.mismatch.shift_mm") && !experiment.value.data;
+    if (tool === "select") return usable("phantom.shapes") || usable("regions");
+    // Counts can be added to given data, but not taken away.
+    return usable("phantom.shapes") && !(tool === "eraser" && experiment.value.data);
+  }
+
+  take(tool: Tool): void {
+    this.corners.value = [];
+    if (tool !== "select") this.slot.value = undefined;
+    this.bench.pointing.tool.value = tool;
+    if (tool === "ct") this.bench.document.setView({ layer: "anatomy" });
+  }
 
   /** The first of "lesion 1", "lesion 2"… that no shape has. */
   freeName(stem: string): string {

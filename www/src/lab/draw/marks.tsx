@@ -1,5 +1,10 @@
+/** What is drawn over an image. */
+import { useStage } from "../../image/index.ts";
 import type { Shape } from "../../lib/index.ts";
-import { boxOf, centreOf } from "./geometry.ts";
+import { boxOf, centreOf, type Point } from "./geometry.ts";
+import type { Gesture } from "./gestures.ts";
+import { drag } from "./pointer.ts";
+import "./draw.css";
 
 function pathOf(shape: Shape): string {
   const [a, b] = boxOf(shape).size.map((side) => side / 2);
@@ -23,6 +28,17 @@ export function Outline({ shape, kind }: { shape: Shape; kind?: string }) {
   return (
     <g transform={`translate(${centreOf(shape)}) rotate(${shape.angle_deg ?? 0})`}>
       <Trace d={pathOf(shape)} kind={kind} />
+    </g>
+  );
+}
+
+/** A dot to drag, which is easier to hit than it looks. */
+export function Knob({ at: [cx, cy], cursor, begin }: { at: Point; cursor: string; begin: (point: Point) => Gesture }) {
+  const stage = useStage();
+  return (
+    <g class="knob" style={{ cursor }} onPointerDown={(event) => drag(stage, event, begin)}>
+      <circle cx={cx} cy={cy} r={8 * stage.pixel} />
+      <circle cx={cx} cy={cy} r={3.5 * stage.pixel} />
     </g>
   );
 }

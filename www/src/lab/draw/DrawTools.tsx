@@ -1,0 +1,52 @@
+/** The toolbar, with the options of the tool in hand or of the selected shape. */
+import { Redo2, Undo2 } from "lucide-preact";
+import type { Tissue } from "../../lib/index.ts";
+import { Button, Range, Segmented } from "../../ui/index.ts";
+import { TISSUE_OPTIONS } from "./describe.ts";
+import { Inspector } from "./Inspector.tsx";
+import { KEYS_HELP } from "./keyboard.ts";
+import { useSketch } from "./sketch.ts";
+import { TOOLS } from "./tools.ts";
+
+function ToolOptions() {
+  const sketch = useSketch();
+  const [tool, width] = [sketch.bench.pointing.tool.value, sketch.brushMm.value];
+  const hint = TOOLS.find(({ name }) => name === tool)?.hint;
+  const paints = ["ellipse", "rectangle", "polygon", "brush"].includes(tool);
+  const inserts = paints && sketch.bench.document.experiment.value.data;
+  return (
+    <>
+      {paints && !inserts && (
+        <Segmented<Tissue> label="Tissue to draw" value={sketch.tissue.value} options={TISSUE_OPTIONS} onChange={(tissue) => (sketch.tissue.value = tissue)} />
+      )}
+      {(tool === "brush" || tool === "eraser") && (
+        <div class="brush-width">
+          <Range label="Brush width" value={width} span={[2, 60]} integer text={`${width} mm`} onChange={(mm) => (sketch.brushMm.value = mm)} />
+          <span class="help">{width} mm</span>
+        </div>
+      )}
+      {hint && <p class="help">{hint} {inserts && "Its activity is scanned and added to the data."}</p>}
+    </>
+  );
+}
+
+export function DrawTools() {
+  const sketch = useSketch();
+  const { document, pointing } = sketch.bench;
+  const [tools, selected] = [TOOLS.filter(({ name }) => sketch.offers(name)), sketch.selected.value];
+  if (tools.length === 0) return null;
+  return (
+    <div class="draw-tools">
+      <div class="toolbar" role="group" aria-label="Drawing">
+        {tools.map(({ name, title, icon }) => (
+          <Button key={name} icon={icon} label={title} pressed={pointing.tool.value === name} onClick={() => sketch.take(name)} />
+        ))}
+        <span class="spacer" />
+        <Button icon={Undo2} label="Undo" disabled={!document.canUndo.value} onClick={() => document.undo()} />
+        <Button icon={Redo2} label="Redo" disabled={!document.canRedo.value} onClick={() => document.redo()} />
+      </div>
+      <p class="help keys-help" aria-hidden="true">{KEYS_HELP}</p>
+      {selected ? <Inspector item={selected} /> : <ToolOptions />}
+    </div>
+  );
+}
