@@ -1,12 +1,30 @@
 /** The toolbar, with the options of the tool in hand or of the selected shape. */
 import { Redo2, Undo2 } from "lucide-preact";
+import { useEffect } from "preact/hooks";
 import type { Tissue } from "../../lib/index.ts";
+import type { Document } from "../../state/document.ts";
 import { Button, Range, Segmented } from "../../ui/index.ts";
 import { TISSUE_OPTIONS } from "./describe.ts";
 import { Inspector } from "./Inspector.tsx";
 import { KEYS_HELP } from "./keyboard.ts";
 import { useSketch } from "./sketch.ts";
 import { TOOLS } from "./tools.ts";
+
+/** Text boxes and dialogs keep these keys for themselves. */
+function useUndoKeys(document: Document): void {
+  useEffect(() => {
+    function onKeyDown(event: KeyboardEvent) {
+      const key = event.key.toLowerCase();
+      if (!(event.ctrlKey || event.metaKey) || (key !== "z" && key !== "y")) return;
+      if ((event.target as Element).closest("input[type=text], textarea, dialog")) return;
+      event.preventDefault();
+      if (key === "y" || event.shiftKey) document.redo();
+      else document.undo();
+    }
+    addEventListener("keydown", onKeyDown);
+    return () => removeEventListener("keydown", onKeyDown);
+  }, [document]);
+}
 
 function ToolOptions() {
   const sketch = useSketch();
@@ -33,7 +51,8 @@ function ToolOptions() {
 export function DrawTools() {
   const sketch = useSketch();
   const { document, pointing } = sketch.bench;
-  const [tools, selected] = [TOOLS.filter(({ name }) => sketch.offers(name)), sketch.selected.value];
+  const tools = TOOLS.filter(({ name }) => sketch.offers(name));
+  useUndoKeys(document);
   if (tools.length === 0) return null;
   return (
     <div class="draw-tools">
@@ -46,7 +65,12 @@ export function DrawTools() {
         <Button icon={Redo2} label="Redo" disabled={!document.canRedo.value} onClick={() => document.redo()} />
       </div>
       <p class="help keys-help" aria-hidden="true">{KEYS_HELP}</p>
-      {selected ? <Inspector item={selected} /> : <ToolOptions />}
+      {!sketch.selected.value && <ToolOptions />}
     </div>
   );
+}
+
+export function ShapeInspector() {
+  const item = useSketch().selected.value;
+  return item ? <Inspector item={item} /> : null;
 }

@@ -1,2 +1,0 @@
-export { DrawLayer } from "./DrawLayer.tsx";
-export { DrawTools } from "./DrawTools.tsx";

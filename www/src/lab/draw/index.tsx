@@ -1,0 +1,2 @@
+export { DrawLayer } from "./DrawLayer.tsx";
+export { DrawTools, ShapeInspector } from "./DrawTools.tsx";

@@ -1,0 +1,2 @@
+export { JointDetails } from "./JointDetails.tsx";
+export { MismatchControls } from "./MismatchControls.tsx";

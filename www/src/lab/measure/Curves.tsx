@@ -1,0 +1,64 @@
+/** One figure of merit against the work done, for every run. */
+import { useBench } from "../../state/bench.ts";
+import { formatNumber, Select } from "../../ui/index.ts";
+import { useControl } from "../Control.tsx";
+import { type Column, columnOf, columnsOf } from "./columns.ts";
+import { Pane, PaneChart } from "./Pane.tsx";
+
+/** The first of these that the runs have is shown, unless another is chosen. */
+const PREFERRED = ["m", "nrmse", "objective"];
+const CONVERGED_M = 0.01;
+
+const titleOf = ({ title, region }: Column) => (region ? `${title}: ${region}` : title);
+
+export function Curves() {
+  const { document, engine } = useBench();
+  const [tracks, axis, { metric }] = [engine.tracks.value, engine.axis.value, document.view.value];
+  const columns = columnsOf(tracks);
+  const has = (id?: string) => columns.some((column) => column.id === id);
+  // Runs have no figures until they are set up, and the choice should not jump about meanwhile.
+  const waiting = tracks.some(({ rows }) => rows.length === 0);
+  const shown = columnOf((waiting && metric) || ([metric, ...PREFERRED].find(has) ?? "nrmse"));
+  const { convergence } = document.experiment.value;
+  const offersM = useControl("convergence").usable && !convergence;
+
+  const options = [...columns, ...(has(shown.id) ? [] : [shown])].map((column) => ({
+    value: column.id,
+    label: titleOf(column),
+    group: column.region ? column.title : "Whole image",
+  }));
+  if (offersM && shown.id !== "m") options.push({ value: "m", label: "Distance M (solves each run first)", group: "Whole image" });
+  function choose(id: string) {
+    if (id === "m" && offersM) document.edit((draft) => (draft.convergence = true));
+    document.setView({ metric: id });
+  }
+
+  const series = tracks
+    .map(({ status, rows }, colour) => ({
+      label: status.label,
+      colour,
+      x: rows.map((row) => row[axis]),
+      y: rows.map((row) => row[shown.id] ?? null),
+    }))
+    .filter(({ y }) => y.some((value) => value !== null));
+  const latest = series.map(({ label, y }) => `${label} ${formatNumber(y.at(-1))}`).join(", ");
+  return (
+    <Pane
+      controls={
+        <>
+          <Select bare label="Figure of merit" value={shown.id} options={options} onChange={choose} />
+          <p class="help" title={shown.help}>{shown.help}</p>
+        </>
+      }
+    >
+      <PaneChart
+        description={`${titleOf(shown)} against ${axis}. Latest: ${latest || "none"}.`}
+        series={series}
+        x={{ label: axis === "iteration" ? "Iterations" : "Projections", min: 0, integer: true }}
+        y={{ label: shown.title, log: shown.logarithmic && series.some(({ y }) => y.some((value) => value > 0)) }}
+        level={shown.id === "m" ? CONVERGED_M : undefined}
+        marker={engine.place.value ?? undefined}
+      />
+    </Pane>
+  );
+}

@@ -1,0 +1,30 @@
+/** The columns of runs' histories: `METRIC`, or `METRIC:REGION`. */
+import { core } from "../../app/core.ts";
+import type { MetricInfo } from "../../lib/index.ts";
+import type { Axis, Row, Track } from "../../state/track.ts";
+
+export interface Column extends MetricInfo {
+  id: string;
+  region?: string;
+}
+
+export function columnOf(id: string): Column {
+  const [name, ...rest] = id.split(":");
+  const known = core.value?.catalogue.metrics.find((metric) => metric.name === name);
+  return { name, title: name, help: "", logarithmic: false, ...known, id, region: rest.join(":") || undefined };
+}
+
+/** The figures of merit that any run has. */
+export function columnsOf(tracks: Track[]): Column[] {
+  const ids = new Set(tracks.flatMap(({ status }) => Object.keys(status.metrics)));
+  const order = core.value?.catalogue.metrics.map(({ name }) => name) ?? [];
+  return [...ids]
+    .filter((id) => id !== "iteration" && id !== "projections")
+    .map(columnOf)
+    .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+}
+
+/** The row at a place on the timeline; `null` is the present. */
+export function rowAt({ rows }: Track, axis: Axis, place: number | null): Row | undefined {
+  return place === null ? rows.at(-1) : (rows.findLast((row) => row[axis] <= place) ?? rows[0]);
+}
