@@ -11,14 +11,24 @@ import { useSketch } from "./sketch.ts";
 
 function Pen({ at: [x, y] }: { at: Point }) {
   const [gap, arm] = [3, 7].map((pixels) => pixels * useStage().pixel);
-  return <Trace d={`M${x + gap} ${y}h${arm}M${x - gap} ${y}h${-arm}M${x} ${y + gap}v${arm}M${x} ${y - gap}v${-arm}`} />;
+  return (
+    <Trace
+      d={`M${x + gap} ${y}h${arm}M${x - gap} ${y}h${-arm}M${x} ${y + gap}v${arm}M${x} ${y - gap}v${-arm}`}
+    />
+  );
 }
 
 /** What the tool in hand would make of the next press. */
 function Preview({ at }: { at?: Point }) {
   const [sketch, { pixel }] = [useSketch(), useStage()];
-  const [tool, corners, width] = [sketch.bench.pointing.tool.value, sketch.corners.value, sketch.brushMm.value];
-  const ring = (centre: Point, size: number) => <Outline shape={{ kind: "ellipse", centre_mm: centre, size_mm: [size, size] }} />;
+  const [tool, corners, width] = [
+    sketch.bench.pointing.tool.value,
+    sketch.corners.value,
+    sketch.brushMm.value,
+  ];
+  const ring = (centre: Point, size: number) => (
+    <Outline shape={{ kind: "ellipse", centre_mm: centre, size_mm: [size, size] }} />
+  );
   if (tool === "brush" || tool === "eraser") return at ? ring(at, width) : null;
   if (corners.length === 0) return null;
   return (
@@ -33,12 +43,18 @@ export function DrawLayer() {
   const [sketch, stage, help, surface] = [useSketch(), useStage(), useId(), useRef<SVGRectElement>(null)];
   const pen = useMemo(() => new KeyboardPen(sketch), [sketch]);
   const [hovered, setHovered] = useState<Point>();
-  const [tool, selected, keyed] = [sketch.bench.pointing.tool.value, sketch.selected.value, pen.position.value];
+  const [tool, selected, keyed] = [
+    sketch.bench.pointing.tool.value,
+    sketch.selected.value,
+    pen.position.value,
+  ];
   if (!sketch.offers(tool) && !sketch.offers("ct")) return null;
 
   function onPointerDown(event: PointerEvent) {
     pen.putAway();
-    drag(stage, event, (point) => (sketch.offers(tool) ? begin(sketch, tool, point, stage.pixel) : undefined));
+    drag(stage, event, (point) =>
+      sketch.offers(tool) ? begin(sketch, tool, point, stage.pixel) : undefined,
+    );
   }
   function onKeyDown(event: KeyboardEvent) {
     if (event.ctrlKey || event.metaKey || event.altKey || !pen.press(event)) return;
@@ -47,7 +63,10 @@ export function DrawLayer() {
   }
   const [width, height] = stage.extent;
   return (
-    <g class={`drawing ${tool}${tool !== "select" || selected ? " armed" : ""}`} onPointerUp={() => surface.current?.focus({ preventScroll: true })}>
+    <g
+      class={`drawing ${tool}${tool !== "select" || selected ? " armed" : ""}`}
+      onPointerUp={() => surface.current?.focus({ preventScroll: true })}
+    >
       <desc id={help}>{KEYS_HELP}</desc>
       <rect
         ref={surface}

@@ -35,15 +35,31 @@ function ToolOptions() {
   return (
     <>
       {paints && !inserts && (
-        <Segmented<Tissue> label="Tissue to draw" value={sketch.tissue.value} options={TISSUE_OPTIONS} onChange={(tissue) => (sketch.tissue.value = tissue)} />
+        <Segmented<Tissue>
+          label="Tissue to draw"
+          value={sketch.tissue.value}
+          options={TISSUE_OPTIONS}
+          onChange={(tissue) => (sketch.tissue.value = tissue)}
+        />
       )}
       {(tool === "brush" || tool === "eraser") && (
         <div class="brush-width">
-          <Range label="Brush width" value={width} span={[2, 60]} integer text={`${width} mm`} onChange={(mm) => (sketch.brushMm.value = mm)} />
+          <Range
+            label="Brush width"
+            value={width}
+            span={[2, 60]}
+            integer
+            text={`${width} mm`}
+            onChange={(mm) => (sketch.brushMm.value = mm)}
+          />
           <span class="help">{width} mm</span>
         </div>
       )}
-      {hint && <p class="help">{hint} {inserts && "Its activity is scanned and added to the data."}</p>}
+      {hint && (
+        <p class="help">
+          {hint} {inserts && "Its activity is scanned and added to the data."}
+        </p>
+      )}
     </>
   );
 }
@@ -58,13 +74,31 @@ export function DrawTools() {
     <div class="draw-tools">
       <div class="toolbar" role="group" aria-label="Drawing">
         {tools.map(({ name, title, icon }) => (
-          <Button key={name} icon={icon} label={title} pressed={pointing.tool.value === name} onClick={() => sketch.take(name)} />
+          <Button
+            key={name}
+            icon={icon}
+            label={title}
+            pressed={pointing.tool.value === name}
+            onClick={() => sketch.take(name)}
+          />
         ))}
         <span class="spacer" />
-        <Button icon={Undo2} label="Undo" disabled={!document.canUndo.value} onClick={() => document.undo()} />
-        <Button icon={Redo2} label="Redo" disabled={!document.canRedo.value} onClick={() => document.redo()} />
+        <Button
+          icon={Undo2}
+          label="Undo"
+          disabled={!document.canUndo.value}
+          onClick={() => document.undo()}
+        />
+        <Button
+          icon={Redo2}
+          label="Redo"
+          disabled={!document.canRedo.value}
+          onClick={() => document.redo()}
+        />
       </div>
-      <p class="help keys-help" aria-hidden="true">{KEYS_HELP}</p>
+      <p class="help keys-help" aria-hidden="true">
+        {KEYS_HELP}
+      </p>
       {!sketch.selected.value && <ToolOptions />}
     </div>
   );

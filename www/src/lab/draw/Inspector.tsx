@@ -40,12 +40,21 @@ function Material({ shape, change }: PartProps) {
     const next = layers.includes(layer) ? layers.filter((other) => other !== layer) : [...layers, layer];
     change({ layers: next.length < VALUES.length ? next : undefined });
   };
-  const choose = (name: Tissue) => change({ tissue: name, activity: undefined, attenuation_per_cm: undefined, anatomy_hu: undefined });
+  const choose = (name: Tissue) =>
+    change({ tissue: name, activity: undefined, attenuation_per_cm: undefined, anatomy_hu: undefined });
   // Over files and data, a tissue's activity follows their scale.
-  const fallback = (field: (typeof VALUES)[number]["field"]) => (field === "activity" && (data || phantom?.activity) ? undefined : tissue?.[field]);
+  const fallback = (field: (typeof VALUES)[number]["field"]) =>
+    field === "activity" && (data || phantom?.activity) ? undefined : tissue?.[field];
   return (
     <>
-      {!data && <Segmented label="Tissue" value={shape.tissue ?? "soft-tissue"} options={TISSUE_OPTIONS} onChange={choose} />}
+      {!data && (
+        <Segmented
+          label="Tissue"
+          value={shape.tissue ?? "soft-tissue"}
+          options={TISSUE_OPTIONS}
+          onChange={choose}
+        />
+      )}
       {VALUES.slice(0, data ? 1 : undefined).map(({ layer, field, label, unit, range }) => (
         <div key={layer} class="ticked">
           <input
@@ -56,7 +65,14 @@ function Material({ shape, change }: PartProps) {
             disabled={!!data || (layers.length === 1 && layers[0] === layer)}
             onChange={() => toggle(layer)}
           />
-          <NumberField {...{ label, unit }} range={[...range]} value={shape[field]} fallback={fallback(field)} disabled={!layers.includes(layer)} onChange={(value) => change({ [field]: value })} />
+          <NumberField
+            {...{ label, unit }}
+            range={[...range]}
+            value={shape[field]}
+            fallback={fallback(field)}
+            disabled={!layers.includes(layer)}
+            onChange={(value) => change({ [field]: value })}
+          />
         </div>
       ))}
     </>
@@ -70,25 +86,64 @@ function Placement({ shape, change }: PartProps) {
   return (
     <>
       {centre.map((value, axis) => (
-        <NumberField label={`Centre ${"xyz"[axis]}`} unit="mm" range={POSITION_MM} value={value} onChange={(mm = 0) => change({ centre_mm: centre.with(axis, mm) })} />
+        <NumberField
+          label={`Centre ${"xyz"[axis]}`}
+          unit="mm"
+          range={POSITION_MM}
+          value={value}
+          onChange={(mm = 0) => change({ centre_mm: centre.with(axis, mm) })}
+        />
       ))}
       {["Width", "Height"].map((label, axis) => (
-        <NumberField label={label} unit="mm" range={LENGTH_MM} value={tidy(size[axis])} onChange={(mm) => mm && change(resized(shape, size.with(axis, mm) as Point))} />
+        <NumberField
+          label={label}
+          unit="mm"
+          range={LENGTH_MM}
+          value={tidy(size[axis])}
+          onChange={(mm) => mm && change(resized(shape, size.with(axis, mm) as Point))}
+        />
       ))}
       {threeD && (
-        <NumberField label="Depth" unit="mm" placeholder="all" help="Along the scanner’s axis. Empty runs through every slice." range={LENGTH_MM} value={shape.depth_mm} onChange={(depth_mm) => change({ depth_mm })} />
+        <NumberField
+          label="Depth"
+          unit="mm"
+          placeholder="all"
+          help="Along the scanner’s axis. Empty runs through every slice."
+          range={LENGTH_MM}
+          value={shape.depth_mm}
+          onChange={(depth_mm) => change({ depth_mm })}
+        />
       )}
-      <NumberField label="Angle" unit="°" range={[-360, 360]} value={shape.angle_deg} fallback={0} onChange={(angle_deg) => change({ angle_deg })} />
+      <NumberField
+        label="Angle"
+        unit="°"
+        range={[-360, 360]}
+        value={shape.angle_deg}
+        fallback={0}
+        onChange={(angle_deg) => change({ angle_deg })}
+      />
     </>
   );
 }
 
 function Measurement({ shape, change }: PartProps) {
-  const rename = (name: string) => change({ name: [...name.trim()].slice(0, NAME_LENGTH).join("") || undefined });
+  const rename = (name: string) =>
+    change({ name: [...name.trim()].slice(0, NAME_LENGTH).join("") || undefined });
   return (
     <>
-      <TextField label="Name" value={shape.name ?? ""} help="A shape with a name is measured as a region." onChange={rename} />
-      <Select label="Role" value={shape.role ?? ""} options={ROLES} help="Contrast is taken against the background." onChange={(role) => change({ role: role || undefined })} />
+      <TextField
+        label="Name"
+        value={shape.name ?? ""}
+        help="A shape with a name is measured as a region."
+        onChange={rename}
+      />
+      <Select
+        label="Role"
+        value={shape.role ?? ""}
+        options={ROLES}
+        help="Contrast is taken against the background."
+        onChange={(role) => change({ role: role || undefined })}
+      />
     </>
   );
 }

@@ -12,7 +12,10 @@ const TISSUES: Record<Tissue, string> = {
   air: "Air",
 };
 
-export const TISSUE_OPTIONS = Object.entries(TISSUES).map(([value, label]) => ({ value: value as Tissue, label }));
+export const TISSUE_OPTIONS = Object.entries(TISSUES).map(([value, label]) => ({
+  value: value as Tissue,
+  label,
+}));
 
 export const titleOf = ({ shape, index }: Item): string =>
   shape.name ?? `${TISSUES[shape.tissue ?? "soft-tissue"]} ${shape.kind} ${index + 1}`;

@@ -2,7 +2,22 @@
 import type { Shape } from "../../lib/index.ts";
 import type { Tool } from "../../state/pointing.ts";
 import {
-  boxOf, centreOf, contains, distance, extended, type Grip, gripPosition, minus, moved, plus, type Point, rotatedTo, spanning, stretched, through, tidyPoint,
+  boxOf,
+  centreOf,
+  contains,
+  distance,
+  extended,
+  type Grip,
+  gripPosition,
+  minus,
+  moved,
+  plus,
+  type Point,
+  rotatedTo,
+  spanning,
+  stretched,
+  through,
+  tidyPoint,
 } from "./geometry.ts";
 import { type Item, type List, phantomOf, type Sketch } from "./sketch.ts";
 
@@ -52,7 +67,8 @@ function span(sketch: Sketch, list: List, template: Shape, start: Point, mmPerPi
 function stroke(sketch: Sketch, template: Shape, start: Point, mmPerPixel: number): Gesture {
   const token = {};
   let path = [start];
-  const shape = () => withDepth(sketch, { ...template, ...through("stroke", path), width_mm: sketch.brushMm.peek() });
+  const shape = () =>
+    withDepth(sketch, { ...template, ...through("stroke", path), width_mm: sketch.brushMm.peek() });
   const slot = sketch.add("paint", shape(), token);
   sketch.slot.value = undefined;
   return {
@@ -86,7 +102,9 @@ function change(sketch: Sketch, item: Item, changed: (point: Point, constrain: b
 
 export function resize(sketch: Sketch, item: Item, grip: Grip, start: Point): Gesture {
   const offset = minus(gripPosition(item.shape, grip), start);
-  return change(sketch, item, (point, constrain) => stretched(item.shape, grip, plus(point, offset), constrain));
+  return change(sketch, item, (point, constrain) =>
+    stretched(item.shape, grip, plus(point, offset), constrain),
+  );
 }
 
 export function rotate(sketch: Sketch, item: Item, start: Point): Gesture {
@@ -95,13 +113,18 @@ export function rotate(sketch: Sketch, item: Item, start: Point): Gesture {
     return (Math.atan2(y, x) * 180) / Math.PI;
   };
   return change(sketch, item, (point, constrain) => {
-    const [angle, step] = [(item.shape.angle_deg ?? 0) + bearing(point) - bearing(start), constrain ? ROUND_DEG : 1];
+    const [angle, step] = [
+      (item.shape.angle_deg ?? 0) + bearing(point) - bearing(start),
+      constrain ? ROUND_DEG : 1,
+    ];
     return rotatedTo(item.shape, step * Math.round(angle / step));
   });
 }
 
 function pick(sketch: Sketch, start: Point, mmPerPixel: number): Gesture | undefined {
-  const item = sketch.items.peek().findLast(({ shape }) => sketch.crosses(shape) && contains(shape, start, SLIP * mmPerPixel));
+  const item = sketch.items
+    .peek()
+    .findLast(({ shape }) => sketch.crosses(shape) && contains(shape, start, SLIP * mmPerPixel));
   sketch.slot.value = item;
   if (!item) return undefined;
   let dragged = false;

@@ -14,7 +14,12 @@ export const KEYS_HELP =
   "+ and − resize it, [ and ] turn it, and Delete removes it. Shift takes small steps. N selects the next shape, " +
   "and Escape lets go.";
 
-const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const ARROWS: Record<string, Point> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 const GROWTH: Record<string, number> = { "+": 1.1, "=": 1.1, "-": 1 / 1.1 };
 const TURN_DEG: Record<string, number> = { "[": -15, "]": 15 };
 const [STEP_MM, SMALL_STEP_MM] = [5, 1];
@@ -97,7 +102,10 @@ export class KeyboardPen {
     this.gesture = tool === "select" ? undefined : gesture;
     const corners = sketch.corners.peek().length;
     if (this.gesture) announce("Pen down. Move it with the arrow keys, and press Enter to finish.");
-    else this.announceSelected(corners ? `Corner ${corners}. Press Enter again to close the polygon.` : "No shape here.");
+    else
+      this.announceSelected(
+        corners ? `Corner ${corners}. Press Enter again to close the polygon.` : "No shape here.",
+      );
   }
 
   private letGo(): void {

@@ -33,7 +33,15 @@ export function Outline({ shape, kind }: { shape: Shape; kind?: string }) {
 }
 
 /** A dot to drag, which is easier to hit than it looks. */
-export function Knob({ at: [cx, cy], cursor, begin }: { at: Point; cursor: string; begin: (point: Point) => Gesture }) {
+export function Knob({
+  at: [cx, cy],
+  cursor,
+  begin,
+}: {
+  at: Point;
+  cursor: string;
+  begin: (point: Point) => Gesture;
+}) {
   const stage = useStage();
   return (
     <g class="knob" style={{ cursor }} onPointerDown={(event) => drag(stage, event, begin)}>

@@ -11,7 +11,9 @@ export function drag(stage: Stage, press: PointerEvent, begin: (point: Point) =>
   press.stopPropagation();
   const done = new AbortController();
   const follow = (type: "pointermove" | "pointerup" | "pointercancel", act: (event: PointerEvent) => void) =>
-    addEventListener(type, (event) => event.pointerId === press.pointerId && act(event), { signal: done.signal });
+    addEventListener(type, (event) => event.pointerId === press.pointerId && act(event), {
+      signal: done.signal,
+    });
   follow("pointermove", (event) => gesture.move(stage.locate(event), event.shiftKey));
   follow("pointercancel", () => done.abort());
   follow("pointerup", () => {

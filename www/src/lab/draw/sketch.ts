@@ -36,9 +36,13 @@ export class Sketch {
   /** Those that may be changed, from the bottom to the top. */
   readonly items = computed(() => {
     const { data, phantom, regions } = this.bench.document.experiment.value;
-    const listed = (list: List, shapes: Shape[] = []) => shapes.map((shape, index) => ({ list, index, shape }));
+    const listed = (list: List, shapes: Shape[] = []) =>
+      shapes.map((shape, index) => ({ list, index, shape }));
     const paint = data ? data.insert : phantom?.shapes;
-    return [...listed("paint", this.offers("brush") ? paint : []), ...listed("regions", this.offers("region") ? regions : [])];
+    return [
+      ...listed("paint", this.offers("brush") ? paint : []),
+      ...listed("regions", this.offers("region") ? regions : []),
+    ];
   });
   readonly selected = computed(() => {
     const slot = this.slot.value;

@@ -1,4 +1,14 @@
-import { Brush, Circle, CircleDashed, Eraser, type LucideIcon, MousePointer2, Move, Pentagon, Square } from "lucide-preact";
+import {
+  Brush,
+  Circle,
+  CircleDashed,
+  Eraser,
+  type LucideIcon,
+  MousePointer2,
+  Move,
+  Pentagon,
+  Square,
+} from "lucide-preact";
 import type { Tool } from "../../state/pointing.ts";
 
 interface ToolInfo {
@@ -16,9 +26,27 @@ export const TOOLS: ToolInfo[] = [
   { name: "select", title: "Select", key: "V", icon: MousePointer2, hint: "" },
   { name: "ellipse", title: "Ellipse", key: "E", icon: Circle, hint: SPAN_HINT },
   { name: "rectangle", title: "Rectangle", key: "R", icon: Square, hint: SPAN_HINT },
-  { name: "polygon", title: "Polygon", key: "P", icon: Pentagon, hint: "Click each corner, then the first again." },
+  {
+    name: "polygon",
+    title: "Polygon",
+    key: "P",
+    icon: Pentagon,
+    hint: "Click each corner, then the first again.",
+  },
   { name: "brush", title: "Brush", key: "B", icon: Brush, hint: "" },
   { name: "eraser", title: "Eraser", key: "X", icon: Eraser, hint: "" },
-  { name: "region", title: "Region to measure", key: "M", icon: CircleDashed, hint: "Drag over what you want to measure. It paints nothing." },
-  { name: "ct", title: "Drag the CT", key: "C", icon: Move, hint: "Drag to put the CT out of step with the PET." },
+  {
+    name: "region",
+    title: "Region to measure",
+    key: "M",
+    icon: CircleDashed,
+    hint: "Drag over what you want to measure. It paints nothing.",
+  },
+  {
+    name: "ct",
+    title: "Drag the CT",
+    key: "C",
+    icon: Move,
+    hint: "Drag to put the CT out of step with the PET.",
+  },
 ];

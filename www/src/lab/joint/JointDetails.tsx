@@ -10,7 +10,9 @@ const BOUNDS = { tv_over_bound: "TV of activity", attenuation_tv_over_bound: "TV
 export function JointDetails({ track }: { track: Track }) {
   const { engine } = useBench();
   const row = rowAt(track, engine.axis.value, engine.place.value) ?? {};
-  const errors = Object.keys(row).map(columnOf).filter(({ name }) => name === "attenuation_rmse");
+  const errors = Object.keys(row)
+    .map(columnOf)
+    .filter(({ name }) => name === "attenuation_rmse");
   const bounds = Object.entries(BOUNDS).filter(([id]) => id in row);
   if (errors.length + bounds.length === 0) return null;
   return (
@@ -22,7 +24,9 @@ export function JointDetails({ track }: { track: Track }) {
             <dt>{region ? `in ${region}` : title}</dt>
             <dd>
               {formatNumber(row[id])} /cm
-              {start > 1e-5 && <span title="Of the error at the start"> ({Math.round((100 * row[id]) / start)}%)</span>}
+              {start > 1e-5 && (
+                <span title="Of the error at the start"> ({Math.round((100 * row[id]) / start)}%)</span>
+              )}
             </dd>
           </div>
         );

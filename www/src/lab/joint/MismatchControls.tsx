@@ -63,7 +63,9 @@ export function MismatchControls() {
       </Control>
       {phantom?.mismatch && !document.view.value.show && (
         <Control id={`${ID}.shift_mm`}>
-          <Button onClick={() => document.edit((draft) => delete draft.phantom?.mismatch)}>Put it back in step</Button>
+          <Button onClick={() => document.edit((draft) => delete draft.phantom?.mismatch)}>
+            Put it back in step
+          </Button>
         </Control>
       )}
     </More>

@@ -27,7 +27,8 @@ export function Curves() {
     label: titleOf(column),
     group: column.region ? column.title : "Whole image",
   }));
-  if (offersM && shown.id !== "m") options.push({ value: "m", label: "Distance M (solves each run first)", group: "Whole image" });
+  if (offersM && shown.id !== "m")
+    options.push({ value: "m", label: "Distance M (solves each run first)", group: "Whole image" });
   function choose(id: string) {
     if (id === "m" && offersM) document.edit((draft) => (draft.convergence = true));
     document.setView({ metric: id });
@@ -47,7 +48,9 @@ export function Curves() {
       controls={
         <>
           <Select bare label="Figure of merit" value={shown.id} options={options} onChange={choose} />
-          <p class="help" title={shown.help}>{shown.help}</p>
+          <p class="help" title={shown.help}>
+            {shown.help}
+          </p>
         </>
       }
     >
@@ -55,7 +58,10 @@ export function Curves() {
         description={`${titleOf(shown)} against ${axis}. Latest: ${latest || "none"}.`}
         series={series}
         x={{ label: axis === "iteration" ? "Iterations" : "Projections", min: 0, integer: true }}
-        y={{ label: shown.title, log: shown.logarithmic && series.some(({ y }) => y.some((value) => value > 0)) }}
+        y={{
+          label: shown.title,
+          log: shown.logarithmic && series.some(({ y }) => y.some((value) => value > 0)),
+        }}
         level={shown.id === "m" ? CONVERGED_M : undefined}
         marker={engine.place.value ?? undefined}
       />

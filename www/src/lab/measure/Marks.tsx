@@ -12,7 +12,8 @@ import { bordersOf, type Line, sliceAt } from "./sampling.ts";
 function ProfileLine() {
   const [{ document }, line] = [useBench(), useLine()];
   const follow = (end: number) => () => ({
-    move: (point: Point) => document.setView({ profile: line.toSpliced(end, 2, ...point.map(Math.round)) as Line }),
+    move: (point: Point) =>
+      document.setView({ profile: line.toSpliced(end, 2, ...point.map(Math.round)) as Line }),
   });
   return (
     <>
@@ -32,7 +33,10 @@ function Regions({ only }: { only?: string }) {
     if (!labels || !summary) return "";
     const slice = sliceAt(labels.data, summary.plan.grid, z);
     const label = summary.regions.findIndex(({ name }) => name === only) + 1;
-    return bordersOf(only ? slice.map((value) => Number(label > 0 && value === label)) : slice, summary.plan.grid);
+    return bordersOf(
+      only ? slice.map((value) => Number(label > 0 && value === label)) : slice,
+      summary.plan.grid,
+    );
   }, [labels, summary, z, only]);
   return <Trace kind="faint" d={borders} />;
 }

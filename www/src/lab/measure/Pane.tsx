@@ -19,7 +19,14 @@ export function useTab(): (typeof TABS)[number]["value"] {
 
 export function Tabs() {
   const { document } = useBench();
-  return <Segmented label="Measure" value={useTab()} options={[...TABS]} onChange={(measure) => document.setView({ measure })} />;
+  return (
+    <Segmented
+      label="Measure"
+      value={useTab()}
+      options={[...TABS]}
+      onChange={(measure) => document.setView({ measure })}
+    />
+  );
 }
 
 /** A tab's controls, which stand beside the tabs, and its contents. */

@@ -24,12 +24,24 @@ export function Profile() {
   const layer = document.view.value.array === "attenuation" ? "attenuation" : "activity";
   const truth = useArray(layer === "activity" ? "truth" : layer);
   const along = (image: NdArray | undefined, style: Omit<Series, "x" | "y">) =>
-    image && grid ? [{ ...style, ...profileOf(sliceAt(image.data, grid, pointing.focus.value[2]), grid, line) }] : [];
+    image && grid
+      ? [{ ...style, ...profileOf(sliceAt(image.data, grid, pointing.focus.value[2]), grid, line) }]
+      : [];
   const runs = engine.tracks.value.flatMap((track, colour) =>
-    along(frameAt(track, engine.axis.value, engine.place.value)?.[layer], { label: track.status.label, colour }),
+    along(frameAt(track, engine.axis.value, engine.place.value)?.[layer], {
+      label: track.status.label,
+      colour,
+    }),
   );
   const end = (index: number) => (
-    <NumberField bare label={ENDS[index]} unit={"xy"[index % 2]} range={[-1e5, 1e5]} value={line[index]} onChange={(mm = 0) => document.setView({ profile: line.with(index, mm) as Line })} />
+    <NumberField
+      bare
+      label={ENDS[index]}
+      unit={"xy"[index % 2]}
+      range={[-1e5, 1e5]}
+      value={line[index]}
+      onChange={(mm = 0) => document.setView({ profile: line.with(index, mm) as Line })}
+    />
   );
   const series = [...along(truth, { label: "Truth", ...TRUTH }), ...runs];
   return (
@@ -46,7 +58,11 @@ export function Profile() {
       <PaneChart
         description={`The ${layer} along the line, for ${series.map(({ label }) => label).join(", ")}.`}
         series={series}
-        x={{ label: "Distance along the line (mm)", min: 0, max: series[0]?.x[series[0].x.length - 1] || undefined }}
+        x={{
+          label: "Distance along the line (mm)",
+          min: 0,
+          max: series[0]?.x[series[0].x.length - 1] || undefined,
+        }}
         y={{ label: layer === "activity" ? "Activity" : "μ (1/cm)" }}
       />
     </Pane>

@@ -20,15 +20,29 @@ export function Table() {
     ? columns.filter(({ name, region }) => region && name === chosen)
     : [columnOf("iteration"), columnOf("projections"), ...columns.filter(({ region }) => !region)];
   const rows = tracks.map((track) => rowAt(track, engine.axis.value, engine.place.value));
-  const options = [...regional.values()].map(({ name, title }) => ({ value: name, label: title, group: "By region" }));
+  const options = [...regional.values()].map(({ name, title }) => ({
+    value: name,
+    label: title,
+    group: "By region",
+  }));
   const text = (id: string, value?: number) =>
-    value !== undefined && (id === "objective" || id === "iteration") ? LONG.format(value) : formatNumber(value);
+    value !== undefined && (id === "objective" || id === "iteration")
+      ? LONG.format(value)
+      : formatNumber(value);
   return (
     <Pane
       controls={
         <>
-          <Select bare label="Figures" value={metric ? chosen : WHOLE} options={[{ value: WHOLE, label: "Whole image" }, ...options]} onChange={setChosen} />
-          <p class="help" title={metric?.help}>{metric?.help}</p>
+          <Select
+            bare
+            label="Figures"
+            value={metric ? chosen : WHOLE}
+            options={[{ value: WHOLE, label: "Whole image" }, ...options]}
+            onChange={setChosen}
+          />
+          <p class="help" title={metric?.help}>
+            {metric?.help}
+          </p>
         </>
       }
     >
@@ -49,8 +63,12 @@ export function Table() {
             <tbody>
               {lines.map(({ id, title, region, help }) => (
                 <tr key={id}>
-                  <th scope="row" title={help}>{region ?? title}</th>
-                  {rows.map((row) => <td>{text(id, row?.[id])}</td>)}
+                  <th scope="row" title={help}>
+                    {region ?? title}
+                  </th>
+                  {rows.map((row) => (
+                    <td>{text(id, row?.[id])}</td>
+                  ))}
                 </tr>
               ))}
             </tbody>

@@ -11,7 +11,15 @@ export interface Column extends MetricInfo {
 export function columnOf(id: string): Column {
   const [name, ...rest] = id.split(":");
   const known = core.value?.catalogue.metrics.find((metric) => metric.name === name);
-  return { name, title: name, help: "", logarithmic: false, ...known, id, region: rest.join(":") || undefined };
+  return {
+    name,
+    title: name,
+    help: "",
+    logarithmic: false,
+    ...known,
+    id,
+    region: rest.join(":") || undefined,
+  };
 }
 
 /** The figures of merit that any run has. */

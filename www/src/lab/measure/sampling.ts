@@ -14,34 +14,50 @@ export function usualLine({ shape, voxel_mm }: Grid): Line {
 }
 
 /** The transaxial slice nearest to `z` mm. */
-export function sliceAt(image: Float32Array, { shape: [slices, rows, columns], voxel_mm }: Grid, z: number): Float32Array {
+export function sliceAt(
+  image: Float32Array,
+  { shape: [slices, rows, columns], voxel_mm }: Grid,
+  z: number,
+): Float32Array {
   const slice = clamp(Math.round(z / voxel_mm[0] + (slices - 1) / 2), 0, slices - 1);
   return image.subarray(slice * rows * columns, (slice + 1) * rows * columns);
 }
 
 /** A slice's values, interpolated twice in every voxel, against the distance along a line. */
-export function profileOf(slice: Float32Array, { shape: [, rows, columns], voxel_mm }: Grid, [x0, y0, x1, y1]: Line) {
+export function profileOf(
+  slice: Float32Array,
+  { shape: [, rows, columns], voxel_mm }: Grid,
+  [x0, y0, x1, y1]: Line,
+) {
   const length = Math.hypot(x1 - x0, y1 - y0);
   const steps = clamp(Math.ceil((2 * length) / Math.min(voxel_mm[1], voxel_mm[2])), 1, MOST_SAMPLES);
   const shares = Array.from({ length: steps + 1 }, (_, step) => step / steps);
-  const voxel = (row: number, column: number) => (column >= 0 && column < columns && slice[row * columns + column]) || 0;
+  const voxel = (row: number, column: number) =>
+    (column >= 0 && column < columns && slice[row * columns + column]) || 0;
   function sample(share: number): number {
     const across = (x0 + share * (x1 - x0)) / voxel_mm[2] + (columns - 1) / 2;
     const down = (y0 + share * (y1 - y0)) / voxel_mm[1] + (rows - 1) / 2;
     const [column, row] = [Math.floor(across), Math.floor(down)];
-    const along = (at: number) => voxel(at, column) + (across - column) * (voxel(at, column + 1) - voxel(at, column));
+    const along = (at: number) =>
+      voxel(at, column) + (across - column) * (voxel(at, column + 1) - voxel(at, column));
     return along(row) + (down - row) * (along(row + 1) - along(row));
   }
   return { x: shares.map((share) => share * length), y: shares.map(sample) };
 }
 
 /** An SVG path, in mm, along every edge between voxels of different labels. */
-export function bordersOf(labels: Float32Array, { shape: [, rows, columns], voxel_mm: [, height, width] }: Grid): string {
-  const label = (row: number, column: number) => (column >= 0 && column < columns && labels[row * columns + column]) || 0;
+export function bordersOf(
+  labels: Float32Array,
+  { shape: [, rows, columns], voxel_mm: [, height, width] }: Grid,
+): string {
+  const label = (row: number, column: number) =>
+    (column >= 0 && column < columns && labels[row * columns + column]) || 0;
   let path = "";
   for (let row = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
-      const [left, above] = [label(row, column - 1), label(row - 1, column)].map((other) => other !== label(row, column));
+      const [left, above] = [label(row, column - 1), label(row - 1, column)].map(
+        (other) => other !== label(row, column),
+      );
       if (!left && !above) continue;
       const corner = `M${(column - columns / 2) * width} ${(row - rows / 2) * height}`;
       path += (left ? `${corner}v${height}` : "") + (above ? `${corner}h${width}` : "");
