@@ -1,0 +1,3 @@
+import "./prose.css";
+
+export { type Addresses, Markdown } from "./Markdown.tsx";
