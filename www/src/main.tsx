@@ -5,7 +5,11 @@ import "./styles/blocks.css";
 import { render } from "preact";
 import { followAddress } from "./app/address.ts";
 import { App } from "./app/App.tsx";
+import { onDrop } from "./app/drops.ts";
+import { claimCourseFile } from "./course/drops.ts";
 import { installOffline } from "./hosting/offline.ts";
+
+onDrop(claimCourseFile);
 
 void installOffline().then(() => {
   followAddress();

@@ -11,7 +11,10 @@ import "./app.css";
 
 type Page = ComponentType<{ path: string }>;
 
-const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {};
+const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {
+  lessons: () => import("../course/view/CoursePage.tsx").then((module) => module.CoursePage),
+  manual: () => import("../manual/ManualPage.tsx").then((module) => module.ManualPage),
+};
 
 function CurrentPage({ page, path }: { page: PageName; path: string }) {
   const [loaded, setLoaded] = useState<{ Page?: Page; error?: Error }>({});

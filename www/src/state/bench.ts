@@ -13,7 +13,8 @@ import { readView } from "./view.ts";
 const MUCH_WORK = 1.2e11;
 const MUCH_MEMORY = 600 << 20;
 
-const isHuge = (plan: Plan) => plan.work > MUCH_WORK || plan.memory_bytes > MUCH_MEMORY;
+export const isHuge = (plan: Pick<Plan, "work" | "memory_bytes">) =>
+  plan.work > MUCH_WORK || plan.memory_bytes > MUCH_MEMORY;
 
 export class Bench {
   readonly document = new Document({ experiment: {}, files: {} });

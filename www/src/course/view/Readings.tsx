@@ -1,0 +1,66 @@
+/** A task's checks in words, each beside the figure that the run gave. */
+import { Check as Tick, CircleDashed, X } from "lucide-preact";
+import { core } from "../../app/core.ts";
+import { formatNumber } from "../../ui/index.ts";
+import type { Check, Comparison, Quantity, Term } from "../format/check.ts";
+import { sameName } from "../format/settings.ts";
+import type { Reading } from "../marking/judge.ts";
+
+function quantityText(quantity: Quantity, withRun = true): string {
+  if ("control" in quantity) return quantity.control.label;
+  const [metric, region] = quantity.column.split(/:(.*)/);
+  const title = core.value?.catalogue.metrics.find(({ name }) => sameName(name, metric))?.title ?? metric;
+  return `${title}${region ? ` in ${region.replaceAll("-", " ")}` : ""}${withRun ? ` of ${quantity.run}` : ""}`;
+}
+
+function termText({ factor, quantity }: Term, subject: Quantity, value?: number): string {
+  if (!quantity) return factor < 1e5 ? String(factor) : formatNumber(factor);
+  const alike = "run" in quantity && "run" in subject && quantity.column === subject.column;
+  const name = alike ? `that of ${quantity.run}` : quantityText(quantity);
+  return `${factor === 1 ? "" : `${factor} × `}${name}${value === undefined ? "" : ` (${formatNumber(value)})`}`;
+}
+
+function boundsText({ quantity, bounds }: Comparison, values: (number | undefined)[] = []): string {
+  return bounds
+    .map(({ relation, term }, index) => `${relation}\u00a0${termText(term, quantity, values[index])}`)
+    .join(" and ");
+}
+
+function whenText({ quantity, when }: Check): string {
+  if (!when) return "";
+  const sameRun = "run" in quantity && "run" in when.quantity && quantity.run === when.quantity.run;
+  return `, once ${quantityText(when.quantity, !sameRun)} ${boundsText(when)}`;
+}
+
+/** With more digits where three would make it look equal to a bound that it misses. */
+function valueText({ value, bounds, check }: Reading): string {
+  if (value === undefined) return check.when ? "not reached" : "none";
+  const blurred = bounds.some((bound) => bound !== value && formatNumber(bound) === formatNumber(value));
+  return blurred ? String(+value.toPrecision(5)) : formatNumber(value);
+}
+
+/** Without `readings`, the run is still going. */
+export function Readings({ checks, readings }: { checks: Check[]; readings?: Reading[] }) {
+  return (
+    <ul class="readings">
+      {checks.map((check, index) => {
+        const reading = readings?.[index];
+        const [Icon, state] = !reading
+          ? [CircleDashed, "waiting"]
+          : reading.met
+            ? [Tick, "met"]
+            : [X, "not met"];
+        return (
+          <li data-state={state}>
+            <Icon size={16} role="img" aria-label={state} />
+            <span>
+              {quantityText(check.quantity)} {boundsText(check, reading?.bounds)}
+              {whenText(check)}
+            </span>
+            <b>{reading ? valueText(reading) : "…"}</b>
+          </li>
+        );
+      })}
+    </ul>
+  );
+}
