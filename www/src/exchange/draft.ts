@@ -43,6 +43,10 @@ export function holder({ entries }: Draft, ...roles: Entry["role"][]): Entry | u
 export const leadingImage = (draft: Draft) => holder(draft, ...IMAGE_ROLES);
 export const leadingSinogram = (draft: Draft) => holder(draft, "prompts", "transmission", ...DATA_ROLES);
 
+function withoutBlanks<T>(answers: T): T {
+  return JSON.parse(JSON.stringify(answers)) as T;
+}
+
 function usualSize(side: number): number {
   return Number((USUAL_WIDTH_MM / side).toPrecision(2));
 }
@@ -105,20 +109,31 @@ export function scanOf(draft: Draft) {
   const guess: ScannerSpec = header
     ? { radial_mm: header.radial_mm ? undefined : usualSize(bins) }
     : { radial_mm: usualSize(bins), centre_bin: (bins - 1) / 2, first_view_deg: 0 };
-  const scanner = { ...guess, ...draft.scan.scanner };
+  const scanner = { ...guess, ...withoutBlanks(draft.scan.scanner ?? {}) };
   if (!header)
     scanner.tof = axes.includes("tof") ? { ...USUAL_TOF, ...scanner.tof, bins: size("tof") } : undefined;
   const isOblique = header?.segments?.some(([least, greatest]) => least !== 0 || greatest !== 0) ?? false;
   const directPlanes = isOblique ? 2 * (header?.rings ?? 1) - 1 : size("plane");
   const plane = Math.min(draft.scan.plane ?? Math.floor(directPlanes / 2), directPlanes - 1);
   const planes = size("plane") > 1 ? (draft.scan.planes ?? "all") : "all";
-  return { ...draft.scan, entry, header, axes, size, scanner, directPlanes, plane, planes };
+  return {
+    ...draft.scan,
+    given: draft.scan.scanner,
+    entry,
+    header,
+    axes,
+    size,
+    scanner,
+    directPlanes,
+    plane,
+    planes,
+  };
 }
 
 export type Scan = NonNullable<ReturnType<typeof scanOf>>;
 
 function shortest(options: FileOptions): FileRef {
-  const said = JSON.parse(JSON.stringify(options)) as FileOptions;
+  const said = withoutBlanks(options);
   return Object.keys(said).length === 1 ? said.file : said;
 }
 
@@ -132,7 +147,11 @@ function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
     const model = modelOf(draft, entry);
     const isBare = entry.contents?.kind === "array";
     const layout = isBare &&
-      model.contents?.kind === "array" && { axes: imageAxes(model), voxel_mm: voxelSize(model) };
+      model.contents?.kind === "array" && {
+        axes: imageAxes(model),
+        flip: model.image.flip,
+        voxel_mm: voxelSize(model),
+      };
     // Images with positions of their own are cut wherever the leading one is.
     const inStep =
       leading &&
@@ -177,7 +196,7 @@ function scannerOf({ scanner, anticlockwise, header, size }: Scan): ScannerSpec 
  * Anything else joins the files that `current` already has.
  */
 export function experimentOf(draft: Draft, current: Experiment): Experiment {
-  const { runs, acquisition, convergence } = current;
+  const { runs, acquisition } = current;
   const scan = scanOf(draft);
   const image = leadingImage(draft);
   const phantom = image && phantomOf(draft, scan ? false : !draft.wholeVolume);
@@ -191,5 +210,17 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
     return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
   }
   const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
-  return { version: 1, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, convergence, runs };
+  return { version: 1, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, runs };
+}
+
+/** A quick 2-D experiment that shows what the answers lead to. */
+export function previewOf(draft: Draft, current: Experiment): Experiment {
+  const planes = draft.scan.planes === "one" ? "one" : "sum";
+  const flat = { ...draft, wholeVolume: false, scan: { ...draft.scan, planes } } as const;
+  const { grid, scanner, phantom, data } = experimentOf(flat, current);
+  if (!data) return { grid, scanner: { views: 1 }, phantom, acquisition: { noise: false } };
+  const runs = [{ label: "fbp", algorithm: { name: "fbp" } }];
+  return holder(draft, "prompts", "transmission")
+    ? { scanner, data, runs }
+    : { grid, scanner, phantom, data, runs };
 }

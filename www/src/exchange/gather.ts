@@ -4,6 +4,7 @@ import { baseName } from "./references.ts";
 
 /** Files by their paths within what was dropped. */
 type Picked = Map<string, File>;
+export type Pickable = FileSystemEntry | File;
 
 export function refusal(subject: string, problem: string): PetlabError {
   return new PetlabError(subject, `${subject}: ${problem}`);
@@ -37,7 +38,7 @@ async function children(folder: FileSystemDirectoryEntry): Promise<FileSystemEnt
   }
 }
 
-async function walk(entry: FileSystemEntry | File, picked: Picked, limits: Limits): Promise<void> {
+async function walk(entry: Pickable, picked: Picked, limits: Limits): Promise<void> {
   checkSize(entry.name, picked.size + 1, 0, limits);
   if (entry instanceof File) {
     picked.set(entry.webkitRelativePath || entry.name, entry);
@@ -49,9 +50,13 @@ async function walk(entry: FileSystemEntry | File, picked: Picked, limits: Limit
   }
 }
 
-export async function gather(entries: (FileSystemEntry | File)[], limits: Limits): Promise<Files> {
+export async function pick(entries: Pickable[], limits: Limits): Promise<Picked> {
   const picked: Picked = new Map();
   for (const entry of entries) await walk(entry, picked, limits);
+  return picked;
+}
+
+export async function gather(picked: Picked, limits: Limits): Promise<Files> {
   const wanted = [...picked].filter(([name]) => !isClutter(name));
   let bytes = 0;
   for (const [name, file] of wanted) checkSize(name, 0, (bytes += file.size), limits);

@@ -1,5 +1,5 @@
 /** Which files an experiment needs. */
-import type { Experiment, FileOptions, FileRef, Files } from "../lib/index.ts";
+import type { Experiment, FileRef, Files } from "../lib/index.ts";
 import { decodeText } from "./text.ts";
 
 export const IMAGE_ROLES = ["activity", "attenuation", "anatomy"] as const;
@@ -14,14 +14,10 @@ export function baseName(path: string): string {
   return path.split(/[/\\]/).at(-1) ?? path;
 }
 
-export function optionsOf(file: FileRef): FileOptions {
-  return typeof file === "string" ? { file } : file;
-}
-
-/** The files and folders that an experiment names. It may not have been checked yet. */
+/** The files and folders that an experiment names. */
 export function namedBy({ phantom, data }: Experiment): string[] {
   const refs = [...IMAGE_ROLES.map((role) => phantom?.[role]), ...DATA_ROLES.map((role) => data?.[role])];
-  const names = refs.map((ref) => ref && optionsOf(ref).file).filter((name) => typeof name === "string");
+  const names = refs.flatMap((ref) => (typeof ref === "object" ? ref.file : (ref ?? [])));
   return [...new Set(names.map((name) => name.replace(/^\.\/|\/$/g, "")))];
 }
 
@@ -49,4 +45,27 @@ export function neededBy(experiment: Experiment, files: Files): Files {
 
 export function missingFrom(experiment: Experiment, files: Files): string[] {
   return namedBy(experiment).filter((name) => partsOf(name, files).length === 0);
+}
+
+/** Points each name at the file or folder that ends as it does, since people drop files without their folders. */
+export function relink(given: Experiment, files: Files): Experiment {
+  const experiment = structuredClone(given);
+  const paths = Object.keys(files).flatMap((name) =>
+    name.split("/").map((_, n, all) => all.slice(0, n + 1).join("/")),
+  );
+  const find = (name: string) => {
+    const steps = name.split(/[/\\]/).filter(Boolean);
+    const endings = steps.map((_, n) => `/${steps.slice(n).join("/")}`);
+    const found = endings.map((ending) => paths.find((path) => `/${path}`.endsWith(ending)));
+    return paths.includes(name) ? name : (found.find(Boolean) ?? name);
+  };
+  const mend = <Role extends string>(owner: Partial<Record<Role, FileRef>> = {}, roles: readonly Role[]) => {
+    for (const role of roles) {
+      const ref: FileRef | undefined = owner[role];
+      if (ref) owner[role] = typeof ref === "string" ? find(ref) : { ...ref, file: find(ref.file) };
+    }
+  };
+  mend(experiment.phantom, IMAGE_ROLES);
+  mend(experiment.data, DATA_ROLES);
+  return experiment;
 }

@@ -1,0 +1,119 @@
+/** Asks what opened files cannot say, beside a picture of what the answers lead to. */
+import { useState } from "preact/hooks";
+import { notify, report } from "../app/notices.ts";
+import { type Experiment, type Files, type Lab, PetlabError } from "../lib/index.ts";
+import { mainBench } from "../state/bench.ts";
+import { Button, Callout, Dialog } from "../ui/index.ts";
+import { type Draft, experimentOf, holder, previewOf, scanOf } from "./draft.ts";
+import { decode, type Entry } from "./entry.ts";
+import { EntryCard } from "./EntryCard.tsx";
+import { ImageForm } from "./ImageForm.tsx";
+import { Preview, usePreview } from "./Preview.tsx";
+import { ScanForm } from "./ScanForm.tsx";
+
+interface ImportProps {
+  lab: Lab;
+  first: Draft;
+  onOpen: (experiment: Experiment, files: Files) => Promise<void>;
+  onClose: () => void;
+}
+
+/** They suit any data. */
+const PLAIN_RUNS = [
+  { algorithm: { name: "mlem" } },
+  { algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
+];
+
+/** What must be said before there is anything to show. */
+function lack(draft: Draft, current: Experiment): string | undefined {
+  const has = (role: Entry["role"]) => Boolean(holder(draft, role));
+  if (!draft.entries.some((entry) => entry.contents))
+    return "There is nothing to show until a file can be read.";
+  if (!draft.entries.some((entry) => has(entry.role) && entry.role !== "none"))
+    return "Say what a file is used as.";
+  if (has("blank") !== has("transmission"))
+    return "A blank and a transmission scan go together. Open both at once.";
+  if (scanOf(draft) && !has("prompts") && !has("transmission") && !current.data) {
+    return "One of the sinograms must be the prompts.";
+  }
+}
+
+export function ImportDialog({ lab, first, onOpen, onClose }: ImportProps) {
+  const [draft, setDraft] = useState(first);
+  const [job] = useState(() => mainBench.document.job.peek());
+  const [files] = useState(() => ({ ...job.files, ...first.files }));
+  const [failure, setFailure] = useState<{ draft: Draft; message: string }>();
+  const lacking = lack(draft, job.experiment);
+  const preview = usePreview(lab, lacking ? undefined : previewOf(draft, job.experiment), files);
+  const scan = scanOf(draft);
+
+  /** A role has one holder, so taking it frees the other. */
+  function replace(index: number, entry: Entry) {
+    const freed = (other: Entry) => (other.role === entry.role ? { ...other, role: "none" as const } : other);
+    setDraft((now) => ({
+      ...now,
+      entries: now.entries.map((other, at) => (at === index ? entry : freed(other))),
+    }));
+  }
+
+  async function open() {
+    const experiment = experimentOf(draft, job.experiment);
+    const withPlainRuns = () => onOpen({ ...experiment, runs: PLAIN_RUNS }, files);
+    try {
+      await (experiment.runs?.length ? onOpen(experiment, files) : withPlainRuns());
+    } catch (error) {
+      if (!(error instanceof PetlabError && error.subject.startsWith("runs"))) throw error;
+      await withPlainRuns();
+      notify(`The runs were replaced, since they do not suit these files. ${error.message}`);
+    }
+    onClose();
+  }
+
+  const actions = (
+    <>
+      <Button onClick={onClose}>Cancel</Button>
+      <Button
+        kind="primary"
+        disabled={Boolean(lacking ?? preview?.error) || !preview}
+        onClick={() => open().catch(({ message }: Error) => setFailure({ draft, message }))}
+      >
+        Open in the lab
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title="Open your own data" size="wide" onClose={onClose} actions={actions}>
+      <div class="import">
+        <div class="stack">
+          {draft.entries.map((entry, index) => (
+            <EntryCard
+              key={index}
+              entry={entry}
+              onChange={(changed) => replace(index, changed)}
+              onReread={(file) =>
+                decode(lab, files, { ...entry, file }).then((read) => replace(index, read), report)
+              }
+            >
+              <ImageForm
+                draft={draft}
+                entry={entry}
+                onEntry={(changed) => replace(index, changed)}
+                onDraft={setDraft}
+              />
+            </EntryCard>
+          ))}
+          {scan && (
+            <ScanForm
+              scan={scan}
+              onChange={(change) => setDraft({ ...draft, scan: { ...draft.scan, ...change } })}
+            />
+          )}
+        </div>
+        <div class="stack import-preview">
+          {failure?.draft === draft && <Callout kind="error">{failure.message}</Callout>}
+          {lacking ? <Callout>{lacking}</Callout> : <Preview result={preview} />}
+        </div>
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,60 @@
+/** The page's ways in and out. All that lies behind them loads when it is first used. */
+import { Download, FolderOpen } from "lucide-preact";
+import { useEffect, useState } from "preact/hooks";
+import { report } from "../app/notices.ts";
+import { Button } from "../ui/index.ts";
+import "./drop.css";
+
+const opening = () => import("./open.tsx");
+
+export function OpenButton() {
+  return (
+    <Button
+      kind="quiet"
+      icon={FolderOpen}
+      onClick={() =>
+        opening()
+          .then(({ showOpen }) => showOpen())
+          .catch(report)
+      }
+    >
+      Open
+    </Button>
+  );
+}
+
+export function ExportButton() {
+  const show = () => import("./ExportDialog.tsx").then(({ showExport }) => showExport()).catch(report);
+  return (
+    <Button kind="quiet" icon={Download} onClick={show}>
+      Export
+    </Button>
+  );
+}
+
+/** Takes files dropped anywhere on the window. */
+export function DropTarget() {
+  const [over, setOver] = useState(false);
+  useEffect(() => {
+    function handle(event: DragEvent) {
+      if (!event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      setOver(event.type === "dragover" || (event.type === "dragleave" && event.relatedTarget !== null));
+      if (event.type !== "drop") return;
+      // A drop's entries can be taken only while its event lasts.
+      const items = [...event.dataTransfer.items];
+      const entries = items.flatMap((item) => item.webkitGetAsEntry() ?? item.getAsFile() ?? []);
+      opening()
+        .then(({ openFiles }) => openFiles(entries))
+        .catch(report);
+    }
+    const listening = new AbortController();
+    for (const type of ["dragover", "dragleave", "drop"] as const) addEventListener(type, handle, listening);
+    return () => listening.abort();
+  }, []);
+  return over ? (
+    <div class="drop-target">
+      <p>Drop images, sinograms, a DICOM folder or an experiment</p>
+    </div>
+  ) : null;
+}

@@ -1,0 +1,105 @@
+/** Decides what opened files are: an experiment, its missing files, or data to preview. */
+import { showDialog } from "../app/dialogs.ts";
+import { getLab } from "../app/core.ts";
+import { offerDrop } from "../app/drops.ts";
+import { announce } from "../app/notices.ts";
+import { navigate, route } from "../app/router.ts";
+import type { Experiment, Files, Lab } from "../lib/index.ts";
+import { mainBench } from "../state/bench.ts";
+import { unpackAll } from "./archive.ts";
+import { gatherSlices, MOST_ENTRIES, namesIn, survey } from "./entry.ts";
+import { gather, type Pickable, pick, refusal } from "./gather.ts";
+import { ImportDialog } from "./ImportDialog.tsx";
+import { OpenDialog, type OpenState } from "./OpenDialog.tsx";
+import { baseName, missingFrom, neededBy, relink } from "./references.ts";
+import "./exchange.css";
+
+/** An experiment that waits for its files while the dialog asks for them. */
+let waiting: { experiment: Experiment; files: Files } | undefined;
+/** Goes up with each opening and closing, so that a slow opening gives way. */
+let turn = 0;
+
+function show(state: OpenState): () => void {
+  let close = () => {};
+  showDialog((closeDialog) => {
+    close = () => {
+      [waiting, turn] = [undefined, turn + 1];
+      closeDialog();
+    };
+    const missing = waiting && missingFrom(waiting.experiment, waiting.files);
+    return <OpenDialog {...state} missing={missing} onPick={openFiles} onClose={close} />;
+  });
+  return close;
+}
+
+export function showOpen(): void {
+  waiting = undefined;
+  show({});
+}
+
+async function moveTo(experiment: Experiment, files: Files): Promise<void> {
+  await mainBench.open(experiment, neededBy(experiment, files));
+  if (route.peek().page !== "lab") navigate("lab");
+  announce("The files are open in the lab.");
+}
+
+/** Opens an experiment in the lab, or asks for the files that it lacks. Says whether it opened. */
+export async function openExperiment(given: Experiment, files: Files): Promise<boolean> {
+  const experiment = relink(given, files);
+  if (missingFrom(experiment, files).length === 0) return moveTo(experiment, files).then(() => true);
+  waiting = { experiment, files };
+  show({});
+  return false;
+}
+
+/** JSON beside images may be another program's notes, and is then passed over. */
+async function experimentIn(lab: Lab, files: Files): Promise<Experiment | undefined> {
+  const names = Object.keys(files);
+  const json = names.filter((name) => /\.json$/i.test(name));
+  const certain = json.find(
+    (name) => names.length === 1 || baseName(name).toLowerCase() === "experiment.json",
+  );
+  for (const name of certain ? [certain] : json.slice(0, MOST_ENTRIES)) {
+    try {
+      return await lab.parse(files[name]);
+    } catch (error) {
+      if (certain) throw refusal(baseName(name), (error as Error).message.replace(/^experiment: /, ""));
+    }
+  }
+}
+
+async function preview(lab: Lab, given: Files) {
+  const files = gatherSlices(given);
+  const names = namesIn(files).filter((name) => !/\.json$/i.test(name));
+  if (names.length === 0)
+    throw new Error("There is no image, sinogram or experiment here. Choose other files.");
+  if (names.length > MOST_ENTRIES) {
+    throw new Error(`These are ${names.length} separate files. Open at most ${MOST_ENTRIES} at a time.`);
+  }
+  return { files, entries: await survey(lab, files, names), scan: {} };
+}
+
+export async function openFiles(given: Pickable[]): Promise<void> {
+  const mine = ++turn;
+  try {
+    const lab = await getLab();
+    const { limits } = lab.catalogue;
+    const picked = await pick(given, limits);
+    if (picked.size === 1 && (await offerDrop([...picked.values()][0]))) return show({})();
+    const close = show({ busy: true });
+    const files = unpackAll(await gather(picked, limits), limits);
+    const experiment = (await experimentIn(lab, files)) ?? waiting?.experiment;
+    if (mine !== turn) return;
+    if (experiment) {
+      if (await openExperiment(experiment, { ...waiting?.files, ...files })) close();
+      return;
+    }
+    const draft = await preview(lab, files);
+    if (mine !== turn) return;
+    showDialog((onClose) => (
+      <ImportDialog key={mine} lab={lab} first={draft} onOpen={moveTo} onClose={onClose} />
+    ));
+  } catch (error) {
+    if (mine === turn) show({ error: (error as Error).message });
+  }
+}
