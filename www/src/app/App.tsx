@@ -1,5 +1,6 @@
 import type { ComponentType } from "preact";
 import { useEffect, useErrorBoundary, useState } from "preact/hooks";
+import { DropTarget } from "../exchange/index.tsx";
 import { LabPage } from "../lab/LabPage.tsx";
 import { Button, Callout, ProgressBar } from "../ui/index.ts";
 import { startFailure } from "./address.ts";
@@ -54,6 +55,7 @@ export function App() {
         <CurrentPage key={route.value.page} {...route.value} />
       </main>
       {openDialog.value}
+      <DropTarget />
       <Toasts />
     </>
   );

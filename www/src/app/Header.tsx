@@ -1,4 +1,5 @@
 import { Cpu, ExternalLink, SunMoon } from "lucide-preact";
+import { ExportButton, OpenButton } from "../exchange/index.tsx";
 import { mainBench } from "../state/bench.ts";
 import { Button, plural } from "../ui/index.ts";
 import { coreInfo } from "./core.ts";
@@ -36,6 +37,8 @@ export function Header() {
         </nav>
       )}
       <div class="site-actions">
+        {!embedded && <OpenButton />}
+        {!embedded && <ExportButton />}
         {embedded && (
           <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />
         )}

@@ -18,9 +18,10 @@ import "./exchange.css";
 let waiting: { experiment: Experiment; files: Files } | undefined;
 /** Goes up with each opening and closing, so that a slow opening gives way. */
 let turn = 0;
+/** Closes the dialog, if it is still the one on show. */
+let close = () => {};
 
-function show(state: OpenState): () => void {
-  let close = () => {};
+function show(state: OpenState): void {
   showDialog((closeDialog) => {
     close = () => {
       [waiting, turn] = [undefined, turn + 1];
@@ -29,7 +30,6 @@ function show(state: OpenState): () => void {
     const missing = waiting && missingFrom(waiting.experiment, waiting.files);
     return <OpenDialog {...state} missing={missing} onPick={openFiles} onClose={close} />;
   });
-  return close;
 }
 
 export function showOpen(): void {
@@ -85,8 +85,8 @@ export async function openFiles(given: Pickable[]): Promise<void> {
     const lab = await getLab();
     const { limits } = lab.catalogue;
     const picked = await pick(given, limits);
-    if (picked.size === 1 && (await offerDrop([...picked.values()][0]))) return show({})();
-    const close = show({ busy: true });
+    if (picked.size === 1 && (await offerDrop([...picked.values()][0]))) return close();
+    show({ busy: true });
     const files = unpackAll(await gather(picked, limits), limits);
     const experiment = (await experimentIn(lab, files)) ?? waiting?.experiment;
     if (mine !== turn) return;
