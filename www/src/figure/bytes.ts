@@ -1,0 +1,36 @@
+import { refuse } from "./checks.ts";
+
+/** Few enough for the arguments of one call. */
+const CHUNK = 1 << 13;
+
+export function toBase64(bytes: Uint8Array): string {
+  let binary = "";
+  for (let at = 0; at < bytes.length; at += CHUNK) binary += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
+  return btoa(binary);
+}
+
+export function fromBase64(text: string, name: string): Uint8Array {
+  let binary: string;
+  try {
+    binary = atob(text);
+  } catch {
+    refuse(name, "the copy within the figure is damaged. Open the figure as it was exported.");
+  }
+  return new Uint8Array(binary.length).map((_, at) => binary.charCodeAt(at));
+}
+
+export function concatenate(parts: ArrayLike<number>[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export async function sha256(bytes: Uint8Array): Promise<string> {
+  if (!crypto.subtle) throw new Error("Browsers compute hashes only on secure pages. Open this one by https.");
+  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as BufferSource));
+  return [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+}
