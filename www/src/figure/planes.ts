@@ -1,0 +1,51 @@
+/** Cuts and lines through arrays. */
+import type { Section } from "./layout.ts";
+import type { Loaded } from "./results.ts";
+
+export interface Plane {
+  values: Float32Array;
+  width: number;
+  height: number;
+  /** The width and height of a pixel. A sinogram has none. */
+  pixelMm?: [number, number];
+}
+
+export function cut({ data, shape, facts, voxelMm }: Loaded, section: Section = "transaxial", slice?: number): Plane {
+  const [depth, height, width] = [1, ...shape].slice(-3);
+  if (facts.kind !== "image") return { values: data, width, height };
+  const [z, y, x] = [depth, height, width].map((size, axis) => ({ size, stride: [width * height, width, 1][axis], mm: voxelMm[axis] }));
+  const axes = { transaxial: [z, y, x], coronal: [y, z, x], sagittal: [x, z, y] };
+  const [through, down, across] = axes[depth > 1 ? section : "transaxial"];
+  const start = Math.min(slice ?? through.size >> 1, through.size - 1) * through.stride;
+  const values = new Float32Array(down.size * across.size).map(
+    (_, at) => data[start + Math.floor(at / across.size) * down.stride + (at % across.size) * across.stride],
+  );
+  return { values, width: across.size, height: down.size, pixelMm: [across.mm, down.mm] };
+}
+
+export function subtract(plane: Plane, other: Plane): Plane {
+  if (plane.width !== other.width || plane.height !== other.height) {
+    throw new Error("Images of different sizes cannot be subtracted. Choose another to subtract.");
+  }
+  return { ...plane, values: plane.values.map((value, at) => value - other.values[at]) };
+}
+
+/** Bilinear samples a pixel apart, by distance in mm. Only exactly rounded arithmetic is used, so every browser agrees. */
+export function profile({ values, width, height, pixelMm }: Plane, from?: [number, number], to?: [number, number]) {
+  if (!pixelMm) throw new Error("A profile runs through images, not sinograms. Choose an image.");
+  const MOST_STEPS = 4096;
+  const edge = ((width - 1) / 2) * pixelMm[0];
+  const [[x0, y0], [x1, y1]] = [from ?? [-edge, 0], to ?? [edge, 0]];
+  const length = Math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0));
+  const steps = Math.max(1, Math.min(MOST_STEPS, Math.round(length / Math.min(...pixelMm))));
+  const pixel = (i: number, j: number) => (i >= 0 && i < width && j >= 0 && j < height ? values[j * width + i] : 0);
+  const fractions = Array.from({ length: steps + 1 }, (_, step) => step / steps);
+  const sample = (along: number) => {
+    const u = (x0 + along * (x1 - x0)) / pixelMm[0] + (width - 1) / 2;
+    const v = (y0 + along * (y1 - y0)) / pixelMm[1] + (height - 1) / 2;
+    const [i, j] = [Math.floor(u), Math.floor(v)];
+    const row = (at: number) => pixel(i, at) + (u - i) * (pixel(i + 1, at) - pixel(i, at));
+    return row(j) + (v - j) * (row(j + 1) - row(j));
+  };
+  return { x: fractions.map((along) => along * length), y: fractions.map(sample) };
+}
