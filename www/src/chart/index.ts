@@ -1,4 +1,5 @@
-export { type Axis, formatNumber } from "./axis.ts";
+export { type Axis, formatNumber, ruler } from "./axis.ts";
 export { Chart } from "./Chart.tsx";
 export { Plot } from "./Plot.tsx";
-export { type Series, seriesColour, seriesDash } from "./series.ts";
+export { round, type Series, seriesColour, seriesDash } from "./series.ts";
+export { fitText, textWidth, wrapText } from "./text.ts";

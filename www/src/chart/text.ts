@@ -17,8 +17,9 @@ export function textWidth(text: string, size: number): number {
   return ems * size;
 }
 
-/** Cuts a text that is too wide, with an ellipsis. */
-export function fitText(text: string, size: number, width: number): string {
+/** Cuts a text that is too wide, with an ellipsis, and blanks the characters that XML forbids. */
+export function fitText(given: string, size: number, width: number): string {
+  const text = given.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ");
   if (textWidth(text, size) <= width) return text;
   let [kept, used] = ["", size];
   for (const character of text) {
@@ -32,10 +33,11 @@ export function fitText(text: string, size: number, width: number): string {
 /** Breaks a text into lines at its spaces. */
 export function wrapText(text: string, size: number, width: number): string[] {
   const lines: string[] = [];
-  for (const word of text.split(/\s+/).filter(Boolean)) {
+  for (const whole of text.split(/[ \t\r\n]+/).filter(Boolean)) {
+    const word = fitText(whole, size, width);
     const longer = `${lines.at(-1)} ${word}`;
     if (lines.length > 0 && textWidth(longer, size) <= width) lines[lines.length - 1] = longer;
-    else lines.push(fitText(word, size, width));
+    else lines.push(word);
   }
   return lines;
 }

@@ -53,7 +53,7 @@ export async function profileContent(panel: ProfilePanel, results: Results, runC
   const series = panel.images.map(({ run }, at) => ({
     label: labels[at],
     ...(oneEach && (run === undefined ? { colour: GREY, dash: 0 } : { colour: runColour(run) })),
-    ...(loaded[at] ? profile(cut(loaded[at], "transaxial", panel.slice), panel.from_mm, panel.to_mm) : { x: [], y: [] }),
+    ...(loaded[at] ? profile(cut(loaded[at], "transaxial", panel.slice), panel) : { x: [], y: [] }),
   }));
   const length = Math.max(0, ...series.map(({ x }) => x.at(-1) ?? 0));
   return { kind: "chart", series, x: { label: "Distance (mm)", max: length || undefined }, y: { label: quantityOf(loaded) } };

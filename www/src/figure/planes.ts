@@ -1,5 +1,5 @@
 /** Cuts and lines through arrays. */
-import type { Section } from "./layout.ts";
+import type { ProfilePanel, Section } from "./layout.ts";
 import type { Loaded } from "./results.ts";
 
 export interface Plane {
@@ -30,12 +30,17 @@ export function subtract(plane: Plane, other: Plane): Plane {
   return { ...plane, values: plane.values.map((value, at) => value - other.values[at]) };
 }
 
+export function profileEnds({ width, pixelMm }: Plane, { from_mm, to_mm }: ProfilePanel) {
+  const edge = ((width - 1) / 2) * (pixelMm?.[0] ?? 1);
+  return [from_mm ?? [-edge, 0], to_mm ?? [edge, 0]];
+}
+
 /** Bilinear samples a pixel apart, by distance in mm. Only exactly rounded arithmetic is used, so every browser agrees. */
-export function profile({ values, width, height, pixelMm }: Plane, from?: [number, number], to?: [number, number]) {
+export function profile(plane: Plane, panel: ProfilePanel) {
+  const { values, width, height, pixelMm } = plane;
   if (!pixelMm) throw new Error("A profile runs through images, not sinograms. Choose an image.");
   const MOST_STEPS = 4096;
-  const edge = ((width - 1) / 2) * pixelMm[0];
-  const [[x0, y0], [x1, y1]] = [from ?? [-edge, 0], to ?? [edge, 0]];
+  const [[x0, y0], [x1, y1]] = profileEnds(plane, panel);
   const length = Math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0));
   const steps = Math.max(1, Math.min(MOST_STEPS, Math.round(length / Math.min(...pixelMm))));
   const pixel = (i: number, j: number) => (i >= 0 && i < width && j >= 0 && j < height ? values[j * width + i] : 0);

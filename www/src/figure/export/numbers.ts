@@ -1,7 +1,7 @@
-import { type Cell, csv } from "../exchange/csv.ts";
-import type { Content } from "./content.ts";
-import type { Figure } from "./figure.ts";
-import { letterOf } from "./layout.ts";
+import { type Cell, csv } from "../../exchange/csv.ts";
+import type { Content } from "../content.ts";
+import type { Figure } from "../figure.ts";
+import { letterOf } from "../layout.ts";
 
 const HEADINGS = ["panel", "series", "quantity", "against", "x", "y", "value", "deviation"];
 
