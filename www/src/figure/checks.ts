@@ -17,7 +17,7 @@ const must =
 export const flag = must("true or false", (value) => typeof value === "boolean");
 export const anyObject = must("an object", isObject);
 
-export const text = (most = 300) =>
+export const text = (most: number) =>
   must(`text of at most ${most} characters`, (value) => typeof value === "string" && value.length <= most);
 
 export const matching = (wanted: string, pattern: RegExp) =>

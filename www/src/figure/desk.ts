@@ -33,6 +33,7 @@ class Desk {
   private job?: Job;
   private lab?: Lab;
   private stop = new AbortController();
+  private interrupted = false;
   private drawing = 0;
   private drawnAt = 0;
 
@@ -42,18 +43,27 @@ class Desk {
     const sameFiles = last && (last.files === job.files || Object.keys({ ...last.files, ...job.files }).length === 0);
     const same = sameFiles && lab === this.lab && scienceOf(last.experiment) === scienceOf(job.experiment);
     [this.job, this.lab] = [job, lab];
-    if (same && this.results) void this.redraw();
-    else void this.open(job, agreed);
+    const interrupted = this.interrupted;
+    this.interrupted = false;
+    if (!same || !this.results) return void this.open(job, agreed);
+    void (interrupted ? this.resume() : this.redraw());
   }
 
   pause(): void {
+    if (this.phase.peek() !== "computing" && this.phase.peek() !== "opening") return;
     this.stop.abort();
-    if (this.phase.peek() === "computing") this.phase.value = "paused";
+    this.phase.value = "paused";
+  }
+
+  /** Pauses until the same job is shown again. */
+  leave(): void {
+    this.interrupted = this.phase.peek() === "computing";
+    this.pause();
   }
 
   async resume(): Promise<void> {
-    const { results } = this;
-    if (!results || !["held", "paused"].includes(this.phase.peek())) return;
+    const { results, job } = this;
+    if (!results) return job && this.open(job, false);
     const { signal } = (this.stop = new AbortController());
     const onReport = () => {
       if (signal.aborted) return;
@@ -86,9 +96,9 @@ class Desk {
       const results = await openResults(await getLab(), experiment, { files, signal });
       if (signal.aborted) return results.close();
       this.results = results;
-      this.phase.value = "held";
+      if (!agreed && isHuge(results.plan)) this.phase.value = "held";
+      else void this.resume();
       await this.redraw();
-      if (!signal.aborted && (agreed || !isHuge(results.plan))) await this.resume();
     });
   }
 

@@ -95,6 +95,8 @@ export const FONT_PT = [5, 18] as const;
 export const HEIGHT_MM = [20, 300] as const;
 export const MOST_PANELS = 26;
 export const MOST_IMAGES = 36;
+export const MOST_COLUMNS = 16;
+export const MOST_CHARACTERS = 300;
 
 export const spanOf = (panel: Panel): number =>
   panel.span ?? (panel.kind === "images" || panel.kind === "table" ? FULL_SPAN : FULL_SPAN / 2);

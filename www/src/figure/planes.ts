@@ -30,7 +30,7 @@ export function subtract(plane: Plane, other: Plane): Plane {
   return { ...plane, values: plane.values.map((value, at) => value - other.values[at]) };
 }
 
-export function profileEnds({ width, pixelMm }: Plane, { from_mm, to_mm }: ProfilePanel) {
+export function profileEnds({ width, pixelMm }: Pick<Plane, "width" | "pixelMm">, { from_mm, to_mm }: ProfilePanel) {
   const edge = ((width - 1) / 2) * (pixelMm?.[0] ?? 1);
   return [from_mm ?? [-edge, 0], to_mm ?? [edge, 0]];
 }

@@ -18,7 +18,7 @@ function chunk(type: string, ...data: ArrayLike<number>[]): Uint8Array {
 }
 
 /** A picture of indices into an RGB palette, each pixel repeated `zoom` times both ways. */
-export function pictureUrl(indices: Uint8Array, width: number, palette: Uint8Array, zoom = 1): string {
+export function pictureUrl(indices: Uint8Array, width: number, palette: ArrayLike<number>, zoom = 1): string {
   const [height, stride] = [indices.length / width, width * zoom + 1];
   const rows = new Uint8Array(height * zoom * stride);
   const SAME_AS_ABOVE = 2;

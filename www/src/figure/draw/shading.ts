@@ -1,5 +1,5 @@
 /** From values to colours. */
-import { COLOUR_MAPS, colourTable } from "../../image/colours.ts";
+import { asColourMap, colourTable } from "../../image/colours.ts";
 import type { ImagesContent } from "../content.ts";
 import type { ImagesPanel } from "../layout.ts";
 import type { Plane } from "../planes.ts";
@@ -9,7 +9,7 @@ export interface Shading {
   low: number;
   high: number;
   /** 256 RGB triples. */
-  palette: Uint8Array;
+  palette: Uint8ClampedArray;
 }
 
 /** Viewers blur small pictures as they enlarge them, so voxels are repeated up to about this size. */
@@ -31,7 +31,7 @@ export function shadingOf(panel: ImagesPanel, { tiles, signed }: ImagesContent):
   const greatest = Math.max(0, ...(signed ? ends.map(Math.abs) : ends));
   const top = panel.max ?? (Number(greatest.toPrecision(2)) || 1);
   const low = panel.min ?? (signed ? -Math.abs(top) : Math.min(0, ...ends));
-  const name = COLOUR_MAPS.find((known) => known === panel.colours) ?? (signed ? "diverging" : "grey");
+  const name = asColourMap(panel.colours ?? (signed ? "diverging" : undefined));
   return { low, high: top > low ? top : low + (Math.abs(low) || 1), palette: colourTable(name) };
 }
 
