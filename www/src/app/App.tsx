@@ -1,6 +1,7 @@
 import type { ComponentType } from "preact";
 import { useEffect, useErrorBoundary, useState } from "preact/hooks";
 import { DropTarget } from "../exchange/index.tsx";
+import "../figure/drop.ts";
 import { LabPage } from "../lab/LabPage.tsx";
 import { Button, Callout, ProgressBar } from "../ui/index.ts";
 import { startFailure } from "./address.ts";
@@ -15,6 +16,7 @@ type Page = ComponentType<{ path: string }>;
 const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {
   lessons: () => import("../course/view/CoursePage.tsx").then((module) => module.CoursePage),
   manual: () => import("../manual/ManualPage.tsx").then((module) => module.ManualPage),
+  figure: () => import("../figure/FigurePage.tsx").then((module) => module.FigurePage),
 };
 
 function CurrentPage({ page, path }: { page: PageName; path: string }) {

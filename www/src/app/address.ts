@@ -18,8 +18,11 @@ export const startFailure = signal<Error | undefined>(undefined);
 let written = "";
 let reading = 0;
 
+/** The Figure page shows the Lab's experiment, so its address holds the same link. */
+const labAddress = () => location.hash.replace("#/figure/", "#/lab/");
+
 async function read(): Promise<void> {
-  const { hash } = location;
+  const hash = labAddress();
   reading++;
   try {
     await getLab();
@@ -36,13 +39,14 @@ async function read(): Promise<void> {
   if (!mainBench.opened.peek() && !startFailure.peek())
     await mainBench.open(first as Experiment).catch(report);
   reading--;
-  if (isLink(location.hash) || mainBench.document.canUndo.peek()) write();
+  if (isLink(labAddress()) || mainBench.document.canUndo.peek()) write();
 }
 
 function write(): void {
-  if (route.peek().page !== "lab" || reading > 0 || !mainBench.opened.peek()) return;
+  const { page } = route.peek();
+  if ((page !== "lab" && page !== "figure") || reading > 0 || !mainBench.opened.peek()) return;
   written = encodeLink(mainBench.document.experiment.peek());
-  if (written !== location.hash) history.replaceState(null, "", written);
+  if (written !== labAddress()) history.replaceState(null, "", written.replace("lab", page));
 }
 
 export function followAddress(): void {

@@ -48,7 +48,10 @@ export function ruler(axis: Axis, [least, greatest]: [number, number], count: nu
   const decades = axis.log === true && high / low > 8;
   const [niceLow, niceHigh] = decades
     ? [roundLog(low, Math.floor), roundLog(high, Math.ceil)]
-    : scaleLinear().domain([low, high]).nice(count).domain();
+    : scaleLinear()
+        .domain([low, high])
+        .nice(axis.log ? 4 * count : count)
+        .domain();
   const domain = [min ?? (showable(niceLow, axis) ? niceLow : low), max === high ? high : niceHigh];
   const scale = (axis.log ? scaleLog() : scaleLinear()).domain(domain);
   const values = decades ? logTicks(domain, count) : scaleLinear().domain(domain).ticks(count);

@@ -30,7 +30,14 @@ export function DeskProgress() {
     <>
       {problem && <Callout kind="error">{problem}</Callout>}
       {phase === "held" && (
-        <Callout kind="warning" actions={<Button kind="primary" icon={Play} onClick={() => desk.resume()}>Compute</Button>}>
+        <Callout
+          kind="warning"
+          actions={
+            <Button kind="primary" icon={Play} onClick={() => desk.resume()}>
+              Compute
+            </Button>
+          }
+        >
           This is a large job. It may take minutes, and about {formatBytes(memory)} of memory.
         </Callout>
       )}
@@ -60,12 +67,24 @@ export function DeskSheet({ reflow = false }: { reflow?: boolean }) {
   const drawn = desk.drawn.value;
   const narrow = reflow && width > 0 && width < NARROW_PIXELS ? width : 0;
   const sheet = useMemo(
-    () => drawn && <Sheet figure={narrow ? narrowed(drawn, narrow) : drawn} description={drawn.job.experiment.title ?? "Figure"} />,
+    () =>
+      drawn && (
+        <Sheet
+          figure={narrow ? narrowed(drawn, narrow) : drawn}
+          description={drawn.job.experiment.title ?? "Figure"}
+        />
+      ),
     [drawn, narrow],
   );
   const maxWidth = `${ENLARGED * (drawn?.layout.width_mm ?? DEFAULT_WIDTH_MM)}mm`;
   return (
-    <div class="figure-paper" ref={paper} style={{ maxWidth }} hidden={desk.phase.value === "failed"} data-phase={desk.phase.value}>
+    <div
+      class="figure-paper"
+      ref={paper}
+      style={{ maxWidth }}
+      hidden={desk.phase.value === "failed"}
+      data-phase={desk.phase.value}
+    >
       {sheet}
     </div>
   );

@@ -31,12 +31,22 @@ function TextsDialog({ drawn: { results, job }, onClose }: { drawn: Drawn; onClo
       notify("The browser would not copy it. Select the text and copy it by hand.");
     }
   }
-  const actions = <Button kind="primary" icon={Copy} onClick={copy}>{copied === text ? "Copied" : "Copy"}</Button>;
+  const actions = (
+    <Button kind="primary" icon={Copy} onClick={copy}>
+      {copied === text ? "Copied" : "Copy"}
+    </Button>
+  );
   return (
     <Dialog title="Methods and code" size="wide" onClose={onClose} actions={actions}>
       <div class="stack">
         <Segmented label="Text" value={name} options={options} onChange={setName} />
-        <textarea class={name === "Methods" ? "figure-text" : "figure-text code"} aria-label={name} readOnly rows={16} value={text} />
+        <textarea
+          class={name === "Methods" ? "figure-text" : "figure-text code"}
+          aria-label={name}
+          readOnly
+          rows={16}
+          value={text}
+        />
       </div>
     </Dialog>
   );
@@ -65,11 +75,18 @@ export function Exports({ drawn }: { drawn?: Drawn }) {
             {format.toUpperCase()}
           </Button>
         ))}
-        <Button kind="quiet" icon={FileText} disabled={disabled} onClick={() => showDialog((close) => <TextsDialog drawn={drawn!} onClose={close} />)}>
+        <Button
+          kind="quiet"
+          icon={FileText}
+          disabled={disabled}
+          onClick={() => showDialog((close) => <TextsDialog drawn={drawn!} onClose={close} />)}
+        >
           Methods and code
         </Button>
       </div>
-      <p class="help">An SVG, PDF or PNG carries its experiment. Drop it on this page to compute it again and compare.</p>
+      <p class="help">
+        An SVG, PDF or PNG carries its experiment. Drop it on this page to compute it again and compare.
+      </p>
       {files.length > 0 && (
         <Switch
           label="Embed my files"
@@ -84,8 +101,19 @@ export function Exports({ drawn }: { drawn?: Drawn }) {
         />
       )}
       <Fold title="Export options">
-        <NumberField integer label="PNG resolution" unit="dpi" range={[50, 2400]} value={options.dpi} onChange={(dpi = DEFAULT_DPI) => set({ dpi })} />
-        <Switch label="Pixel values in the CSV" value={options.pixels} onChange={(pixels) => set({ pixels })} />
+        <NumberField
+          integer
+          label="PNG resolution"
+          unit="dpi"
+          range={[50, 2400]}
+          value={options.dpi}
+          onChange={(dpi = DEFAULT_DPI) => set({ dpi })}
+        />
+        <Switch
+          label="Pixel values in the CSV"
+          value={options.pixels}
+          onChange={(pixels) => set({ pixels })}
+        />
       </Fold>
     </section>
   );

@@ -18,8 +18,8 @@ export function MissingFiles({ name, missing }: Original) {
     <Callout kind="warning" actions={<Button onClick={() => (original.value = undefined)}>Close</Button>}>
       <div class="stack">
         <p>
-          <strong>{name}</strong> was made from files that it does not hold. Choose them to compute it again. They are
-          known by their contents, so their names may have changed.
+          <strong>{name}</strong> was made from files that it does not hold. Choose them to compute it again.
+          They are known by their contents, so their names may have changed.
         </p>
         {missing.slice(0, MOST_LISTED).map((file) => (
           <p>
@@ -27,7 +27,12 @@ export function MissingFiles({ name, missing }: Original) {
           </p>
         ))}
         {missing.length > MOST_LISTED && <p>And {missing.length - MOST_LISTED} more.</p>}
-        <input type="file" multiple aria-label="The figure's files" onChange={(event) => pick(event).catch(report)} />
+        <input
+          type="file"
+          multiple
+          aria-label="The figure's files"
+          onChange={(event) => pick(event).catch(report)}
+        />
       </div>
     </Callout>
   );
@@ -65,8 +70,14 @@ export function Verdict(opened: Original) {
               ? `The numbers computed here match the hash in ${name}, bit for bit.`
               : `The numbers computed here do not match the hash in ${name}. ${causeOfDifference(opened, drawn!)}`}
           </p>
-          <p><code>SHA-256 {hash}</code></p>
-          {!same && <p><code>Expected {stamp.sha256}</code></p>}
+          <p>
+            <code>SHA-256 {hash}</code>
+          </p>
+          {!same && (
+            <p>
+              <code>Expected {stamp.sha256}</code>
+            </p>
+          )}
         </Callout>
       )}
     </div>

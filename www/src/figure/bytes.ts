@@ -5,7 +5,8 @@ const CHUNK = 1 << 13;
 
 export function toBase64(bytes: Uint8Array): string {
   let binary = "";
-  for (let at = 0; at < bytes.length; at += CHUNK) binary += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
+  for (let at = 0; at < bytes.length; at += CHUNK)
+    binary += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
   return btoa(binary);
 }
 
@@ -30,7 +31,8 @@ export function concatenate(parts: ArrayLike<number>[]): Uint8Array {
 }
 
 export async function sha256(bytes: Uint8Array): Promise<string> {
-  if (!crypto.subtle) throw new Error("Browsers compute hashes only on secure pages. Open this one by https.");
+  if (!crypto.subtle)
+    throw new Error("Browsers compute hashes only on secure pages. Open this one by https.");
   const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as BufferSource));
   return [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }

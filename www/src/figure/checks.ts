@@ -24,7 +24,10 @@ export const matching = (wanted: string, pattern: RegExp) =>
   must(wanted, (value) => typeof value === "string" && pattern.test(value));
 
 export const number = (least = -1e30, most = 1e30) =>
-  must(`a number from ${least} to ${most}`, (value) => typeof value === "number" && value >= least && value <= most);
+  must(
+    `a number from ${least} to ${most}`,
+    (value) => typeof value === "number" && value >= least && value <= most,
+  );
 
 export const whole = (least: number, most: number) =>
   must(
@@ -51,7 +54,10 @@ export const object =
     const known = { ...required, ...optional };
     for (const name of Object.keys(value)) {
       if (Object.hasOwn(known, name)) continue;
-      refuse(`${path}.${name.slice(0, 60)}`, `unknown field. The fields are ${Object.keys(known).join(", ")}.`);
+      refuse(
+        `${path}.${name.slice(0, 60)}`,
+        `unknown field. The fields are ${Object.keys(known).join(", ")}.`,
+      );
     }
     for (const [name, check] of Object.entries(known)) {
       if (name in required || value[name] !== undefined) check(value[name], `${path}.${name}`);

@@ -25,7 +25,11 @@ export const metricOf = (column: string, { metrics }: Catalogue) =>
 export function columnTitle(column: string, catalogue: Catalogue, { sweeps }: StudyReport): string {
   const [metric, ...region] = column.split(":");
   const title = metricOf(column, catalogue)?.title ?? metric;
-  return sweeps[sweepOf(column) ?? -1] ?? TITLES.get(column) ?? (region.length ? `${title}, ${region.join(":")}` : title);
+  return (
+    sweeps[sweepOf(column) ?? -1] ??
+    TITLES.get(column) ??
+    (region.length ? `${title}, ${region.join(":")}` : title)
+  );
 }
 
 /** Every column that some run has. */
@@ -51,11 +55,16 @@ export function outcome(run: RunReport, column: string): { value: Cell; deviatio
 }
 
 /** Two columns against each other: at the checkpoints, if either is known only there. */
-export function curve(run: RunReport, x: string, y: string): { x: Cell[]; y: Cell[]; deviation?: Cell[]; points?: boolean } {
+export function curve(
+  run: RunReport,
+  x: string,
+  y: string,
+): { x: Cell[]; y: Cell[]; deviation?: Cell[]; points?: boolean } {
   const [across, up] = [columnOf(run.mean, x), columnOf(run.mean, y)];
   if (across && up) return { x: across, y: up, deviation: columnOf(run.deviation, y) };
   const checkpoints = columnOf(run.spread, "iteration") ?? [];
   const at = (name: string, history?: Cell[]) =>
-    columnOf(run.spread, name) ?? checkpoints.map((row) => history?.[Math.min(row!, history.length - 1)] ?? null);
+    columnOf(run.spread, name) ??
+    checkpoints.map((row) => history?.[Math.min(row!, history.length - 1)] ?? null);
   return { x: at(x, across), y: at(y, up), points: true };
 }

@@ -40,7 +40,8 @@ class Desk {
   /** Moves to a job, keeping the results if only its layout differs. A huge job waits for `resume` unless `agreed`. */
   show(job: Job, lab: Lab, agreed = false): void {
     const last = this.job;
-    const sameFiles = last && (last.files === job.files || Object.keys({ ...last.files, ...job.files }).length === 0);
+    const sameFiles =
+      last && (last.files === job.files || Object.keys({ ...last.files, ...job.files }).length === 0);
     const same = sameFiles && lab === this.lab && scienceOf(last.experiment) === scienceOf(job.experiment);
     [this.job, this.lab] = [job, lab];
     const interrupted = this.interrupted;

@@ -40,7 +40,11 @@ async function contentOf(panel: Panel, results: Results): Promise<Content> {
 
 export async function fill(layout: Layout, results: Results): Promise<Figure> {
   const complete = results.report.fraction === 1;
-  return { layout, complete, contents: await Promise.all(layout.panels.map((panel) => contentOf(panel, results))) };
+  return {
+    layout,
+    complete,
+    contents: await Promise.all(layout.panels.map((panel) => contentOf(panel, results))),
+  };
 }
 
 function numbersOf(content: Content): ArrayLike<number | null>[] {
@@ -61,6 +65,7 @@ function numbersOf(content: Content): ArrayLike<number | null>[] {
  * Exported figures hold it, so neither the numbers nor their order may ever change. Styling does not enter.
  */
 export function hashOf({ contents }: Figure): Promise<string> {
-  const encode = (numbers: ArrayLike<number | null>) => new Uint8Array(Float64Array.from(numbers, (value) => value ?? Infinity).buffer);
+  const encode = (numbers: ArrayLike<number | null>) =>
+    new Uint8Array(Float64Array.from(numbers, (value) => value ?? Infinity).buffer);
   return sha256(concatenate(contents.flatMap(numbersOf).map(encode)));
 }

@@ -21,7 +21,11 @@ function labelsOf(sources: Source[], loaded: (Loaded | undefined)[], { report }:
 function quantityOf(loaded: (Loaded | undefined)[], difference = false): string {
   const facts = loaded.findLast(Boolean)?.facts;
   if (!facts) return "";
-  const title = difference ? "Difference" : facts.name === "truth" ? "Activity" : facts.title;
+  const title = difference
+    ? "Difference"
+    : ["truth", "activity", "mean"].includes(facts.name)
+      ? "Activity"
+      : facts.title;
   return facts.unit ? `${title} (${facts.unit})` : title;
 }
 
@@ -46,7 +50,11 @@ export async function imagesContent(panel: ImagesPanel, results: Results): Promi
 /** The last of the chart's colours is grey, which suits the truth. */
 const GREY = 6;
 
-export async function profileContent(panel: ProfilePanel, results: Results, runColour: (run: string) => number): Promise<ChartContent> {
+export async function profileContent(
+  panel: ProfilePanel,
+  results: Results,
+  runColour: (run: string) => number,
+): Promise<ChartContent> {
   const loaded = await Promise.all(panel.images.map((source) => results.load(source)));
   const labels = labelsOf(panel.images, loaded, results);
   const oneEach = new Set(panel.images.map(({ run }) => run)).size === panel.images.length;
@@ -56,5 +64,10 @@ export async function profileContent(panel: ProfilePanel, results: Results, runC
     ...(loaded[at] ? profile(cut(loaded[at], "transaxial", panel.slice), panel) : { x: [], y: [] }),
   }));
   const length = Math.max(0, ...series.map(({ x }) => x.at(-1) ?? 0));
-  return { kind: "chart", series, x: { label: "Distance (mm)", max: length || undefined }, y: { label: quantityOf(loaded) } };
+  return {
+    kind: "chart",
+    series,
+    x: { label: "Distance (mm)", max: length || undefined },
+    y: { label: quantityOf(loaded) },
+  };
 }

@@ -9,15 +9,28 @@ const JOSEPH = "Joseph (1982), An improved algorithm for reprojecting rays throu
 type Cite = (reference: string) => string;
 
 const joined = (parts: unknown[]) => new Intl.ListFormat("en-GB").format(parts.filter(Boolean).map(String));
-const shown = (value: unknown) => (typeof value === "number" ? formatNumber(value, 4) : typeof value === "string" ? value : JSON.stringify(value));
+const shown = (value: unknown) =>
+  typeof value === "number"
+    ? formatNumber(value, 4)
+    : typeof value === "string"
+      ? value
+      : JSON.stringify(value);
 
 function objectSentence({ experiment, catalogue, plan }: Results): string {
   const { phantom = {}, data } = experiment;
-  const axes = (sides: number[]) => sides.slice(plan.grid.shape[0] > 1 ? 0 : 1).reverse().map(shown).join(" × ");
+  const axes = (sides: number[]) =>
+    sides
+      .slice(plan.grid.shape[0] > 1 ? 0 : 1)
+      .reverse()
+      .map(shown)
+      .join(" × ");
   const grid = `${axes(plan.grid.shape)} voxels of ${axes(plan.grid.voxel_mm)} mm`;
   const files = namedBy(experiment);
-  if (files.length > 0) return `The ${data ? "data were" : "object was"} read from ${joined(files)}, and the grid had ${grid}.`;
-  const preset = catalogue.phantoms.find(({ name }) => name === (phantom.preset ?? (phantom.shapes?.length ? "blank" : "thorax")));
+  if (files.length > 0)
+    return `The ${data ? "data were" : "object was"} read from ${joined(files)}, and the grid had ${grid}.`;
+  const preset = catalogue.phantoms.find(
+    ({ name }) => name === (phantom.preset ?? (phantom.shapes?.length ? "blank" : "thorax")),
+  );
   const object = !preset || preset.name === "blank" ? "a drawn phantom" : `the “${preset.title}” phantom`;
   const changes = joined([
     preset?.name !== "blank" && phantom.shapes?.length && "drawn additions",
@@ -46,23 +59,36 @@ function acquisitionSentence({ experiment: { acquisition = {}, data }, plan }: R
   const dose = (data ?? acquisition).dose ?? 1;
   const thinning = dose < 1 ? ` Poisson thinning kept ${shown(100 * dose)}% of the counts.` : "";
   if (data) return thinning.trim();
-  const { counts = 1e6 * plan.grid.shape[0], true_to_background, scatter_fraction, oversample = 1, efficiency_spread } = acquisition;
+  const {
+    counts = 1e6 * plan.grid.shape[0],
+    true_to_background,
+    scatter_fraction,
+    oversample = 1,
+    efficiency_spread,
+  } = acquisition;
   const scatter = scatter_fraction ? ` (${shown(100 * scatter_fraction)}% of it scatter)` : "";
   return `The simulation had ${joined([
     `${shown(counts)} expected prompts`,
-    true_to_background ? `a ratio of trues to background of ${shown(true_to_background)}${scatter}` : "no background",
+    true_to_background
+      ? `a ratio of trues to background of ${shown(true_to_background)}${scatter}`
+      : "no background",
     efficiency_spread && `a spread of ${shown(100 * efficiency_spread)}% in detector efficiency`,
-    oversample > 1 ? `a grid ${oversample} times finer than the reconstruction's` : "the reconstruction's own grid",
+    oversample > 1
+      ? `a grid ${oversample} times finer than the reconstruction's`
+      : "the reconstruction's own grid",
     acquisition.noise === false ? "no noise" : `Poisson noise (seed ${acquisition.seed ?? 1})`,
   ])}.${thinning}`;
 }
 
 function runSentence(run: RunSpec, index: number, { catalogue, summary }: Results, cite: Cite): string {
   const status = summary?.runs[index];
-  const infoOf = (among: MethodInfo[], name?: string | null) => among.find((info) => info.name === name?.toLowerCase());
+  const infoOf = (among: MethodInfo[], name?: string | null) =>
+    among.find((info) => info.name === name?.toLowerCase());
   const describe = (info: MethodInfo, given?: Method) => {
     const resolved = { ...status?.settings, ...given } as Record<string, unknown>;
-    const settings = info.settings.filter(({ name, default: usual }) => resolved[name] != null && resolved[name] !== usual);
+    const settings = info.settings.filter(
+      ({ name, default: usual }) => resolved[name] != null && resolved[name] !== usual,
+    );
     const list = settings.map(({ name }) => `${name} = ${shown(resolved[name])}`).join(", ");
     return `${cite(info.reference)}${list && ` (${list})`}`;
   };
@@ -70,6 +96,7 @@ function runSentence(run: RunSpec, index: number, { catalogue, summary }: Result
   if (!algorithm) return "";
   const penalty = infoOf(catalogue.penalties, run.penalty?.name ?? algorithm.default_penalty);
   const iterations = status?.iteration ?? run.iterations;
+  const method = `${algorithm.title} ${describe(algorithm, run.algorithm)}`;
   const details = joined([
     algorithm.name !== "fbp" && iterations && `${status ? "" : "up to "}${iterations} iterations`,
     penalty && `the “${penalty.title}” penalty ${describe(penalty, run.penalty)}`,
@@ -77,17 +104,23 @@ function runSentence(run: RunSpec, index: number, { catalogue, summary }: Result
     run.post_filter_fwhm_mm && `a Gaussian post-filter of ${shown(run.post_filter_fwhm_mm)} mm FWHM`,
   ]);
   const subject = run.label && run.label !== algorithm.title ? `The run “${run.label}”` : "One run";
-  return `${subject} used ${algorithm.title} ${describe(algorithm, run.algorithm)}${details && `, with ${details}`}.`;
+  return `${subject} used ${method}${details && `, with ${details}`}.`;
 }
 
 function studySentence({ experiment: { study = {} }, report }: Results): string {
   const { realisations = 1, stop_at_m } = study;
-  const sweeps = report.sweeps.map((name, sweep) => `${name} (${[...new Set(report.cases.map(({ labels }) => labels[sweep]))].join("; ")})`);
+  const sweeps = report.sweeps.map(
+    (name, sweep) => `${name} (${[...new Set(report.cases.map(({ labels }) => labels[sweep]))].join("; ")})`,
+  );
   return [
     sweeps.length > 0 ? `From there, the study varied ${joined(sweeps)}.` : "",
-    realisations > 1 ? `Figures are means and standard deviations over ${realisations} noise realisations.` : "",
+    realisations > 1
+      ? `Figures are means and standard deviations over ${realisations} noise realisations.`
+      : "",
     stop_at_m ? `Runs ended once the distance M to the converged image fell to ${stop_at_m}.` : "",
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function methodsText(results: Results): string {

@@ -25,8 +25,12 @@ function select({ runs, cases }: Selection, columns: string[], results: Results)
   check("case", (cases ?? []).map(String), [...report.cases.keys()].map(String));
   check("column", columns, columnsOf(report));
   const chosen = report.cases.filter((_, index) => cases?.includes(index) ?? true);
-  const entries = chosen.flatMap((of) => of.runs.filter(({ label }) => runs?.includes(label) ?? true).map((run): Entry => ({ of, run })));
-  const varied = [...report.sweeps.keys()].filter((sweep) => distinct(chosen.map(({ labels }) => labels[sweep])).length > 1);
+  const entries = chosen.flatMap((of) =>
+    of.runs.filter(({ label }) => runs?.includes(label) ?? true).map((run): Entry => ({ of, run })),
+  );
+  const varied = [...report.sweeps.keys()].filter(
+    (sweep) => distinct(chosen.map(({ labels }) => labels[sweep])).length > 1,
+  );
   return { chosen, entries, varied, labels: distinct(entries.map(({ run }) => run.label)) };
 }
 
@@ -51,9 +55,15 @@ export function curvesContent(panel: CurvesPanel, results: Results): ChartConten
   const sweep = sweepOf(panel.x);
   const swept = sweep !== undefined && sweep < report.sweeps.length;
   const { entries, varied, labels } = select(panel, swept ? [panel.y] : [panel.x, panel.y], results);
-  const caseName = ({ of }: Entry) => varied.filter((other) => other !== sweep).map((other) => of.labels[other]).join(", ");
+  const caseName = ({ of }: Entry) =>
+    varied
+      .filter((other) => other !== sweep)
+      .map((other) => of.labels[other])
+      .join(", ");
   const caseNames = distinct(entries.map(caseName));
-  const lines = Map.groupBy(entries, (entry) => JSON.stringify([entry.run.label, swept ? caseName(entry) : report.cases.indexOf(entry.of)]));
+  const lines = Map.groupBy(entries, (entry) =>
+    JSON.stringify([entry.run.label, swept ? caseName(entry) : report.cases.indexOf(entry.of)]),
+  );
   const series = [...lines.values()].map((line) => {
     const { run } = line[0];
     const [name, place] = [caseName(line[0]), caseNames.indexOf(caseName(line[0]))];

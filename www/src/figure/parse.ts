@@ -1,6 +1,17 @@
 /** The core passes a `figure` field through unread, so it is checked here. */
 import { flag, isObject, list, number, object, oneOf, text, whole } from "./checks.ts";
-import { FONT_PT, FULL_SPAN, HEIGHT_MM, type Layout, MOST_CHARACTERS, MOST_COLUMNS, MOST_IMAGES, MOST_PANELS, SECTIONS, WIDTH_MM } from "./layout.ts";
+import {
+  FONT_PT,
+  FULL_SPAN,
+  HEIGHT_MM,
+  type Layout,
+  MOST_CHARACTERS,
+  MOST_COLUMNS,
+  MOST_IMAGES,
+  MOST_PANELS,
+  SECTIONS,
+  WIDTH_MM,
+} from "./layout.ts";
 
 const index = whole(0, 1e6);
 const words = text(MOST_CHARACTERS);
@@ -17,10 +28,21 @@ const selection = { runs: list(words, 0, 32), cases: list(index, 0, 1000) };
 const PANELS = {
   images: object(
     { kind, images },
-    { ...ranged, minus: source, colours: words, slice: index, section: oneOf(SECTIONS), per_row: whole(1, 12), scale_bar: flag },
+    {
+      ...ranged,
+      minus: source,
+      colours: words,
+      slice: index,
+      section: oneOf(SECTIONS),
+      per_row: whole(1, 12),
+      scale_bar: flag,
+    },
   ),
   profile: object({ kind, images }, { ...charted, from_mm: point, to_mm: point, slice: index }),
-  curves: object({ kind, x: words, y: words }, { ...charted, ...selection, log_x: flag, max_x: number(), level: number() }),
+  curves: object(
+    { kind, x: words, y: words },
+    { ...charted, ...selection, log_x: flag, max_x: number(), level: number() },
+  ),
   table: object({ kind, columns: list(words, 0, MOST_COLUMNS) }, { ...placed, ...selection }),
 };
 

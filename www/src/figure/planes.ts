@@ -10,10 +10,18 @@ export interface Plane {
   pixelMm?: [number, number];
 }
 
-export function cut({ data, shape, facts, voxelMm }: Loaded, section: Section = "transaxial", slice?: number): Plane {
+export function cut(
+  { data, shape, facts, voxelMm }: Loaded,
+  section: Section = "transaxial",
+  slice?: number,
+): Plane {
   const [depth, height, width] = [1, ...shape].slice(-3);
   if (facts.kind !== "image") return { values: data, width, height };
-  const [z, y, x] = [depth, height, width].map((size, axis) => ({ size, stride: [width * height, width, 1][axis], mm: voxelMm[axis] }));
+  const [z, y, x] = [depth, height, width].map((size, axis) => ({
+    size,
+    stride: [width * height, width, 1][axis],
+    mm: voxelMm[axis],
+  }));
   const axes = { transaxial: [z, y, x], coronal: [y, z, x], sagittal: [x, z, y] };
   const [through, down, across] = axes[depth > 1 ? section : "transaxial"];
   const start = Math.min(slice ?? through.size >> 1, through.size - 1) * through.stride;
@@ -30,7 +38,10 @@ export function subtract(plane: Plane, other: Plane): Plane {
   return { ...plane, values: plane.values.map((value, at) => value - other.values[at]) };
 }
 
-export function profileEnds({ width, pixelMm }: Pick<Plane, "width" | "pixelMm">, { from_mm, to_mm }: ProfilePanel) {
+export function profileEnds(
+  { width, pixelMm }: Pick<Plane, "width" | "pixelMm">,
+  { from_mm, to_mm }: ProfilePanel,
+) {
   const edge = ((width - 1) / 2) * (pixelMm?.[0] ?? 1);
   return [from_mm ?? [-edge, 0], to_mm ?? [edge, 0]];
 }
@@ -43,7 +54,8 @@ export function profile(plane: Plane, panel: ProfilePanel) {
   const [[x0, y0], [x1, y1]] = profileEnds(plane, panel);
   const length = Math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0));
   const steps = Math.max(1, Math.min(MOST_STEPS, Math.round(length / Math.min(...pixelMm))));
-  const pixel = (i: number, j: number) => (i >= 0 && i < width && j >= 0 && j < height ? values[j * width + i] : 0);
+  const pixel = (i: number, j: number) =>
+    i >= 0 && i < width && j >= 0 && j < height ? values[j * width + i] : 0;
   const fractions = Array.from({ length: steps + 1 }, (_, step) => step / steps);
   const sample = (along: number) => {
     const u = (x0 + along * (x1 - x0)) / pixelMm[0] + (width - 1) / 2;

@@ -1,5 +1,14 @@
 /** What a figure is drawn from. A plain experiment appears as a study of one case. */
-import type { ArrayInfo, Catalogue, Experiment, Lab, NdArray, Plan, StudyReport, Summary } from "../lib/index.ts";
+import type {
+  ArrayInfo,
+  Catalogue,
+  Experiment,
+  Lab,
+  NdArray,
+  Plan,
+  StudyReport,
+  Summary,
+} from "../lib/index.ts";
 import type { Source } from "./layout.ts";
 
 export type ArrayFacts = Pick<ArrayInfo, "name" | "title" | "kind" | "unit" | "signed">;
@@ -57,7 +66,12 @@ export function factsOf(results: Results, { array, run, case: index }: Source): 
   const facts = known.find(({ name }) => name === array);
   if (facts) return facts;
   const runs = results.report.cases[index ?? 0]?.runs.map(({ label }) => label);
-  if (!runs) throw new Error(`There is no case ${index}. They go from 0 to ${results.report.cases.length - 1}.`);
+  if (!runs)
+    throw new Error(`There is no case ${index}. They go from 0 to ${results.report.cases.length - 1}.`);
   if (run !== undefined && !runs.includes(run)) throw unknownName("run", run, runs);
-  throw unknownName("array", array, known.map(({ name }) => name));
+  throw unknownName(
+    "array",
+    array,
+    known.map(({ name }) => name),
+  );
 }

@@ -12,7 +12,11 @@ function projectionsToConverge({ columns, rows }: History): number | null {
 }
 
 /** The results of an experiment without a study: every run at the iteration that it asks for. */
-export async function openSessionResults(lab: Lab, experiment: Experiment, options: OpenOptions): Promise<Results> {
+export async function openSessionResults(
+  lab: Lab,
+  experiment: Experiment,
+  options: OpenOptions,
+): Promise<Results> {
   const session = await lab.open(experiment, options);
   const statusOf = (label: string) => session.summary.runs.find((run) => run.label === label)!;
   const labels = session.summary.runs.map(({ label }) => label);
@@ -59,7 +63,8 @@ export async function openSessionResults(lab: Lab, experiment: Experiment, optio
 
   async function load(source: Source, plane?: number) {
     const { run, array, iteration } = source;
-    if (report.fraction < 1 && run !== undefined && !runs.some(({ label }) => label === run)) return undefined;
+    if (report.fraction < 1 && run !== undefined && !runs.some(({ label }) => label === run))
+      return undefined;
     const facts = factsOf(results, source);
     const [planes, , , tofBins] = results.plan.sinogram_shape;
     const cut = {
@@ -70,7 +75,10 @@ export async function openSessionResults(lab: Lab, experiment: Experiment, optio
       if (run !== undefined) await moveTo(run, iteration);
       return { ...(await session.array(array, { run, ...cut })), facts, voxelMm: results.plan.grid.voxel_mm };
     };
-    return cached([run, array, iteration, cut], () => (turn = turn.then(fetch, fetch)) as ReturnType<typeof fetch>);
+    return cached(
+      [run, array, iteration, cut],
+      () => (turn = turn.then(fetch, fetch)) as ReturnType<typeof fetch>,
+    );
   }
 
   const results: Results = {

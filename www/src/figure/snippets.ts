@@ -6,7 +6,8 @@ const jobOf = ({ figure, view, ...job }: Experiment) => JSON.stringify(job, null
 
 /** JSON has no line that could end the here-document, and the quotes keep the shell from expanding it. */
 export function commandLine(experiment: Experiment): string {
-  const files = namedBy(experiment).length > 0 ? "# Run this in the folder that holds the experiment's files.\n" : "";
+  const files =
+    namedBy(experiment).length > 0 ? "# Run this in the folder that holds the experiment's files.\n" : "";
   return `${files}cat > experiment.json <<'END'\n${jobOf(experiment)}\nEND\npetlab run experiment.json --out results\n`;
 }
 
@@ -23,7 +24,9 @@ for (const { labels, runs } of (await study.run()).cases) {
 }`;
 
 export function javaScript(experiment: Experiment, files: Files): string {
-  const reads = Object.keys(files).map((name) => `  ${JSON.stringify(name)}: await readFile(${JSON.stringify(name)}),\n`);
+  const reads = Object.keys(files).map(
+    (name) => `  ${JSON.stringify(name)}: await readFile(${JSON.stringify(name)}),\n`,
+  );
   return [
     ...(reads.length > 0 ? ['import { readFile } from "node:fs/promises";'] : []),
     'import { createLab } from "petlab";\n',

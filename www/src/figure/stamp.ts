@@ -46,9 +46,13 @@ export async function stampFiles(files: Files, embed: boolean): Promise<StampedF
 
 /** Finds a stamp's files, within it or by their contents among `offered`, whatever they are called there. */
 export async function findFiles(wanted: StampedFile[], offered: Uint8Array[]) {
-  const embedded = wanted.flatMap(({ name, base64 }) => (base64 === undefined ? [] : [fromBase64(base64, name)]));
+  const embedded = wanted.flatMap(({ name, base64 }) =>
+    base64 === undefined ? [] : [fromBase64(base64, name)],
+  );
   const candidates = wanted.length > 0 ? [...embedded, ...offered] : [];
-  const byHash = new Map(await Promise.all(candidates.map(async (bytes) => [await sha256(bytes), bytes] as const)));
+  const byHash = new Map(
+    await Promise.all(candidates.map(async (bytes) => [await sha256(bytes), bytes] as const)),
+  );
   const found = wanted.filter((one) => byHash.has(one.sha256));
   return {
     files: Object.fromEntries(found.map((one) => [one.name, byHash.get(one.sha256)!])) as Files,
@@ -72,7 +76,8 @@ export const stampToXmp = (contents: Stamp): string =>
 function indexOf(bytes: Uint8Array, wanted: string, from: number): number {
   const [first, ...rest] = new TextEncoder().encode(wanted);
   let at = bytes.indexOf(first, from);
-  while (at >= 0 && !rest.every((byte, offset) => bytes[at + 1 + offset] === byte)) at = bytes.indexOf(first, at + 1);
+  while (at >= 0 && !rest.every((byte, offset) => bytes[at + 1 + offset] === byte))
+    at = bytes.indexOf(first, at + 1);
   return at;
 }
 
@@ -82,7 +87,10 @@ export const hasStamp = (bytes: Uint8Array): boolean => indexOf(bytes, `<${TAG}>
 export function readStamp(name: string, bytes: Uint8Array): Stamp {
   const start = indexOf(bytes, `<${TAG}>`, 0);
   if (start < 0) {
-    refuse(name, "it carries no petlab experiment. Editors often strip it; open the file as it was exported.");
+    refuse(
+      name,
+      "it carries no petlab experiment. Editors often strip it; open the file as it was exported.",
+    );
   }
   const end = indexOf(bytes, `</${TAG}>`, start);
   let contents: unknown;

@@ -3,7 +3,13 @@ import { caseExperiment } from "./cases.ts";
 import type { Source } from "./layout.ts";
 import { type ArrayFacts, factsOf, loadCache, type Results } from "./results.ts";
 
-const image = (name: string, title: string, unit = "", signed = false): ArrayFacts => ({ name, title, kind: "image", unit, signed });
+const image = (name: string, title: string, unit = "", signed = false): ArrayFacts => ({
+  name,
+  title,
+  kind: "image",
+  unit,
+  signed,
+});
 
 const OF_RUN = [
   image("activity", "Activity"),
@@ -20,9 +26,14 @@ const OF_SCAN = [
 ];
 
 /** A study keeps the scan's arrays with each run, and there the true attenuation needs another name. */
-const keptAs = (name: string, run?: string) => (run === undefined && name === "attenuation" ? "true_attenuation" : name);
+const keptAs = (name: string, run?: string) =>
+  run === undefined && name === "attenuation" ? "true_attenuation" : name;
 
-export async function openStudyResults(lab: Lab, experiment: Experiment, options: OpenOptions): Promise<Results> {
+export async function openStudyResults(
+  lab: Lab,
+  experiment: Experiment,
+  options: OpenOptions,
+): Promise<Results> {
   const plan = await lab.plan(experiment, options);
   const study = await lab.study(experiment, options);
   const cached = loadCache();
@@ -36,7 +47,9 @@ export async function openStudyResults(lab: Lab, experiment: Experiment, options
     if (study.report.fraction < 1 && !owner?.arrays.includes(name)) return undefined;
     const facts = factsOf(results, source);
     return cached([index, owner!.label, name, owner!.realisations], async () => {
-      const { grid } = await lab.plan(caseExperiment(experiment, study.report.cases[index].values), { files: options.files });
+      const { grid } = await lab.plan(caseExperiment(experiment, study.report.cases[index].values), {
+        files: options.files,
+      });
       return { ...(await study.array(index, owner!.label, name)), facts, voxelMm: grid.voxel_mm };
     });
   }
@@ -51,7 +64,9 @@ export async function openStudyResults(lab: Lab, experiment: Experiment, options
     },
     compute: async (computing) => void (await study.run(computing)),
     arrays: (run, index) =>
-      (run === undefined ? OF_SCAN : OF_RUN).filter(({ name }) => holder(run, index)?.arrays.includes(keptAs(name, run))),
+      (run === undefined ? OF_SCAN : OF_RUN).filter(({ name }) =>
+        holder(run, index)?.arrays.includes(keptAs(name, run)),
+      ),
     load,
     close: () => study.close(),
   };

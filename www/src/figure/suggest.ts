@@ -13,16 +13,28 @@ const hasTruth = (results: Results) => results.arrays().some(({ name }) => name 
 /** An array of every run in every case. */
 function everywhere(results: Results, array: string): Source[] {
   const { cases } = results.report;
-  const sources = runLabels(results).flatMap((run) => cases.map((_, index) => ({ array, run, ...(cases.length > 1 && { case: index }) })));
+  const sources = runLabels(results).flatMap((run) =>
+    cases.map((_, index) => ({ array, run, ...(cases.length > 1 && { case: index }) })),
+  );
   return sources.slice(0, MOST_SUGGESTED);
 }
 
-const withTruth = (results: Results) => [...(hasTruth(results) ? [TRUTH] : []), ...everywhere(results, "activity")];
+const withTruth = (results: Results) => [
+  ...(hasTruth(results) ? [TRUTH] : []),
+  ...everywhere(results, "activity"),
+];
 
-/** Those of `wanted` that the results have, each in its first region if it is regional. */
+/** Those of `wanted` that the results have, each in one region if it is regional: a lesion, where there is one. */
 function available(results: Results, wanted: (string | undefined)[]): string[] {
-  const columns = columnsOf(results.report);
-  return wanted.flatMap((name) => columns.find((column) => column === name || column.startsWith(`${name}:`)) ?? []);
+  const columns = columnsOf(results.report).sort(
+    (a, b) => Number(/lesion/.test(b)) - Number(/lesion/.test(a)),
+  );
+  return wanted.flatMap(
+    (name) =>
+      columns.find((column) => column === name) ??
+      columns.find((column) => column.startsWith(`${name}:`)) ??
+      [],
+  );
 }
 
 function images(results: Results): ImagesPanel {
@@ -32,25 +44,45 @@ function images(results: Results): ImagesPanel {
 function differences(results: Results): ImagesPanel {
   const all = everywhere(results, "activity");
   const [minus, title] = hasTruth(results) ? [TRUTH, "the truth"] : [all[0], all[0]?.run];
-  return { kind: "images", title: `Difference from ${title}`, images: all.filter((source) => source !== minus), minus };
+  return {
+    kind: "images",
+    title: `Difference from ${title}`,
+    images: all.filter((source) => source !== minus),
+    minus,
+  };
 }
 
 function profile(results: Results): ProfilePanel {
   const line = readView(results.experiment).profile?.map((mm) => Math.round(mm * 10) / 10);
-  return { kind: "profile", images: withTruth(results), ...(line && { from_mm: [line[0], line[1]], to_mm: [line[2], line[3]] }) };
+  return {
+    kind: "profile",
+    images: withTruth(results),
+    ...(line && { from_mm: [line[0], line[1]], to_mm: [line[2], line[3]] }),
+  };
 }
 
 function curves(results: Results): CurvesPanel {
   const { metric, race } = readView(results.experiment);
-  return { kind: "curves", x: race ?? "projections", y: available(results, [metric, "m", "nrmse"])[0] ?? "objective" };
+  return {
+    kind: "curves",
+    x: race ?? "projections",
+    y: available(results, [metric, "m", "nrmse"])[0] ?? "objective",
+  };
 }
 
 function table(results: Results): TablePanel {
-  const spread = (results.experiment.study?.realisations ?? 1) > 1 ? ["bias", "deviation"] : ["iteration", "projections"];
+  const spread =
+    (results.experiment.study?.realisations ?? 1) > 1 ? ["bias", "deviation"] : ["iteration", "projections"];
   return { kind: "table", columns: available(results, [...spread, "nrmse", "ssim", "contrast"]) };
 }
 
-export const SUGGESTIONS = { Images: images, Differences: differences, Profile: profile, Curves: curves, Table: table };
+export const SUGGESTIONS = {
+  Images: images,
+  Differences: differences,
+  Profile: profile,
+  Curves: curves,
+  Table: table,
+};
 
 function studyPanels(results: Results): Panel[] {
   const { realisations = 1, sweeps = [] } = results.experiment.study ?? {};
@@ -59,7 +91,12 @@ function studyPanels(results: Results): Panel[] {
   const log_x = Math.min(...numbers) > 0 && Math.max(...numbers) > 10 * Math.min(...numbers);
   const repeated = realisations > 1;
   const perRow = { per_row: Math.min(6, Math.max(4, results.report.cases.length)) };
-  const maps = (array: string, title: string): Panel => ({ kind: "images", title, images: everywhere(results, array), ...perRow });
+  const maps = (array: string, title: string): Panel => ({
+    kind: "images",
+    title,
+    images: everywhere(results, array),
+    ...perRow,
+  });
   return [
     repeated ? maps("mean", `Mean of ${realisations} noise realisations`) : maps("activity", ""),
     ...(repeated ? [maps("deviation", "Standard deviation")] : []),

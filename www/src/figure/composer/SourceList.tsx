@@ -26,7 +26,11 @@ export function ArraySelect({ label, value, results, none, onChange }: ArraySele
     group: source.run ?? "Scan",
   }));
   if (value && !options.some((option) => option.value === keyOf(value))) {
-    options.push({ value: keyOf(value), label: [value.run, value.array].filter(Boolean).join(": "), group: "Not computed" });
+    options.push({
+      value: keyOf(value),
+      label: [value.run, value.array].filter(Boolean).join(": "),
+      group: "Not computed",
+    });
   }
   return (
     <Select
@@ -46,8 +50,14 @@ interface SourceListProps {
 }
 
 export function SourceList({ sources, results, onChange }: SourceListProps) {
-  const cases = results.report.cases.map(({ labels }, index) => ({ value: `${index}`, label: labels.join(", ") }));
-  const another = (): Source => ({ ...(sources.at(-1) ?? { array: results.arrays()[0]?.name ?? "truth" }), label: undefined });
+  const cases = results.report.cases.map(({ labels }, index) => ({
+    value: `${index}`,
+    label: labels.join(", "),
+  }));
+  const another = (): Source => ({
+    ...(sources.at(-1) ?? { array: results.arrays()[0]?.name ?? "truth" }),
+    label: undefined,
+  });
   return (
     <div class="sources">
       {sources.map((source, at) => {
@@ -58,19 +68,45 @@ export function SourceList({ sources, results, onChange }: SourceListProps) {
             <ArraySelect label={`Array of ${name}`} value={source} results={results} onChange={change} />
             <Button icon={X} label={`Remove ${name}`} onClick={() => onChange(sources.toSpliced(at, 1))} />
             <div class="source-details">
-              <TextField bare label={`Label of ${name}`} placeholder="Label" value={source.label ?? ""} onChange={(label) => change({ label: label.slice(0, MOST_CHARACTERS) || undefined })} />
+              <TextField
+                bare
+                label={`Label of ${name}`}
+                placeholder="Label"
+                value={source.label ?? ""}
+                onChange={(label) => change({ label: label.slice(0, MOST_CHARACTERS) || undefined })}
+              />
               {cases.length > 1 && (
-                <Select bare label={`Case of ${name}`} value={`${source.case ?? 0}`} options={cases} onChange={(index) => change({ case: Number(index) })} />
+                <Select
+                  bare
+                  label={`Case of ${name}`}
+                  value={`${source.case ?? 0}`}
+                  options={cases}
+                  onChange={(index) => change({ case: Number(index) })}
+                />
               )}
               {results.summary && source.run !== undefined && (
-                <NumberField bare integer label={`Iteration of ${name}`} placeholder="last" unit="iter." range={[0, 1e6]} value={source.iteration} onChange={(iteration) => change({ iteration })} />
+                <NumberField
+                  bare
+                  integer
+                  label={`Iteration of ${name}`}
+                  placeholder="last"
+                  unit="iter."
+                  range={[0, 1e6]}
+                  value={source.iteration}
+                  onChange={(iteration) => change({ iteration })}
+                />
               )}
             </div>
           </div>
         );
       })}
       <div>
-        <Button kind="quiet" icon={Plus} disabled={sources.length >= MOST_IMAGES} onClick={() => onChange([...sources, another()])}>
+        <Button
+          kind="quiet"
+          icon={Plus}
+          disabled={sources.length >= MOST_IMAGES}
+          onClick={() => onChange([...sources, another()])}
+        >
           Add an image
         </Button>
       </div>

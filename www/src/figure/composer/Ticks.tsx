@@ -9,7 +9,9 @@ interface TicksProps<T> {
 
 /** A list of check boxes. A choice among one is left out. */
 export function Ticks<T>({ label, options, chosen, most = Infinity, onChange }: TicksProps<T>) {
-  const ticked = chosen?.filter((value) => options.some((option) => option.value === value)) ?? options.map(({ value }) => value);
+  const ticked =
+    chosen?.filter((value) => options.some((option) => option.value === value)) ??
+    options.map(({ value }) => value);
   if (options.length < 2 && !chosen) return null;
   return (
     <fieldset class="ticks">

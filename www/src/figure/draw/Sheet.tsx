@@ -2,17 +2,33 @@
 import { fitText, Plot, round, wrapText } from "../../chart/index.ts";
 import type { ChartContent, Content } from "../content.ts";
 import type { Figure } from "../figure.ts";
-import { type CurvesPanel, DEFAULT_FONT_PT, DEFAULT_WIDTH_MM, FULL_SPAN, type Layout, letterOf, type Panel, type ProfilePanel, spanOf } from "../layout.ts";
+import {
+  type CurvesPanel,
+  DEFAULT_FONT_PT,
+  DEFAULT_WIDTH_MM,
+  FULL_SPAN,
+  type Layout,
+  letterOf,
+  type Panel,
+  type ProfilePanel,
+  spanOf,
+} from "../layout.ts";
 import { type Block, LINE_EMS, Lines, moved, POINTS_PER_MM } from "./block.tsx";
 import { imagesBlock } from "./images.tsx";
 import { tableBlock } from "./table.tsx";
 
 /** All have the same widths, so a layout holds in whichever a reader has. */
 const FONTS = "Arial, Helvetica, Arimo, 'Liberation Sans', sans-serif";
+const INK = { color: "#111", fill: "#111" };
 const MARGIN = 2;
 const GUTTER_EMS = 1.5;
 
-function chartBlock(panel: CurvesPanel | ProfilePanel, { series, x, y }: ChartContent, width: number, em: number): Block {
+function chartBlock(
+  panel: CurvesPanel | ProfilePanel,
+  { series, x, y }: ChartContent,
+  width: number,
+  em: number,
+): Block {
   const axis = { ...y, log: panel.log_y ?? y.log, min: panel.min, max: panel.max };
   const level = panel.kind === "curves" ? panel.level : undefined;
   const natural = Math.min(0.62 * width, 55 * POINTS_PER_MM) + 3 * em;
@@ -20,7 +36,13 @@ function chartBlock(panel: CurvesPanel | ProfilePanel, { series, x, y }: ChartCo
   return {
     height: fixed ?? natural,
     draw: (rowHeight) => (
-      <Plot {...{ series, x, width, level }} y={axis} height={fixed ?? Math.min(rowHeight, 1.5 * natural)} fontSize={em} legend={panel.legend} />
+      <Plot
+        {...{ series, x, width, level }}
+        y={axis}
+        height={fixed ?? Math.min(rowHeight, 1.5 * natural)}
+        fontSize={em}
+        legend={panel.legend}
+      />
     ),
   };
 }
@@ -28,11 +50,20 @@ function chartBlock(panel: CurvesPanel | ProfilePanel, { series, x, y }: ChartCo
 function bodyOf(panel: Panel, content: Content, width: number, em: number, layout: Layout): Block {
   if (content.kind === "problem") {
     const lines = wrapText(content.message, em, width);
-    return { height: lines.length * LINE_EMS * em, draw: () => <g fill="#b3261e"><Lines lines={lines} x={0} top={0} em={em} /></g> };
+    return {
+      height: lines.length * LINE_EMS * em,
+      draw: () => (
+        <g fill="#b3261e">
+          <Lines lines={lines} x={0} top={0} em={em} />
+        </g>
+      ),
+    };
   }
   if (content.kind === "table") return tableBlock(content, width, em);
   if (content.kind === "chart") return chartBlock(panel as CurvesPanel | ProfilePanel, content, width, em);
-  const first = layout.panels.find((other) => other.kind === "images" && (other.section ?? "transaxial") === "transaxial");
+  const first = layout.panels.find(
+    (other) => other.kind === "images" && (other.section ?? "transaxial") === "transaxial",
+  );
   const profiles = panel === first ? layout.panels.filter((other) => other.kind === "profile") : [];
   return imagesBlock(panel as Panel & { kind: "images" }, content, width, em, profiles);
 }
@@ -74,7 +105,11 @@ function arrange({ layout, contents }: Figure, width: number, em: number) {
     y += heading + height + gutter;
     return cells.map(({ index, x, title, body }) => (
       <g transform={moved(x, top)}>
-        {lettered && <text y={round(0.9 * em)} font-size={round(1.2 * em)} font-weight="bold">{letterOf(index)}</text>}
+        {lettered && (
+          <text y={round(0.9 * em)} font-size={round(1.2 * em)} font-weight="bold">
+            {letterOf(index)}
+          </text>
+        )}
         <Lines lines={title} x={indent} top={0} em={em} />
         <g transform={moved(0, heading)}>{body.draw(height)}</g>
       </g>
@@ -99,7 +134,7 @@ export function Sheet({ figure, description }: { figure: Figure; description: st
       font-size={font_pt}
     >
       <rect width={width} height={round(height)} fill="#fff" />
-      <g color="#111" fill="#111">{panels}</g>
+      <g {...INK}>{panels}</g>
     </svg>
   );
 }

@@ -12,11 +12,26 @@ const BAR_EMS = 6;
 const PROFILE_COLOUR = "#e69f00";
 
 /** Height over width. A sinogram is drawn square. */
-const aspectOf = (plane?: Plane) => (plane?.pixelMm ? (plane.height * plane.pixelMm[1]) / (plane.width * plane.pixelMm[0]) : 1);
+const aspectOf = (plane?: Plane) =>
+  plane?.pixelMm ? (plane.height * plane.pixelMm[1]) / (plane.width * plane.pixelMm[0]) : 1;
 
-function ColourBar({ shading, label, height, em }: { shading: Shading; label: string; height: number; em: number }) {
+function ColourBar({
+  shading,
+  label,
+  height,
+  em,
+}: {
+  shading: Shading;
+  label: string;
+  height: number;
+  em: number;
+}) {
   const { low, high } = shading;
-  const { ticks, place } = ruler({ min: low, max: high }, [low, high], Math.max(2, Math.min(5, Math.floor(height / (2.5 * em)))));
+  const { ticks, place } = ruler(
+    { min: low, max: high },
+    [low, high],
+    Math.max(2, Math.min(5, Math.floor(height / (2.5 * em)))),
+  );
   const [width, y] = [round(0.8 * em), (value: number) => round((1 - place(value)) * height)];
   const widest = Math.max(0, ...ticks.map(({ text }) => textWidth(text, em)));
   const labelX = Math.min(2.5 * em + widest, (BAR_EMS - 0.8) * em);
@@ -30,7 +45,11 @@ function ColourBar({ shading, label, height, em }: { shading: Shading; label: st
         stroke-width={0.4}
       />
       {ticks.map(({ value, text }) => (
-        <text x={round(1.3 * em)} y={round(Math.min(height, y(value) + 0.35 * em))} font-size={round(em * Math.min(1, (3 * em) / widest))}>
+        <text
+          x={round(1.3 * em)}
+          y={round(Math.min(height, y(value) + 0.35 * em))}
+          font-size={round(em * Math.min(1, (3 * em) / widest))}
+        >
           {text}
         </text>
       ))}
@@ -64,11 +83,25 @@ function ScaleBar({ scale, width, height, em, ink }: Overlay & { em: number; ink
 function ProfileLine({ plane, scale, width, height, of }: Overlay & { of: ProfilePanel }) {
   const within = (mm: number, side: number) => round(Math.max(0, Math.min(side, side / 2 + mm * scale)));
   const [from, to] = profileEnds(plane, of).map(([x, y]) => `${within(x, width)} ${within(y, height)}`);
-  return <path d={`M${from}L${to}`} fill="none" stroke={PROFILE_COLOUR} stroke-width={0.7} stroke-dasharray="2.5 1.5" />;
+  return (
+    <path
+      d={`M${from}L${to}`}
+      fill="none"
+      stroke={PROFILE_COLOUR}
+      stroke-width={0.7}
+      stroke-dasharray="2.5 1.5"
+    />
+  );
 }
 
 /** The lines of `profiles` are drawn on the first image. */
-export function imagesBlock(panel: ImagesPanel, content: ImagesContent, width: number, em: number, profiles: ProfilePanel[]): Block {
+export function imagesBlock(
+  panel: ImagesPanel,
+  content: ImagesContent,
+  width: number,
+  em: number,
+  profiles: ProfilePanel[],
+): Block {
   const { tiles } = content;
   const [gap, room] = [0.3 * em, Math.max(em, width - BAR_EMS * em)];
   const fitting = Math.max(1, Math.floor(room / LEAST_TILE));
@@ -85,7 +118,8 @@ export function imagesBlock(panel: ImagesPanel, content: ImagesContent, width: n
   const drawTile = (plane: Plane | undefined, first: boolean) => {
     const size = { width: round(cell), height: round(cell * (plane ? aspectOf(plane) : aspect)) };
     if (!plane) return <rect {...size} fill-opacity={0.06} />;
-    const overlay = first && plane.pixelMm && { plane, scale: cell / (plane.width * plane.pixelMm[0]), ...size };
+    const overlay = first &&
+      plane.pixelMm && { plane, scale: cell / (plane.width * plane.pixelMm[0]), ...size };
     return (
       <>
         <image href={shadedUrl(plane, shading)} {...size} preserveAspectRatio="none" />
@@ -99,12 +133,20 @@ export function imagesBlock(panel: ImagesPanel, content: ImagesContent, width: n
     <>
       {tiles.map(({ plane }, at) => (
         <g transform={moved((at % perRow) * (cell + gap), Math.floor(at / perRow) * pitch + heading)}>
-          <Lines lines={labels[at]} x={cell / 2} top={-(labels[at].length * LINE_EMS + 0.2) * em} em={em} anchor="middle" />
+          <Lines
+            lines={labels[at]}
+            x={cell / 2}
+            top={-(labels[at].length * LINE_EMS + 0.2) * em}
+            em={em}
+            anchor="middle"
+          />
           {drawTile(plane, at === 0)}
         </g>
       ))}
       <g transform={moved(Math.min(perRow, tiles.length) * (cell + gap) + 0.2 * em, heading)}>
-        {tiles.some(({ plane }) => plane) && <ColourBar shading={shading} label={content.quantity} height={height - heading} em={em} />}
+        {tiles.some(({ plane }) => plane) && (
+          <ColourBar shading={shading} label={content.quantity} height={height - heading} em={em} />
+        )}
       </g>
     </>
   );

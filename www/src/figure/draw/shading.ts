@@ -1,5 +1,6 @@
 /** From values to colours. */
 import { asColourMap, colourTable } from "../../image/colours.ts";
+import { robustRangeOf } from "../../image/picture.ts";
 import type { ImagesContent } from "../content.ts";
 import type { ImagesPanel } from "../layout.ts";
 import type { Plane } from "../planes.ts";
@@ -14,21 +15,10 @@ export interface Shading {
 
 /** Viewers blur small pictures as they enlarge them, so voxels are repeated up to about this size. */
 const SHARP_PIXELS = 480;
-/** A few noisy voxels should not darken every image. */
-const SATURATED = 0.001;
-const MOST_SAMPLES = 50_000;
-
-function extremes({ values }: Plane): [number, number] {
-  const stride = Math.ceil(values.length / MOST_SAMPLES);
-  const sorted = values.filter((_, at) => at % stride === 0).sort();
-  const spared = Math.floor(SATURATED * sorted.length);
-  const [low, high] = [sorted[spared], sorted[sorted.length - 1 - spared]];
-  return low < high ? [low, high] : [sorted[0], sorted[sorted.length - 1]];
-}
 
 export function shadingOf(panel: ImagesPanel, { tiles, signed }: ImagesContent): Shading {
-  const ends = tiles.flatMap(({ plane }) => (plane ? extremes(plane) : []));
-  const greatest = Math.max(0, ...(signed ? ends.map(Math.abs) : ends));
+  const ends = tiles.flatMap(({ plane }) => (plane ? robustRangeOf(plane.values, signed) : []));
+  const greatest = Math.max(0, ...ends);
   const top = panel.max ?? (Number(greatest.toPrecision(2)) || 1);
   const low = panel.min ?? (signed ? -Math.abs(top) : Math.min(0, ...ends));
   const name = asColourMap(panel.colours ?? (signed ? "diverging" : undefined));
@@ -37,11 +27,21 @@ export function shadingOf(panel: ImagesPanel, { tiles, signed }: ImagesContent):
 
 export function shadedUrl({ values, width, height }: Plane, { low, high, palette }: Shading): string {
   const levels = Uint8ClampedArray.from(values, (value) => (255 * (value - low)) / (high - low));
-  return pictureUrl(new Uint8Array(levels.buffer), width, palette, Math.ceil(SHARP_PIXELS / Math.max(width, height)));
+  return pictureUrl(
+    new Uint8Array(levels.buffer),
+    width,
+    palette,
+    Math.ceil(SHARP_PIXELS / Math.max(width, height)),
+  );
 }
 
 export const colourBarUrl = ({ palette }: Shading): string =>
-  pictureUrl(new Uint8Array(256).map((_, at) => 255 - at), 1, palette, 2);
+  pictureUrl(
+    new Uint8Array(256).map((_, at) => 255 - at),
+    1,
+    palette,
+    2,
+  );
 
 /** Black or white, whichever shows against the colour of zero. */
 export function inkOver({ low, high, palette }: Shading): string {

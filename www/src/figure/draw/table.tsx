@@ -14,7 +14,9 @@ function formatColumn(cells: Cells): string[] {
   const sizes = cells.flatMap(({ value }) => (value ? [Math.abs(value)] : []));
   const [least, greatest] = [Math.min(...sizes), Math.max(...sizes)];
   const counts = cells.every(({ value }) => value === null || Number.isInteger(value));
-  const decimals = counts ? 0 : Math.max(0, 2 - Math.floor(Math.log10(greatest)), 1 - Math.floor(Math.log10(least)));
+  const decimals = counts
+    ? 0
+    : Math.max(0, 2 - Math.floor(Math.log10(greatest)), 1 - Math.floor(Math.log10(least)));
   const number = (value: number, digits: number) =>
     decimals > 5 || greatest >= 1e6 ? formatNumber(value, digits) : value.toFixed(decimals).replace("-", "−");
   return cells.map(({ value, deviation }) =>
@@ -23,7 +25,11 @@ function formatColumn(cells: Cells): string[] {
 }
 
 /** Three rules and no verticals, as journals set tables. Type shrinks a little before any text is cut. */
-export function tableBlock({ headings: [names, numbers], quantity, rows: all }: TableContent, width: number, size: number): Block {
+export function tableBlock(
+  { headings: [names, numbers], quantity, rows: all }: TableContent,
+  width: number,
+  size: number,
+): Block {
   const rows = all.slice(0, MOST_ROWS);
   const columns = [
     ...names.map((_, at) => rows.map((row) => row.names[at])),
@@ -31,32 +37,50 @@ export function tableBlock({ headings: [names, numbers], quantity, rows: all }: 
   ];
   const headings = [...names, ...numbers];
   const ems = (texts: string[]) => Math.max(1, ...texts.map((text) => textWidth(text, 1)));
-  const sum = (lengths: number[]) => lengths.reduce((total, length) => total + length, 0) + (lengths.length - 1) * GAP_EMS;
+  const sum = (lengths: number[]) =>
+    lengths.reduce((total, length) => total + length, 0) + (lengths.length - 1) * GAP_EMS;
   const needed = columns.map((cells, at) => ems([...cells, ...headings[at].split(" ")]));
   const wanted = columns.map((cells, at) => ems([...cells, headings[at]]));
   const em = round(size * Math.max(LEAST_SHRINK, Math.min(1, width / size / sum(needed))));
   const share = Math.max(0, Math.min(1, (width / em - sum(needed)) / (sum(wanted) - sum(needed) || 1)));
-  const widths = needed.map((least, at) => least + share * (wanted[at] - least));
-  const stretch = width / sum(widths);
-  const starts = widths.map((_, at) => (sum(widths.slice(0, at)) + GAP_EMS) * stretch);
-  const room = (at: number) => widths[at] * stretch + 0.1 * em;
-  const place = (at: number) => (at < names.length ? { x: starts[at] } : { x: starts[at] + widths[at] * stretch, anchor: "end" as const });
+  const least = needed.map((length, at) => length + share * (wanted[at] - length));
+  const spare = Math.max(0, width / em - sum(least)) / least.length;
+  const widths = least.map((length) => length + spare);
+  const scale = width / sum(widths);
+  const starts = widths.map((_, at) => (sum(widths.slice(0, at)) + GAP_EMS) * scale);
+  const room = (at: number) => widths[at] * scale + 0.1 * em;
+  const place = (at: number) =>
+    at < names.length ? { x: starts[at] } : { x: starts[at] + widths[at] * scale, anchor: "end" as const };
 
   const titles = headings.map((heading, at) => wrapText(heading, em, room(at)).slice(0, 4));
   const spanner = quantity ? ROW_EMS * em : 0;
   const head = spanner + (Math.max(1, ...titles.map(({ length }) => length)) * LINE_EMS + 0.5) * em;
   const foot = head + (rows.length * ROW_EMS + 0.4) * em;
   const omitted = all.length > rows.length ? [`${all.length - rows.length} more rows are in the CSV.`] : [];
-  const rule = (y: number, weight: number) => <path d={`M0 ${round(y)}H${round(width)}`} stroke="currentColor" stroke-width={weight} />;
+  const rule = (y: number, weight: number) => (
+    <path d={`M0 ${round(y)}H${round(width)}`} stroke="currentColor" stroke-width={weight} />
+  );
   const draw = () => (
     <g font-size={em}>
       {[rule(0, 0.8), rule(head, 0.4), rule(foot, 0.8)]}
-      {quantity && <Lines lines={[fitText(quantity, em, width)]} x={width} top={0.3 * em} em={em} anchor="end" />}
+      {quantity && (
+        <Lines lines={[fitText(quantity, em, width)]} x={width} top={0.3 * em} em={em} anchor="end" />
+      )}
       {columns.map((cells, at) => (
         <>
-          <Lines lines={titles[at]} {...place(at)} top={head - (titles[at].length * LINE_EMS + 0.2) * em} em={em} />
+          <Lines
+            lines={titles[at]}
+            {...place(at)}
+            top={head - (titles[at].length * LINE_EMS + 0.2) * em}
+            em={em}
+          />
           {cells.map((cell, row) => (
-            <Lines lines={[fitText(cell, em, room(at))]} {...place(at)} top={head + (row * ROW_EMS + 0.3) * em} em={em} />
+            <Lines
+              lines={[fitText(cell, em, room(at))]}
+              {...place(at)}
+              top={head + (row * ROW_EMS + 0.3) * em}
+              em={em}
+            />
           ))}
         </>
       ))}

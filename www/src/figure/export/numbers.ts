@@ -11,10 +11,14 @@ function rowsOf(content: Content, pixels: boolean): Cell[][] {
       return content.tiles.flatMap(({ label, plane }) => {
         if (!plane || !pixels) return [];
         const { values, width, height, pixelMm } = plane;
-        const place = (index: number, size: number, mm?: number) => (mm ? (index - (size - 1) / 2) * mm : index);
+        const place = (index: number, size: number, mm?: number) =>
+          mm ? (index - (size - 1) / 2) * mm : index;
         const against = pixelMm ? "Position (mm)" : "Radial bin and view";
         return Array.from(values, (value, at) => {
-          const [x, y] = [place(at % width, width, pixelMm?.[0]), place(Math.floor(at / width), height, pixelMm?.[1])];
+          const [x, y] = [
+            place(at % width, width, pixelMm?.[0]),
+            place(Math.floor(at / width), height, pixelMm?.[1]),
+          ];
           // Nine digits tell any two float32 values apart.
           return [label, content.quantity, against, x, y, Number(value.toPrecision(9)), null];
         });
@@ -38,6 +42,8 @@ function rowsOf(content: Content, pixels: boolean): Cell[][] {
 
 /** A row for each number, which is the form that plotting libraries take. */
 export function numbersCsv({ contents }: Figure, pixels: boolean): string {
-  const rows = contents.flatMap((content, index) => rowsOf(content, pixels).map((row) => [letterOf(index), ...row]));
+  const rows = contents.flatMap((content, index) =>
+    rowsOf(content, pixels).map((row) => [letterOf(index), ...row]),
+  );
   return csv([HEADINGS, ...rows]);
 }

@@ -4,22 +4,35 @@ import { type Stamp, stampToXmp } from "../stamp.ts";
 import { FONT, loadFonts } from "./fonts.ts";
 
 /** Lines and text stay vectors, and the font is embedded. `lacking` are the characters that it has no glyph for. */
-export async function toPdf(sheet: SVGSVGElement, stamp: Stamp): Promise<{ bytes: Uint8Array; lacking: string[] }> {
+export async function toPdf(
+  sheet: SVGSVGElement,
+  stamp: Stamp,
+): Promise<{ bytes: Uint8Array; lacking: string[] }> {
   const { width, height } = sheet.viewBox.baseVal;
   const orientation = width > height ? "landscape" : "portrait";
-  const pdf = new jsPDF({ unit: "pt", format: [width, height], orientation, compress: true, putOnlyUsedFonts: true });
+  const pdf = new jsPDF({
+    unit: "pt",
+    format: [width, height],
+    orientation,
+    compress: true,
+    putOnlyUsedFonts: true,
+  });
   for (const { weight, base64 } of await loadFonts()) {
     pdf.addFileToVFS(`${weight}.ttf`, base64);
     pdf.addFont(`${weight}.ttf`, FONT, weight);
   }
   pdf.setFont(FONT, "normal");
   const { metadata: font } = pdf.getFont();
-  const lacking = [...new Set(sheet.textContent)].filter((character) => !font.characterToGlyph(character.codePointAt(0)));
+  const lacking = [...new Set(sheet.textContent)].filter(
+    (character) => !font.characterToGlyph(character.codePointAt(0)),
+  );
   const copy = sheet.cloneNode(true) as SVGSVGElement;
   copy.setAttribute("font-family", FONT);
   // jsPDF drops the rest of a line after a character that it cannot draw.
   for (const text of copy.querySelectorAll("text")) {
-    text.textContent = [...text.textContent].map((character) => (lacking.includes(character) ? "□" : character)).join("");
+    text.textContent = [...text.textContent]
+      .map((character) => (lacking.includes(character) ? "□" : character))
+      .join("");
   }
   await svg2pdf(copy, pdf, { width, height });
   pdf.setProperties({ creator: `petlab ${stamp.program}` });

@@ -9,15 +9,20 @@ const MOST_PIXELS = 1 << 27;
 export async function toPng(sheet: SVGSVGElement, stamp: Stamp, dpi: number): Promise<Uint8Array> {
   const { baseVal: box } = sheet.viewBox;
   const [width, height] = [box.width, box.height].map((side) => Math.round((side * dpi) / POINTS_PER_INCH));
-  const tooLarge = new Error(`${width} × ${height} pixels is more than this browser can draw. Choose a lower resolution.`);
+  const tooLarge = new Error(
+    `${width} × ${height} pixels is more than this browser can draw. Choose a lower resolution.`,
+  );
   if (width * height > MOST_PIXELS) throw tooLarge;
 
   // An SVG that is drawn as a picture can reach no font but the system's and its own.
   const faces = (await loadFonts()).map(
-    ({ weight, base64 }) => `@font-face{font-family:${FONT};font-weight:${weight};src:url(data:font/ttf;base64,${base64})}`,
+    ({ weight, base64 }) =>
+      `@font-face{font-family:${FONT};font-weight:${weight};src:url(data:font/ttf;base64,${base64})}`,
   );
   const picture = new Image();
-  picture.src = URL.createObjectURL(new Blob([markup(sheet, `<style>${faces.join("")}</style>`)], { type: "image/svg+xml" }));
+  picture.src = URL.createObjectURL(
+    new Blob([markup(sheet, `<style>${faces.join("")}</style>`)], { type: "image/svg+xml" }),
+  );
   await picture.decode().finally(() => URL.revokeObjectURL(picture.src));
 
   const canvas = Object.assign(document.createElement("canvas"), { width, height });

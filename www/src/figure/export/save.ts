@@ -34,16 +34,26 @@ async function stampOf(drawn: Drawn, embed: boolean): Promise<Stamp> {
 
 async function contentsOf(drawn: Drawn, format: Format, { dpi, embed, pixels }: SaveOptions) {
   if (format === "csv") return numbersCsv(drawn, pixels);
-  const [sheet, stamp] = [sheetElement(drawn, drawn.job.experiment.title ?? "Figure"), await stampOf(drawn, embed)];
+  const [sheet, stamp] = [
+    sheetElement(drawn, drawn.job.experiment.title ?? "Figure"),
+    await stampOf(drawn, embed),
+  ];
   if (format === "svg") return toSvg(sheet, stamp);
   if (format === "png") return toPng(sheet, stamp, dpi);
   const { bytes, lacking } = await (await import("./pdf.ts")).toPdf(sheet, stamp);
-  if (lacking.length > 0) notify(`The PDF's font lacks ${lacking.join(" ")}, so a box stands there. SVG and PNG keep every character.`);
+  if (lacking.length > 0)
+    notify(
+      `The PDF's font lacks ${lacking.join(" ")}, so a box stands there. SVG and PNG keep every character.`,
+    );
   return bytes;
 }
 
 export async function save(drawn: Drawn, format: Format, options: SaveOptions): Promise<void> {
   const faulty = drawn.contents.findIndex(({ kind }) => kind === "problem");
-  if (faulty >= 0) throw new Error(`Panel ${letterOf(faulty)} cannot be drawn. Change or remove it before exporting.`);
-  download(`${fileStem(drawn.job.experiment.title ?? "", "figure")}.${format}`, await contentsOf(drawn, format, options));
+  if (faulty >= 0)
+    throw new Error(`Panel ${letterOf(faulty)} cannot be drawn. Change or remove it before exporting.`);
+  download(
+    `${fileStem(drawn.job.experiment.title ?? "", "figure")}.${format}`,
+    await contentsOf(drawn, format, options),
+  );
 }
