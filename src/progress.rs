@@ -21,3 +21,11 @@ pub(crate) fn report(stage: &str, done: usize, total: usize) {
         }
     });
 }
+
+/// Does `work` unheard, where it is a small part of a stage that reports for itself.
+pub(crate) fn muted<T>(work: impl FnOnce() -> T) -> T {
+    let listener = LISTENER.take();
+    let result = work();
+    LISTENER.set(listener);
+    result
+}

@@ -47,8 +47,9 @@ impl Recipe {
         check_range("post_filter_fwhm_mm", spec.post_filter_fwhm_mm.unwrap_or(0.0), limits::FWHM_MM)?;
         let (algorithm, settings) =
             algorithm(&spec.algorithm, offer).map_err(|error| error.within("algorithm"))?;
-        let usual =
-            algorithm.default_penalty.map(|name| Method { name: name.into(), settings: Default::default() });
+        let weights = (algorithm.estimate == Estimate::Alignment).then(|| ("kappa".into(), true.into()));
+        let usual = (algorithm.default_penalty)
+            .map(|name| Method { name: name.into(), settings: weights.into_iter().collect() });
         let penalty =
             spec.penalty.as_ref().or(usual.as_ref()).map(|method| penalty(method, algorithm, offer));
         let penalty = penalty.transpose().map_err(|error| error.within("penalty"))?;

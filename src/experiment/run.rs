@@ -155,7 +155,20 @@ impl Run {
             return Ok(());
         }
         self.turn = Turn { iteration: self.turn.iteration + 1, substep: 0 };
+        if self.turn.iteration == recipe.spec.iterations.unwrap_or(recipe.algorithm.iterations) {
+            self.finish();
+        }
         self.record(recipe, scene)
+    }
+
+    fn finish(&mut self) {
+        let Track { problem, solver } = &mut self.main;
+        let views_before = problem.scan.model.views_done();
+        solver.finish(problem);
+        self.views_done += problem.scan.model.views_done() - views_before;
+        if let Some(Twin { track, .. }) = &mut self.twin {
+            track.solver.finish(&track.problem);
+        }
     }
 
     pub fn is_stopped(&self) -> bool {

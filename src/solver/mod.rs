@@ -15,6 +15,7 @@ mod joint;
 mod lbfgsb;
 mod likelihood;
 mod ls_tv;
+mod misalignment;
 mod mlaa;
 mod momentum;
 mod os_sps;
@@ -53,6 +54,7 @@ pub const ALGORITHMS: &[&Algorithm] = &[
     &ist::IST,
     &mlaa::MLAA,
     &admm::ADMM_SAA,
+    &misalignment::MISALIGNMENT,
 ];
 
 /// The quickest algorithm with the same objective. Joint problems have no single minimiser.
@@ -74,6 +76,9 @@ pub trait Solver: Send {
     fn substeps(&self) -> usize {
         1
     }
+
+    /// Follows the last iteration that was asked for. Any later ones go on as if it had not.
+    fn finish(&mut self, _problem: &Problem) {}
 
     fn image(&self) -> &[f32];
 

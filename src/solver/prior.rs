@@ -12,6 +12,13 @@ pub struct PenaltyChoice {
     pub settings: Settings,
 }
 
+impl PenaltyChoice {
+    /// κ, where the penalty is weighted by it.
+    pub(super) fn kappa(&self, problem: &Problem) -> Option<Vec<f32>> {
+        self.settings.flag("kappa").then(|| kappa(problem, &self.settings.choice("kappa_form")))
+    }
+}
+
 /// Without a penalty it adds nothing.
 #[derive(Default)]
 pub struct Prior {
@@ -22,9 +29,9 @@ pub struct Prior {
 }
 
 impl Prior {
-    pub fn new(problem: &Problem, PenaltyChoice { kind, settings }: &PenaltyChoice, fit: Fit) -> Self {
-        let pilot = problem.pilot();
-        let kappa = settings.flag("kappa").then(|| kappa(problem, &settings.choice("kappa_form")));
+    pub fn new(problem: &Problem, choice: &PenaltyChoice, fit: Fit) -> Self {
+        let (PenaltyChoice { kind, settings }, pilot) = (choice, problem.pilot());
+        let kappa = choice.kappa(problem);
         let beta = settings.number_or("beta", || {
             let information = pilot.mean_of(problem.kappa_squared());
             let noise = (information.sqrt() * pilot.typical).recip();
@@ -36,15 +43,35 @@ impl Prior {
             let unit = if kind.linear { pilot.typical } else { 1.0 };
             strength * unit * if kappa.is_some() { curvature / information } else { curvature }
         });
+        let anatomy = problem.scan.ct.anatomy.as_deref().map(Vec::as_slice);
+        Self::build(problem, choice, beta as f32, anatomy, kappa)
+    }
+
+    /// The penalty of `problem`, with another anatomy and κ.
+    pub fn rebuilt(problem: &Problem, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Self {
+        match problem.penalty.as_ref().filter(|_| problem.prior.beta > 0.0) {
+            Some(choice) => Self::build(problem, choice, problem.prior.beta, anatomy, kappa),
+            None => Self::default(),
+        }
+    }
+
+    fn build(
+        problem: &Problem,
+        PenaltyChoice { kind, settings }: &PenaltyChoice,
+        beta: f32,
+        anatomy: Option<&[f32]>,
+        kappa: Option<Vec<f32>>,
+    ) -> Self {
+        let pilot = problem.pilot();
         let penalty = (kind.build)(Context {
             grid: problem.grid(),
             settings,
-            anatomy: problem.scan.ct.anatomy.as_deref().map(Vec::as_slice),
+            anatomy,
             kappa: kappa.as_deref(),
             typical: pilot.typical,
             peak: pilot.peak,
         });
-        Self { penalty: Some(penalty), beta: beta as f32, kappa }
+        Self { penalty: Some(penalty), beta, kappa }
     }
 
     pub fn is_present(&self) -> bool {
@@ -60,6 +87,15 @@ impl Prior {
     pub fn gradient(&self, image: &[f32]) -> Vec<f32> {
         let mut gradient = vec![0.0; image.len()];
         self.add_gradient(image, &mut gradient);
+        gradient
+    }
+
+    /// β·∂R/∂z for the anatomy z.
+    pub fn anatomy_gradient(&self, image: &[f32]) -> Vec<f32> {
+        let mut gradient = vec![0.0; image.len()];
+        if let Some(penalty) = &self.penalty {
+            penalty.add_anatomy_gradient(image, self.beta, &mut gradient);
+        }
         gradient
     }
 

@@ -38,7 +38,7 @@ impl Lattice {
 
     /// The displacement of every voxel, as `[component, z, y, x]` in mm.
     pub fn field(&self, theta: &[f32]) -> Vec<f32> {
-        let samples = self.samples(1);
+        let samples = self.samples([0.0; 3]);
         theta.chunks(self.nodes()).flat_map(|component| self.interpolate(component, &samples)).collect()
     }
 
@@ -58,11 +58,9 @@ impl Lattice {
         sum / 2.0
     }
 
-    /// Positions in voxels along z, y and x, `refinement` to a voxel. They include the voxels' centres.
-    pub(super) fn samples(&self, refinement: usize) -> [Vec<f32>; 3] {
-        let along =
-            |voxels: usize| (0..=(voxels - 1) * refinement).map(|i| i as f32 / refinement as f32).collect();
-        self.grid.shape.map(along)
+    /// Positions in voxels along z, y and x: the voxels' centres, moved by less than half a voxel.
+    pub(super) fn samples(&self, offset: [f32; 3]) -> [Vec<f32>; 3] {
+        [0, 1, 2].map(|axis| (0..self.grid.shape[axis]).map(|i| i as f32 + offset[axis]).collect())
     }
 
     /// One component of the field at every combination of `samples`.

@@ -16,9 +16,14 @@ pub struct Warp {
 }
 
 impl Warp {
-    /// With a `refinement` of 1 the points are the voxels; otherwise there are so many to a voxel's side.
-    pub fn new(lattice: Lattice, theta: &[f32], refinement: usize) -> Self {
-        let samples = lattice.samples(refinement);
+    /// At the voxels' centres.
+    pub fn new(lattice: Lattice, theta: &[f32]) -> Self {
+        Self::off_centre(lattice, theta, [0.0; 3])
+    }
+
+    /// At one point of each voxel, `[z, y, x]` voxels from its centre.
+    pub fn off_centre(lattice: Lattice, theta: &[f32], offset: [f32; 3]) -> Self {
+        let samples = lattice.samples(offset);
         let mut positions = Vec::with_capacity(samples.iter().map(Vec::len).product());
         for &z in &samples[0] {
             for &y in &samples[1] {

@@ -11,6 +11,9 @@ const GRIDS: [Grid; 4] = [
     Grid::square(1, 2.0),
 ];
 
+const CENTRE: [f32; 3] = [0.0; 3];
+const ASIDE: [f32; 3] = [0.125, -0.375, 0.375];
+
 fn signed(seed: u32, len: usize, size: f32) -> Vec<f32> {
     random_values(seed, len).iter().map(|value| size * (2.0 * value - 1.0)).collect()
 }
@@ -24,17 +27,17 @@ fn no_displacement_returns_the_image() {
     for grid in GRIDS {
         let (lattice, image) = (Lattice::new(grid, 6), random_values(1, grid.len()));
         let warped =
-            Warp::new(lattice, &vec![0.0; lattice.unknowns()], 1).apply(&Spline::through(grid.shape, &image));
+            Warp::new(lattice, &vec![0.0; lattice.unknowns()]).apply(&Spline::through(grid.shape, &image));
         assert!(image.iter().zip(&warped).all(|(a, b)| (a - b).abs() < 1e-5), "{grid:?}");
     }
 }
 
 #[test]
 fn warps_and_the_prefilter_pass_the_adjoint_test() {
-    for (grid, refinement) in GRIDS.into_iter().flat_map(|grid| [(grid, 1), (grid, 4)]) {
+    for (grid, offset) in GRIDS.into_iter().flat_map(|grid| [(grid, CENTRE), (grid, ASIDE)]) {
         let lattice = Lattice::new(grid, 4);
         // Far enough to carry points out of the grid.
-        let warp = Warp::new(lattice, &signed(2, lattice.unknowns(), 15.0), refinement);
+        let warp = Warp::off_centre(lattice, &signed(2, lattice.unknowns(), 15.0), offset);
         let image = random_values(3, grid.len());
         let [from_coefficients, from_image] = [Spline::with_coefficients, Spline::through]
             .map(|spline| warp.apply(&spline(grid.shape, &image)));
@@ -56,7 +59,7 @@ fn a_cubic_is_resampled_exactly_at_the_displaced_points() {
     let lattice = Lattice::new(grid, 6);
     let theta = signed(5, lattice.unknowns(), 4.0);
     let (field, warped) =
-        (lattice.field(&theta), Warp::new(lattice, &theta, 1).apply(&Spline::through(grid.shape, &image)));
+        (lattice.field(&theta), Warp::new(lattice, &theta).apply(&Spline::through(grid.shape, &image)));
     for voxel in (0..grid.len()).filter(|&voxel| index(voxel).iter().all(|i| (9..15).contains(i))) {
         let moved =
             [0, 1, 2].map(|component| centre(voxel)[component] + field[component * grid.len() + voxel]);
@@ -68,15 +71,15 @@ fn a_cubic_is_resampled_exactly_at_the_displaced_points() {
 #[test]
 fn derivatives_in_theta_match_finite_differences() {
     const STEP: f32 = 0.05;
-    for (grid, refinement) in [(GRIDS[0], 1), (GRIDS[0], 4), (GRIDS[1], 1), (GRIDS[1], 2)] {
+    for (grid, offset) in [(GRIDS[0], CENTRE), (GRIDS[0], ASIDE), (GRIDS[1], CENTRE), (GRIDS[1], ASIDE)] {
         let lattice = Lattice::new(grid, 5);
         let spline = Spline::through(grid.shape, &random_values(6, grid.len()));
         let [theta, direction] =
             [(7, 5.0), (8, 1.0)].map(|(seed, size)| signed(seed, lattice.unknowns(), size));
-        let weights = signed(9, Warp::new(lattice, &theta, refinement).apply(&spline).len(), 1.0);
+        let weights = signed(9, Warp::off_centre(lattice, &theta, offset).apply(&spline).len(), 1.0);
         let terms = |step: f32| {
             let theta: Vec<f32> = theta.iter().zip(&direction).map(|(at, along)| at + step * along).collect();
-            let warp = Warp::new(lattice, &theta, refinement);
+            let warp = Warp::off_centre(lattice, &theta, offset);
             let [mut of_warp, mut of_roughness] = [(); 2].map(|()| vec![0.0; theta.len()]);
             warp.add_derivative(&spline, &weights, &mut of_warp);
             let roughness = lattice.roughness(&theta, 1.0, &mut of_roughness);

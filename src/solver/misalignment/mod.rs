@@ -1,0 +1,132 @@
+//! Activity together with the deformation that brings a misaligned CT into line with it.
+
+mod alternation;
+mod barrier;
+mod objective;
+
+use super::algorithm::TOLERANCE;
+use super::arrays::{ArrayInfo, ArrayKind, KAPPA, RATIO, SURVIVAL, preconditioner};
+use super::{Algorithm, Estimate, joint};
+use crate::settings::Setting;
+use alternation::Alternation;
+
+const DEFORMATION: ArrayInfo = ArrayInfo::image("deformation", "Deformation", r"v_\theta(r) - r")
+    .kind(ArrayKind::Field)
+    .unit("mm")
+    .signed();
+const DISPLACEMENT: ArrayInfo =
+    ArrayInfo::image("displacement", "Length of the deformation", r"\|v_\theta(r) - r\|").unit("mm");
+const CHANGE: ArrayInfo =
+    ArrayInfo::image("attenuation_change", "Change of the attenuation", r"W\mu - \mu").unit("1/cm").signed();
+
+pub const MISALIGNMENT: Algorithm = Algorithm {
+    name: "misalignment",
+    title: "Misalignment",
+    family: joint::FAMILY,
+    summary: "Deforms a CT that is out of step with the PET until it explains the counts, and reconstructs with it.",
+    formula: &[
+        r"\Phi_\mathrm{I} = -L(f, W\mu) + \beta R(f \mid Wz) + \gamma Q(\theta), \quad f \ge 0",
+        r"\Phi_\mathrm{II} = -L(Wf, W\mu) + \beta R(f \mid z) + \gamma Q(\theta) + \delta \textstyle\sum \min(0, Wf)^2",
+        r"[W\mu](r) = \mu\bigl(v_\theta(r)\bigr), \quad v_\theta(r) = r + \textstyle\sum_l \theta_l\, B\bigl((r - r_l)/\sigma\bigr)",
+        r"\theta \leftarrow \text{L-BFGS on } \Phi, \quad f \leftarrow \text{OSEM, then L-BFGS-B on } \Phi(D^{-1}\tilde f)",
+    ],
+    reference: "Tsai (2019), Penalised image reconstruction algorithms for efficient and consistent \
+                quantification in emission tomography, chapter 5",
+    settings: &[
+        Setting::choice(
+            "approach",
+            "Approach",
+            &["2", "1"],
+            "1 deforms the CT alone. 2 deforms the activity with it, which is quicker without TOF.",
+        )
+        .primary(),
+        Setting::number(
+            "stiffness",
+            "Stiffness",
+            [0.0, 1e4],
+            "How smooth the deformation must be, whatever the units. By default it rises as the counts fall.",
+        )
+        .slider(1e-4, 10.0)
+        .primary(),
+        Setting::number(
+            "gamma",
+            "γ",
+            [0.0, 1e20],
+            "The absolute weight of Q in 1/mm², in place of a stiffness.",
+        ),
+        Setting::integer(
+            "node_spacing",
+            "Node spacing",
+            [2.0, 256.0],
+            "Voxels between the deformation's nodes.",
+        )
+        .default(6.0)
+        .slider(2.0, 24.0),
+        Setting::integer(
+            "alignment_iterations",
+            "Inner iterations on θ",
+            [1.0, 200.0],
+            "Of L-BFGS, in each outer iteration.",
+        )
+        .default(5.0)
+        .slider(1.0, 30.0),
+        Setting::integer(
+            "image_iterations",
+            "Inner iterations on f",
+            [1.0, 200.0],
+            "Of L-BFGS-B-PC, in each outer iteration.",
+        )
+        .default(10.0)
+        .slider(1.0, 40.0),
+        Setting::integer(
+            "final_iterations",
+            "Final reconstruction",
+            [0.0, 1000.0],
+            "Iterations of L-BFGS-B-PC with the aligned CT after the last outer iteration; 0 for none.",
+        )
+        .default(0.0)
+        .slider(0.0, 100.0),
+        Setting::number(
+            "momentum",
+            "Momentum",
+            [0.0, 1.0],
+            "How much of the last change in θ is carried on. The thesis has none.",
+        )
+        .default(0.0)
+        .slider(0.0, 1.0),
+        Setting::flag(
+            "restart",
+            "Restart from OSEM",
+            true,
+            "Begins each inner reconstruction from one pass of OSEM, as the thesis does, or else from the last image.",
+        ),
+        Setting::flag(
+            "penalty_aligns",
+            "Penalty pulls on θ",
+            true,
+            "In approach 1, lets parallel level sets pull the CT's edges towards those of the image.",
+        ),
+        Setting::number(
+            "barrier",
+            "Barrier",
+            [0.0, 1e4],
+            "How hard approach 2 pushes negative activity back, over the data's mean curvature.",
+        )
+        .default(1.0)
+        .slider(0.01, 100.0),
+        Setting::integer(
+            "barrier_samples",
+            "Barrier's samples",
+            [1.0, 4.0],
+            "The points along each side of a voxel at which approach 2 looks for negative activity: 4 in 2-D, 2 in 3-D.",
+        ),
+        TOLERANCE,
+    ],
+    arrays: &[DEFORMATION, DISPLACEMENT, CHANGE, SURVIVAL, RATIO, KAPPA, preconditioner("D")],
+    iterations: 30,
+    estimate: Estimate::Alignment,
+    default_penalty: Some("pls"),
+    memory: |_| [5, 120],
+    start: |problem, settings| Ok(Box::new(Alternation::new(problem, settings)?)),
+    ..Algorithm::USUAL
+};
