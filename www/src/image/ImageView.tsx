@@ -22,8 +22,8 @@ export interface ImageViewProps {
   range?: Range;
   colours?: ColourMap;
   unit?: string;
-  /** Leaves out the colour bar and the scale. */
-  bare?: boolean;
+  /** Which of the colour bar and the scale to show; all by default. */
+  parts?: "all" | "scale" | "none";
   zoom?: { scale: number; centre: Point };
   /** The point whose value is shown; the one under the pointer by default. */
   cursor?: Point;
@@ -39,6 +39,8 @@ export interface ImageViewProps {
 export interface Stage {
   /** The length of a screen pixel, for handles that keep their size. */
   pixel: number;
+  /** The same, downwards. */
+  pixelDown: number;
   extent: Point;
   locate(event: { clientX: number; clientY: number }): Point;
 }
@@ -52,9 +54,10 @@ const CRISP_PIXELS = 5;
 
 export function ImageView(props: ImageViewProps) {
   const { picture, colours = "inferno", zoom: { scale, centre } = { scale: 1, centre: [0, 0] } } = props;
+  const { parts = "all" } = props;
   const extent = props.extent ?? [picture?.width ?? 1, picture?.height ?? 1];
   const [frame, canvas] = [useRef<HTMLDivElement>(null), useRef<HTMLCanvasElement>(null)];
-  const { width } = useSize(frame);
+  const { width, height } = useSize(frame);
   const [hovered, setHovered] = useState<Point>();
   const ownRange = useMemo(() => !props.range && picture && rangeOf(picture.data), [picture, !props.range]);
   const range = props.range ?? (ownRange || [0, 1]);
@@ -103,19 +106,19 @@ export function ImageView(props: ImageViewProps) {
           style={{ transform: `scale(${scale}) translate(${shift.join()})` }}
         />
         <svg class="overlay" viewBox={`${left} ${top} ${across} ${down}`} preserveAspectRatio="none">
-          <StageContext.Provider value={{ pixel: across / (width || 300), extent, locate }}>
+          <StageContext.Provider value={{ pixel: across / (width || 300), pixelDown: down / (height || 300), extent, locate }}>
             {props.children}
           </StageContext.Provider>
         </svg>
         {props.caption && <div class="corner top left">{props.caption}</div>}
-        {props.extent && !props.bare && <ScaleBar across={across} />}
+        {props.extent && parts !== "none" && <ScaleBar across={across} />}
         {cursor && value !== undefined && (
           <div class="corner bottom right readout">
             <b>{formatNumber(value)}</b> {props.place?.(cursor)}
           </div>
         )}
       </div>
-      {!props.bare && <ColourBar range={range} colours={colours} unit={props.unit} />}
+      {parts === "all" && <ColourBar range={range} colours={colours} unit={props.unit} />}
     </div>
   );
 }
