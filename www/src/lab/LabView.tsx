@@ -1,9 +1,40 @@
 import { useEffect } from "preact/hooks";
 import { type Bench, BenchContext } from "../state/bench.ts";
+import { ProgressBar } from "../ui/index.ts";
+import { ObjectPanel } from "./object/ObjectPanel.tsx";
+import { ReconstructPanel } from "./runs/ReconstructPanel.tsx";
+import { ScanPanel } from "./scan/ScanPanel.tsx";
+import { Status } from "./Status.tsx";
+import "./lab.css";
+import "./runs/runs.css";
+
+function stateOf({ engine }: Bench): string {
+  if (engine.held.value) return "held";
+  if (!engine.current.value) return engine.refusal.value ? "refused" : "scanning";
+  return engine.finished.value ? "finished" : engine.playing.value ? "playing" : "paused";
+}
 
 /** The whole lab for one bench, laid out for the width that it is given. It computes while it is mounted. */
 export function LabView({ bench }: { bench: Bench }) {
   const opened = bench.opened.value;
   useEffect(() => (opened ? bench.engine.watch() : undefined), [bench, opened]);
-  return <BenchContext.Provider value={bench}></BenchContext.Provider>;
+  if (!opened) {
+    return (
+      <div class="page-message">
+        <ProgressBar label="Starting the lab" />
+      </div>
+    );
+  }
+  return (
+    <BenchContext.Provider value={bench}>
+      <div class="lab" data-state={stateOf(bench)}>
+        <div class="panels">
+          <ObjectPanel />
+          <ScanPanel />
+          <ReconstructPanel />
+        </div>
+        <Status />
+      </div>
+    </BenchContext.Provider>
+  );
 }

@@ -5,6 +5,8 @@ export interface Labelled {
   label: string;
   /** A line under the control. */
   help?: string;
+  /** A tooltip, where there is no room for help. */
+  tip?: string;
   /** Shows the control alone. Its label and help remain as its name and tooltip. */
   bare?: boolean;
   disabled?: boolean;
@@ -23,10 +25,10 @@ interface FieldProps extends Labelled {
 }
 
 /** A label on the left, a control on the right, and help underneath. */
-export function Field({ label, help, bare, children, below }: FieldProps) {
+export function Field({ label, help, tip, bare, children, below }: FieldProps) {
   const id = useId();
   return (
-    <div class={bare ? "field bare" : "field"} title={bare ? (help ?? label) : undefined}>
+    <div class={bare ? "field bare" : "field"} title={bare ? (help ?? label) : tip}>
       <label for={id} class={bare ? "visually-hidden" : undefined}>
         {label}
       </label>

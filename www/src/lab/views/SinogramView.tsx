@@ -64,16 +64,12 @@ export function SinogramView({ plan, info, run }: SinogramProps) {
         place={() =>
           `at r ${formatNumber(plan.offsets_mm[bin!.radial])} mm, φ ${formatNumber(degreesOf(plan, bin!.view))}°`
         }
-        caption={timed && part !== "sum" && `TOF bin ${part + 1} of ${tofBins}`}
+        caption={`r →  φ ↓${timed && part !== "sum" ? ` · TOF bin ${part + 1} of ${tofBins}` : ""}`}
         onPoint={onPoint}
       >
         {cursor && <polyline class="guide sinusoid" points={sinusoid(plan, cursor[0], cursor[1]).map(at).join(" ")} />}
         {bin && <Cross at={at(bin.radial, bin.view)} arm={10} />}
       </ImageView>
-      <div class="axis-names" aria-hidden="true">
-        <span>r ±{formatNumber(Math.round(Math.max(plan.offsets_mm[width - 1], -plan.offsets_mm[0])))} mm →</span>
-        <span>φ ↓</span>
-      </div>
     </div>
   );
 }

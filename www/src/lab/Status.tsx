@@ -1,0 +1,82 @@
+/** What the lab is waiting for, kept in sight wherever the user has scrolled to. */
+import { useSignalEffect } from "@preact/signals";
+import { core, refreshCoreInfo } from "../app/core.ts";
+import { announce } from "../app/notices.ts";
+import type { Plan } from "../lib/index.ts";
+import { type Bench, useBench } from "../state/bench.ts";
+import { runNames } from "../state/names.ts";
+import { Button, Callout, formatBytes, formatNumber, plural, ProgressBar } from "../ui/index.ts";
+
+const STEPS_PER_CORE_MINUTE = 1.2e11;
+
+function Consent({ plan }: { plan: Plan }) {
+  const { document, engine } = useBench();
+  const minutes = Math.ceil(plan.work / STEPS_PER_CORE_MINUTE / (core.value?.info.threads ?? 1));
+  const start = () => (engine.held.value = undefined);
+  const actions = (
+    <>
+      {document.canUndo.value && <Button onClick={() => document.undo()}>Go back</Button>}
+      <Button kind="primary" onClick={start}>
+        Run it
+      </Button>
+    </>
+  );
+  return (
+    <Callout kind="warning" actions={actions}>
+      This is a large experiment. It needs about {formatBytes(plan.memory_bytes)} of memory and roughly{" "}
+      {minutes < 120 ? plural(minutes, "minute") : plural(Math.round(minutes / 60), "hour")}.
+    </Callout>
+  );
+}
+
+function results({ document, engine }: Bench): string {
+  const names = runNames(core.peek()!.catalogue, document.experiment.peek().runs);
+  const describe = ({ status }: (typeof engine.tracks.value)[number], index: number) => {
+    const { nrmse } = status.metrics;
+    const error = nrmse === undefined ? "" : `, error ${formatNumber(100 * nrmse)}%`;
+    return `${names[index]}: iteration ${status.iteration}${error}.`;
+  };
+  return engine.tracks.value.map(describe).join(" ");
+}
+
+function Message() {
+  const { document, engine } = useBench();
+  const [plan, refusal, progress] = [engine.held.value, engine.refusal.value, engine.progress.value];
+  if (plan) return <Consent plan={plan} />;
+  if (progress) {
+    return (
+      <div class="callout working">
+        <span>{progress.stage}</span>
+        <ProgressBar label={progress.stage} fraction={progress.fraction} />
+        <Button onClick={() => engine.cancel()}>Cancel</Button>
+      </div>
+    );
+  }
+  if (!refusal) return null;
+  const actions = (
+    <>
+      <Button onClick={() => engine.retry()}>Try again</Button>
+      {document.canUndo.value && <Button onClick={() => document.undo()}>Undo the change</Button>}
+    </>
+  );
+  return (
+    <Callout kind="error" actions={actions}>
+      {refusal.message}
+    </Callout>
+  );
+}
+
+export function Status() {
+  const bench = useBench();
+  const { engine } = bench;
+  useSignalEffect(() => {
+    if (!engine.current.value) return;
+    refreshCoreInfo();
+    if (engine.finished.value || !engine.playing.value) announce(results(bench));
+  });
+  return (
+    <div class="lab-status">
+      <Message />
+    </div>
+  );
+}

@@ -1,0 +1,64 @@
+import { Sigma, SlidersHorizontal } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { seriesColour } from "../../chart/index.ts";
+import type { RunSpec } from "../../lib/index.ts";
+import { useBench } from "../../state/bench.ts";
+import { algorithmOf } from "../../state/names.ts";
+import { Button, Callout, Select } from "../../ui/index.ts";
+import { Control, useControl } from "../Control.tsx";
+import { useCatalogue } from "../fields.tsx";
+import { JointDetails } from "../joint/index.tsx";
+import { withAlgorithm } from "./edits.ts";
+import { Inside } from "./Inside.tsx";
+import { RunImages } from "./RunImages.tsx";
+import { MainSettings, OtherSettings } from "./RunSettings.tsx";
+
+export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; name: string }) {
+  const { document, engine } = useBench();
+  const catalogue = useCatalogue();
+  const [[unfolded, setUnfolded], [inside, setInside]] = [useState(false), useState(false)];
+  const track = engine.tracks.value.at(index);
+  const run = { index, spec, status: track?.status };
+  const { title, summary } = algorithmOf(catalogue, spec);
+  const choosable = useControl(`runs[${index}].algorithm.name`).offered;
+  const adjustable = useControl(`runs[${index}]`).offered && !document.view.value.show;
+  const failure = track && engine.failures.value.get(track.status.label);
+  const labelled = name.toLowerCase() !== title.toLowerCase() && name !== spec.algorithm.name && spec.label;
+  const options = catalogue.algorithms.map((each) => ({ value: each.name, label: each.title, group: each.family }));
+  const choose = (algorithm: string) =>
+    document.edit((draft) => void (draft.runs![index] = withAlgorithm(catalogue, spec, algorithm)));
+
+  return (
+    <article class="run" aria-label={`Run ${name}`}>
+      <div class="lead">
+        <span class="swatch" style={{ background: seriesColour(index) }} />
+        <h3 class={choosable && !labelled ? "visually-hidden" : undefined} title={name}>
+          {name}
+        </h3>
+        <Control id={`runs[${index}].algorithm.name`}>
+          <Select bare label="Algorithm" help={summary} value={spec.algorithm.name} options={options} onChange={choose} />
+        </Control>
+        <div class="run-buttons">
+          <Control id="inside">
+            <Button icon={Sigma} label="Inside a step" onClick={() => setInside(true)} />
+          </Control>
+          {adjustable && (
+            <Button icon={SlidersHorizontal} label="Run settings" pressed={unfolded} onClick={() => setUnfolded(!unfolded)} />
+          )}
+        </div>
+      </div>
+      <div class="run-body">
+      <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
+      <div class="stack settings">
+        <MainSettings {...run} />
+        {failure && <Callout kind="error">{failure}</Callout>}
+        {track?.status.stopped && <p class="help stopped">Stopped. {track.status.stopped}</p>}
+        {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}
+        {track && <JointDetails spec={spec} track={track} />}
+        {unfolded && adjustable && <OtherSettings {...run} />}
+      </div>
+      </div>
+      {inside && <Inside spec={spec} name={name} track={track} onClose={() => setInside(false)} />}
+    </article>
+  );
+}
