@@ -1,8 +1,11 @@
-import { Cpu, ExternalLink, SunMoon } from "lucide-preact";
+import { Cpu, ExternalLink, LayoutGrid, SunMoon } from "lucide-preact";
 import { ExportButton, OpenButton } from "../exchange/index.tsx";
 import { mainBench } from "../state/bench.ts";
+import { isOffered } from "../state/view.ts";
 import { Button, plural } from "../ui/index.ts";
 import { coreInfo } from "./core.ts";
+import { showDialog } from "./dialogs.ts";
+import { report } from "./notices.ts";
 import { preference } from "./preferences.ts";
 import { PAGES, route } from "./router.ts";
 
@@ -11,6 +14,13 @@ const TITLES = { lab: "Lab", lessons: "Lessons", studies: "Studies", figure: "Fi
 const theme = preference("theme", "system");
 theme.subscribe((name) => void (document.documentElement.dataset.theme = name));
 route.subscribe(({ page }) => void (document.title = page === "lab" ? "petlab" : `${TITLES[page]} · petlab`));
+
+function showExamples() {
+  import("../lab/ExamplesDialog.tsx").then(
+    ({ ExamplesDialog }) => showDialog((close) => <ExamplesDialog onClose={close} />),
+    report,
+  );
+}
 
 function switchTheme() {
   const opposite = matchMedia("(prefers-color-scheme: dark)").matches ? "light" : "dark";
@@ -37,6 +47,11 @@ export function Header() {
         </nav>
       )}
       <div class="site-actions">
+        {page === "lab" && !embedded && isOffered(mainBench.document.view.value, "examples") && (
+          <Button kind="quiet" icon={LayoutGrid} onClick={showExamples}>
+            Examples
+          </Button>
+        )}
         {!embedded && <OpenButton />}
         {!embedded && <ExportButton />}
         {embedded && (

@@ -12,7 +12,11 @@ export function ExamplesDialog({ onClose }: { onClose: () => void }) {
         <section key={group} class="examples">
           <h3>{group}</h3>
           {EXAMPLES.filter((example) => example.group === group).map(({ title, summary, experiment }) => (
-            <button key={title} type="button" onClick={() => mainBench.open(experiment).then(onClose, report)}>
+            <button
+              key={title}
+              type="button"
+              onClick={() => mainBench.open(experiment).then(onClose, report)}
+            >
               <strong>{title}</strong>
               <span class="help">{summary}</span>
             </button>

@@ -13,9 +13,13 @@ function Consent({ plan }: { plan: Plan }) {
   const { document, engine } = useBench();
   const minutes = Math.ceil(plan.work / STEPS_PER_CORE_MINUTE / (core.value?.info.threads ?? 1));
   const start = () => (engine.held.value = undefined);
+  function goBack() {
+    document.undo();
+    start();
+  }
   const actions = (
     <>
-      {document.canUndo.value && <Button onClick={() => document.undo()}>Go back</Button>}
+      {document.canUndo.value && <Button onClick={goBack}>Go back</Button>}
       <Button kind="primary" onClick={start}>
         Run it
       </Button>

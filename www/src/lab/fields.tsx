@@ -18,10 +18,13 @@ export interface Bound {
 export function useField<T>({ path, also }: Bound): [T | undefined, (value: T | undefined) => void] {
   const { document } = useBench();
   const set = (value: T | undefined) =>
-    document.edit((draft) => {
-      setAt(draft, path, value);
-      also?.(draft);
-    }, typeof value === "number" ? path : undefined);
+    document.edit(
+      (draft) => {
+        setAt(draft, path, value);
+        also?.(draft);
+      },
+      typeof value === "number" ? path : undefined,
+    );
   return [(valueAt(document.experiment.value, path) ?? undefined) as T | undefined, set];
 }
 

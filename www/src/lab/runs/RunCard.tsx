@@ -23,7 +23,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
   const choosable = useControl(`runs[${index}].algorithm.name`).offered;
   const adjustable = useControl(`runs[${index}]`).offered && !document.view.value.show;
   const failure = track && engine.failures.value.get(track.status.label);
-  const labelled = name.toLowerCase() !== title.toLowerCase() && name !== spec.algorithm.name && spec.label;
+  const labelled = name !== title;
   const options = catalogue.algorithms.map((each) => ({ value: each.name, label: each.title, group: each.family }));
   const choose = (algorithm: string) =>
     document.edit((draft) => void (draft.runs![index] = withAlgorithm(catalogue, spec, algorithm)));
@@ -54,7 +54,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
         {failure && <Callout kind="error">{failure}</Callout>}
         {track?.status.stopped && <p class="help stopped">Stopped. {track.status.stopped}</p>}
         {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}
-        {track && <JointDetails spec={spec} track={track} />}
+        {track && <JointDetails track={track} />}
         {unfolded && adjustable && <OtherSettings {...run} />}
       </div>
       </div>

@@ -1,4 +1,4 @@
-import { useRef } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import type { Plan, RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { type Frame, frameAt, type Track } from "../../state/track.ts";
@@ -6,6 +6,7 @@ import { formatNumber } from "../../ui/index.ts";
 import { Blank } from "../Panel.tsx";
 import { ArrayView } from "../views/ArrayView.tsx";
 
+const FIRST_IMAGE = "first-reconstruction";
 const CALM_MS = 2000;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -20,6 +21,11 @@ function useFrame(track: Track | undefined): { frame?: Frame; arrays: Track["sta
     shown.current = { frame, arrays: track.status.arrays, since: performance.now() };
   }
   return shown.current;
+}
+
+/** For the benchmark of how soon a visitor sees a result. */
+function markFirstImage(): void {
+  if (performance.getEntriesByName(FIRST_IMAGE).length === 0) performance.mark(FIRST_IMAGE);
 }
 
 function position(track: Track, frame: Frame): string {
@@ -41,6 +47,7 @@ interface ImagesProps {
 export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const { document, engine } = useBench();
   const { frame, arrays } = useFrame(track);
+  useEffect(() => void (frame && markFirstImage()), [Boolean(frame)]);
   const failed = track && engine.failures.value.has(track.status.label);
   if (!plan || !frame || !track || failed) return <Blank>{failed ? "This run has no result." : "Setting up…"}</Blank>;
   const find = (wanted: string | undefined) => arrays.find((info) => info.name === wanted);

@@ -28,7 +28,7 @@ export interface VolumeProps {
   children?: ComponentChildren;
 }
 
-const CAPTIONS = { coronal: "Coronal", sagittal: "Sagittal", mip: "MIP" };
+const CAPTIONS = { transaxial: "Transaxial", coronal: "Coronal", sagittal: "Sagittal", mip: "MIP" };
 const inWords = (position: number[]) => `${position.map((mm) => formatNumber(Math.round(mm))).join(", ")} mm`;
 
 function Section({ orientation, ...props }: VolumeProps & { orientation: sections.Orientation }) {
