@@ -38,7 +38,7 @@ async function viewsOf(session: Session, { phantom, data }: Experiment): Promise
   const look = data.blank ? ({ colours: "grey", unit: "1/cm" } as const) : {};
   return [
     { label: "Filtered back-projection", picture, extent, range: robustRangeOf(picture.data), ...look },
-    { label: "Sinogram, a view to a row", picture: sinogram, aspect: 1, colours: "grey", bare: true },
+    { label: "Sinogram, a view to a row", picture: sinogram, aspect: 1, colours: "grey", parts: "none" },
     ...(await Promise.all(layers)),
   ];
 }
