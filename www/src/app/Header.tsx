@@ -1,4 +1,4 @@
-import { Cpu, ExternalLink, LayoutGrid, SunMoon } from "lucide-preact";
+import { Cpu, ExternalLink, LayoutGrid, Link, SunMoon } from "lucide-preact";
 import { ExportButton, OpenButton } from "../exchange/index.tsx";
 import { mainBench } from "../state/bench.ts";
 import { isOffered } from "../state/view.ts";
@@ -15,17 +15,16 @@ const theme = preference("theme", "system");
 theme.subscribe((name) => void (document.documentElement.dataset.theme = name));
 route.subscribe(({ page }) => void (document.title = page === "lab" ? "petlab" : `${TITLES[page]} · petlab`));
 
-function showExamples() {
-  import("../lab/ExamplesDialog.tsx").then(
-    ({ ExamplesDialog }) => showDialog((close) => <ExamplesDialog onClose={close} />),
-    report,
-  );
-}
-
 function switchTheme() {
   const opposite = matchMedia("(prefers-color-scheme: dark)").matches ? "light" : "dark";
   theme.value = theme.value === opposite ? "system" : opposite;
 }
+
+const show = (name: "ExamplesDialog" | "ShareDialog" | "EngineDialog") =>
+  import("../lab/dialogs/index.ts").then(
+    ({ [name]: Shown }) => showDialog((close) => <Shown onClose={close} />),
+    report,
+  );
 
 export function Header() {
   const { page } = route.value;
@@ -48,7 +47,7 @@ export function Header() {
       )}
       <div class="site-actions">
         {page === "lab" && !embedded && isOffered(mainBench.document.view.value, "examples") && (
-          <Button kind="quiet" icon={LayoutGrid} onClick={showExamples}>
+          <Button kind="quiet" icon={LayoutGrid} onClick={() => show("ExamplesDialog")}>
             Examples
           </Button>
         )}
@@ -57,7 +56,12 @@ export function Header() {
         {embedded && (
           <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />
         )}
-        <Button kind="quiet" icon={Cpu}>
+        {page === "lab" && !embedded && (
+          <Button kind="quiet" icon={Link} onClick={() => show("ShareDialog")}>
+            Share
+          </Button>
+        )}
+        <Button kind="quiet" icon={Cpu} onClick={() => show("EngineDialog")}>
           {info
             ? `${plural(info.threads, "thread")} · ${info.backend === "cpu" ? "SIMD" : "WebGPU"}`
             : "Starting"}

@@ -5,7 +5,16 @@ import { type CoreChoice, coreChoice, coreInfo, restartCore } from "../../app/co
 import { announce, report } from "../../app/notices.ts";
 import type { LabOptions } from "../../lib/index.ts";
 import { mainBench } from "../../state/bench.ts";
-import { Button, Callout, Dialog, formatNumber, type Option, plural, ProgressBar, Select } from "../../ui/index.ts";
+import {
+  Button,
+  Callout,
+  Dialog,
+  formatNumber,
+  type Option,
+  plural,
+  ProgressBar,
+  Select,
+} from "../../ui/index.ts";
 import { measure, type Result, WORKLOADS } from "./benchmark.ts";
 
 const BACKENDS: Option<NonNullable<LabOptions["backend"]>>[] = [
@@ -15,7 +24,8 @@ const BACKENDS: Option<NonNullable<LabOptions["backend"]>>[] = [
 ];
 const MOST_THREADS = 64;
 
-const nameOf = ({ backend, threads = 1 }: LabOptions) => (backend === "webgpu" ? "WebGPU" : `CPU, ${plural(threads, "thread")}`);
+const nameOf = ({ backend, threads = 1 }: LabOptions) =>
+  backend === "webgpu" ? "WebGPU" : `CPU, ${plural(threads, "thread")}`;
 
 function Results({ results }: { results: Result[] }) {
   const names = Object.keys(WORKLOADS);
@@ -24,14 +34,22 @@ function Results({ results }: { results: Result[] }) {
       <thead>
         <tr>
           <th scope="col">Back end</th>
-          {names.map((name) => <th scope="col">{name}</th>)}
+          {names.map((name) => (
+            <th scope="col">{name}</th>
+          ))}
         </tr>
       </thead>
       <tbody>
         {results.map(({ options, milliseconds, problem }) => (
           <tr>
             <th scope="row">{nameOf(options)}</th>
-            {problem ? <td colSpan={names.length} class="help">{problem}</td> : names.map((_, i) => <td>{i in milliseconds && `${formatNumber(milliseconds[i])} ms`}</td>)}
+            {problem ? (
+              <td colSpan={names.length} class="help">
+                {problem}
+              </td>
+            ) : (
+              names.map((_, i) => <td>{i in milliseconds && `${formatNumber(milliseconds[i])} ms`}</td>)
+            )}
           </tr>
         ))}
       </tbody>
@@ -49,7 +67,10 @@ function Benchmark() {
     const { engine } = mainBench;
     const wasPlaying = engine.playing.peek();
     const threads = new Set([1, coreInfo.peek()?.threads ?? 1]);
-    const choices: LabOptions[] = [...[...threads].map((count) => ({ threads: count })), { threads: 1, backend: "webgpu" }];
+    const choices: LabOptions[] = [
+      ...[...threads].map((count) => ({ threads: count })),
+      { threads: 1, backend: "webgpu" },
+    ];
     const all: Result[] = [];
     engine.pause();
     setRunning(true);
@@ -67,10 +88,13 @@ function Benchmark() {
   return (
     <>
       <div class="row">
-        <Button icon={Gauge} disabled={running} onClick={() => run().catch(report)}>Run the benchmark</Button>
+        <Button icon={Gauge} disabled={running} onClick={() => run().catch(report)}>
+          Run the benchmark
+        </Button>
       </div>
       <p class="help">
-        Times a forward and a back-projection on this device, as the fastest of five. 2-D is 176 × 176 voxels and lines, TOF has 17 bins, and 3-D is the teaching ring.
+        Times a forward and a back-projection on this device, as the fastest of five. 2-D is 176 × 176 voxels
+        and lines, TOF has 17 bins, and 3-D is the teaching ring.
       </p>
       {results.length > 0 && <Results results={results} />}
       {running && <ProgressBar label="Benchmark" />}
@@ -89,14 +113,19 @@ export function EngineDialog({ onClose }: { onClose: () => void }) {
     setChoice(coreChoice.value);
     setBusy(false);
   }
-  const counts = Array.from({ length: Math.min(MOST_THREADS, navigator.hardwareConcurrency || 1) }, (_, i) => `${i + 1}`);
+  const counts = Array.from(
+    { length: Math.min(MOST_THREADS, navigator.hardwareConcurrency || 1) },
+    (_, i) => `${i + 1}`,
+  );
   const info = coreInfo.value;
   return (
     <Dialog title="Threads and back end" onClose={onClose}>
       <div class="stack">
         <Callout kind={crossOriginIsolated ? "info" : "warning"}>
           <span role="status">{busy || !info ? "Starting…" : `In use: ${nameOf(info)}.`}</span>{" "}
-          {crossOriginIsolated ? "A change starts the runs again." : "This page is not cross-origin isolated, so it can have neither threads nor WebGPU."}
+          {crossOriginIsolated
+            ? "A change starts the runs again."
+            : "This page is not cross-origin isolated, so it can have neither threads nor WebGPU."}
         </Callout>
         <Select
           label="Threads"

@@ -12,8 +12,16 @@ import { Restrictions } from "./Restrictions.tsx";
 import "./dialogs.css";
 
 const FORMS = {
-  link: { label: "Link", write: (link: string) => link, help: "It holds the whole experiment, drawing included. Nothing is stored on a server." },
-  iframe: { label: "Iframe", write: iframeSnippet, help: "For a course system that takes HTML and strips scripts." },
+  link: {
+    label: "Link",
+    write: (link: string) => link,
+    help: "It holds the whole experiment, drawing included. Nothing is stored on a server.",
+  },
+  iframe: {
+    label: "Iframe",
+    write: iframeSnippet,
+    help: "For a course system that takes HTML and strips scripts.",
+  },
   element: { label: "<pet-lab>", write: elementSnippet, help: "For a page of your own." },
 };
 type Form = keyof typeof FORMS;
@@ -29,7 +37,7 @@ export function ShareDialog({ onClose }: { onClose: () => void }) {
   const box = useRef<HTMLTextAreaElement>(null);
 
   const change = (fields: View) => setView({ ...view, ...fields });
-  const shared = { ...experiment, view: form === "link" ? view : { ...view, embed: true } };
+  const shared = { ...experiment, view: { ...view, ...(form !== "link" && { embed: true }) } };
   const link = new URL(encodeLink(shared), location.href).href;
   const [text, files] = [FORMS[form].write(link), namedBy(experiment)];
   async function copy() {
@@ -56,18 +64,38 @@ export function ShareDialog({ onClose }: { onClose: () => void }) {
       }
     >
       <div class="stack share">
-        <Segmented label="Share as" value={form} options={Object.entries(FORMS).map(([value, { label }]) => ({ value: value as Form, label }))} onChange={setForm} />
-        <textarea ref={box} aria-label="Text to copy" rows={4} readOnly value={text} onFocus={(event) => event.currentTarget.select()} />
+        <Segmented
+          label="Share as"
+          value={form}
+          options={Object.entries(FORMS).map(([value, { label }]) => ({ value: value as Form, label }))}
+          onChange={setForm}
+        />
+        <textarea
+          ref={box}
+          aria-label="Text to copy"
+          rows={4}
+          readOnly
+          value={text}
+          onFocus={(event) => event.currentTarget.select()}
+        />
         <p class="help">{FORMS[form].help}</p>
         {files.length > 0 && (
           <Callout kind="warning">
-            Your files are not in the link: {files.join(", ")}. To pass them on too, export the experiment as a zip.
+            Your files are not in the link: {files.join(", ")}. To pass them on too, export the experiment as
+            a zip.
           </Callout>
         )}
         {link.length > LONG_LINK && (
-          <Callout kind="warning">This link is long, and some programs will cut it short. An exported experiment file is safer.</Callout>
+          <Callout kind="warning">
+            This link is long, and some programs will cut it short. An exported experiment file is safer.
+          </Callout>
         )}
-        <Switch label="Wait for Play" help="The runs start when the visitor asks." value={view.paused ?? false} onChange={(paused) => change({ paused: paused || undefined })} />
+        <Switch
+          label="Wait for Play"
+          help="The runs start when the visitor asks."
+          value={view.paused ?? false}
+          onChange={(paused) => change({ paused: paused || undefined })}
+        />
         <Fold title="Hide or lock controls">
           <Restrictions view={view} onChange={change} />
         </Fold>
