@@ -1,0 +1,70 @@
+/** Labs in Chromium tabs, and a fair way to time them against each other. */
+import type { Browser, JSHandle } from "playwright-core";
+import { openTab } from "../tests/browser/support/browser.ts";
+import { EMPTY_PAGE } from "../tests/browser/support/library.ts";
+import type { Experiment, Lab, Session } from "../www/src/lib/index.ts";
+
+export interface Stage {
+  browser: Browser;
+  /** Of the site. */
+  url: string;
+}
+
+/** Does some work once, and answers with the ms that it took. */
+export type Trial = () => Promise<number>;
+
+/** A lab in a browser process of its own. It lasts until the section ends. */
+export async function newLab({ browser, url }: Stage, threads: number): Promise<JSHandle<Lab>> {
+  const { page } = await openTab(browser, url + EMPTY_PAGE);
+  const lab = await page.evaluateHandle((threads) => startLab({ threads, backend: "cpu" }), threads);
+  const started = await lab.evaluate((lab) => lab.info.threads);
+  if (started !== threads) throw new Error(`The lab started ${started} threads instead of ${threads}.`);
+  return lab;
+}
+
+export function open(lab: JSHandle<Lab>, experiment: Experiment): Promise<JSHandle<Session>> {
+  return lab.evaluateHandle(
+    (lab, json) => lab.open(JSON.parse(json) as Experiment),
+    JSON.stringify(experiment),
+  );
+}
+
+/** A forward and a back-projection of a dense image: the mean of `repeats`. */
+export function projections(session: JSHandle<Session>, repeats = 1): Trial {
+  return () =>
+    session.evaluate(async (session, repeats) => {
+      let total = 0;
+      for (let done = 0; done < repeats; done++) {
+        const { forwardMs, backMs } = await session.benchmark(1);
+        total += forwardMs + backMs;
+      }
+      return total / repeats;
+    }, repeats);
+}
+
+/** The mean of a run's next `count` iterations, as the caller of petlab.js waits for them. */
+export function iterations(session: JSHandle<Session>, label: string, count: number): Trial {
+  return () =>
+    session.evaluate(
+      async (session, { label, count }) => {
+        const before = await session.step(label, 0);
+        const start = performance.now();
+        const after = await session.step(label, count);
+        if (after.iteration !== before.iteration + count) throw new Error(`${label} stopped early.`);
+        return (performance.now() - start) / count;
+      },
+      { label, count },
+    );
+}
+
+/** The best time of each trial. They take turns, so that a busy spell of the machine slows all alike. */
+export async function bestOf<Name extends string>(
+  rounds: number,
+  trials: Record<Name, Trial>,
+): Promise<Record<Name, number>> {
+  const best: Partial<Record<Name, number>> = {};
+  for (let round = 0; round < rounds; round++) {
+    for (const name in trials) best[name] = Math.min(best[name] ?? Infinity, await trials[name]());
+  }
+  return best as Record<Name, number>;
+}

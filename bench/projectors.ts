@@ -1,0 +1,86 @@
+/** The projector on one thread, beside native tools and across the workloads. */
+import { spawn } from "node:child_process";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { JSHandle } from "playwright-core";
+import type { Session } from "../www/src/lib/index.ts";
+import { bestOf, newLab, open, projections, type Stage } from "./measure.ts";
+import { duration, ratio, type Row, times } from "./report.ts";
+import { LINES, WORKLOADS } from "./workloads.ts";
+
+function startNative() {
+  const { radial_bins, radial_mm } = WORKLOADS.W1.scanner;
+  const python = spawn(
+    process.env.PETLAB_PYTHON ?? "python3",
+    [join(import.meta.dirname, "native.py"), `${radial_bins}`, `${radial_mm}`],
+    { stdio: ["pipe", "pipe", "inherit"], env: { ...process.env, OMP_NUM_THREADS: "1" } },
+  );
+  const answers = createInterface(python.stdout)[Symbol.asyncIterator]();
+  async function ask<Answer>(request: string | number[]): Promise<Answer> {
+    python.stdin.write(`${JSON.stringify(request)}\n`);
+    const line = await answers.next();
+    if (line.done) throw new Error("bench/native.py stopped. Run scripts/setup --bench.");
+    return JSON.parse(line.value) as Answer;
+  }
+  return {
+    project: (image: number[]) => ask<number[]>(image),
+    trial: (tool: string) => async () => (await ask<number | null>(tool)) ?? Infinity,
+    close: () => python.stdin.end(),
+  };
+}
+
+/** The comparison is fair only if the matrix is our operator. */
+async function checkSameOperator(
+  session: JSHandle<Session>,
+  project: (image: number[]) => Promise<number[]>,
+) {
+  const [rows, columns] = WORKLOADS.W1.grid.shape;
+  const image = Array.from({ length: rows * columns }, (_, voxel) => (voxel * voxel) % 101);
+  const ours = await session.evaluate(
+    async (session, image) => [...(await session.project(new Float32Array(image))).data],
+    image,
+  );
+  const theirs = await project(image);
+  if (!ours.every((value, bin) => Math.abs(value - theirs[bin]) <= 1e-4 * value)) {
+    throw new Error("The SciPy matrix and the projector disagree.");
+  }
+}
+
+export async function projectors(stage: Stage): Promise<Row[]> {
+  const native = startNative();
+  try {
+    const lab = await newLab(stage, 1);
+    const [w1, w2, w3, w4] = await Promise.all(
+      Object.values(WORKLOADS).map((workload) => open(lab, workload)),
+    );
+    await checkSameOperator(w1, native.project);
+    const quick = {
+      W1: projections(w1),
+      W2: projections(w2),
+      W3: projections(w3),
+      scipy: native.trial("scipy"),
+    };
+    const slow = { W4: projections(w4), astra: native.trial("astra"), skimage: native.trial("skimage") };
+    const { W1, W2, W3, scipy } = await bestOf(40, quick);
+    const { W4, astra, skimage } = await bestOf(3, slow);
+    const [line4, line1] = [W4 / LINES.W4, W1 / LINES.W1].map((ms) => 1e6 * ms);
+    return [
+      ratio("SciPy CSR / W1", [scipy, W1], { least: 4 }),
+      astra < Infinity
+        ? ratio("astra-toolbox / W1", [astra, W1])
+        : { name: "astra-toolbox / W1", measured: "not installed" },
+      ratio("scikit-image / W1", [skimage, W1]),
+      ratio("W2 / W1", [W2, W1], { most: 4 }),
+      ratio("W3 / W2", [W3, W2], { most: 8 }),
+      {
+        name: "W4 / W1, for each line",
+        measured: `${line4.toFixed(0)} ns (${duration(W4)} in all) / ${line1.toFixed(0)} ns`,
+        result: times(line4 / line1),
+        target: "≤ 1×",
+        met: line4 <= line1,
+      },
+    ];
+  } finally {
+    native.close();
+  }
+}

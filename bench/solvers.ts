@@ -1,0 +1,47 @@
+/** Whole iterations on one thread, with the figures of merit that a session adds to each. */
+import type { Experiment } from "../www/src/lib/index.ts";
+import { bestOf, iterations, newLab, open, projections, type Stage, type Trial } from "./measure.ts";
+import { ratio, type Row } from "./report.ts";
+import { WORKLOADS } from "./workloads.ts";
+
+const penalty = { name: "quadratic", strength: 1 } as const;
+
+const EXPERIMENT = {
+  ...WORKLOADS.W2,
+  phantom: { preset: "nema" },
+  acquisition: { counts: 4e6, true_to_background: 1.23 },
+  runs: [
+    { label: "mlem", algorithm: { name: "mlem" } },
+    { label: "osem8", algorithm: { name: "osem", subsets: 8 } },
+    { label: "osem11", algorithm: { name: "osem", subsets: 11 } },
+    { label: "pc", algorithm: { name: "lbfgsb-pc" }, penalty },
+    { label: "nusqs", algorithm: { name: "nusqs", subsets: 8 }, penalty },
+    { label: "admm", algorithm: { name: "admm-saa" } },
+    { label: "admmTv", algorithm: { name: "admm-saa", tv_activity: 1, tv_attenuation: 1 } },
+  ],
+} satisfies Experiment;
+
+export async function solvers(stage: Stage): Promise<Row[]> {
+  const session = await open(await newLab(stage, 1), EXPERIMENT);
+  // Iterations 7 to 10 from a fresh start: L-BFGS-B has its memory filled, and has not yet converged.
+  const run =
+    (label: string): Trial =>
+    async () => {
+      await session.evaluate(
+        (session, label) => session.reset(label).then(() => session.step(label, 6)),
+        label,
+      );
+      return iterations(session, label, 4)();
+    };
+  const runs = Object.fromEntries(EXPERIMENT.runs.map(({ label }) => [label, run(label)]));
+  const best = await bestOf<string>(6, { ...runs, projections: projections(session, 4) });
+  return [
+    ratio("MLEM iteration / its projections", [best.mlem, best.projections]),
+    ratio("OSEM pass of 8 subsets / MLEM", [best.osem8, best.mlem], { most: 2 }),
+    ratio("OSEM pass of 11 subsets / MLEM", [best.osem11, best.mlem], { most: 2 }),
+    ratio("L-BFGS-B-PC iteration / its projections", [best.pc, best.projections], { most: 1.6 }),
+    ratio("NUSQS pass / OSEM pass, 8 subsets", [best.nusqs, best.osem8], { most: 1.5 }),
+    ratio("ADMM-SAA iteration / MLEM", [best.admm, best.mlem], { most: 4 }),
+    ratio("ADMM-TVSAA iteration / MLEM", [best.admmTv, best.mlem], { most: 4 }),
+  ];
+}
