@@ -5,7 +5,9 @@ import {
   type Draft,
   imageAxes,
   leadingImage,
+  gridVoxel,
   modelOf,
+  pictureScale,
   scanOf,
   sliceOf,
   slicesOf,
@@ -14,7 +16,7 @@ import {
 import { type Entry, isData } from "./entry.ts";
 
 const UNITS: Option<AttenuationUnit | "">[] = [
-  { value: "", label: "As it appears" },
+  { value: "", label: "Automatic" },
   { value: "1/cm", label: "1/cm" },
   { value: "1/mm", label: "1/mm" },
   { value: "HU", label: "Hounsfield units" },
@@ -82,7 +84,7 @@ export function ImageForm({ draft, entry, onEntry, onDraft }: ImageFormProps) {
   if (!contents || role === "none" || isData(role)) return null;
   const change = (answers: Entry["image"]) => onEntry({ ...entry, image: { ...image, ...answers } });
   const last = slicesOf(entry) - 1;
-  const isPicture = ["PNG", "JPEG"].includes(contents.format);
+  const isPicture = pictureScale(entry) !== undefined;
   return (
     <>
       {role === "attenuation" && !isPicture && contents.unit !== "HU" && (
@@ -98,13 +100,23 @@ export function ImageForm({ draft, entry, onEntry, onDraft }: ImageFormProps) {
           label="Brightest value"
           unit="/cm"
           range={[1e-4, 10]}
-          value={contents.max * (image.scale ?? 1)}
+          value={contents.max * (pictureScale(entry) ?? 1)}
           help="Water is 0.096 and bone about 0.15."
           onChange={(value) => change({ scale: value && value / (contents.max || 1) })}
         />
       )}
       {contents.kind === "array" && modelOf(draft, entry) === entry && (
         <Layout entry={entry} onChange={change} />
+      )}
+      {entry === leadingImage(draft) && contents.kind === "image" && !scanOf(draft) && (
+        <NumberField
+          label="Reconstruct at"
+          unit="mm"
+          range={SIZE_MM}
+          value={gridVoxel(draft)}
+          help="The grid's voxel size."
+          onChange={(gridVoxelMm) => onDraft({ ...draft, gridVoxelMm })}
+        />
       )}
       {entry === leadingImage(draft) && last > 0 && !scanOf(draft) && (
         <>

@@ -1,4 +1,5 @@
 /** Asks what opened files cannot say, beside a picture of what the answers lead to. */
+import type { Signal } from "@preact/signals";
 import { useState } from "preact/hooks";
 import { notify, report } from "../app/notices.ts";
 import { type Experiment, type Files, type Lab, PetlabError } from "../lib/index.ts";
@@ -8,12 +9,14 @@ import { type Draft, experimentOf, holder, previewOf, scanOf } from "./draft.ts"
 import { decode, type Entry } from "./entry.ts";
 import { EntryCard } from "./EntryCard.tsx";
 import { ImageForm } from "./ImageForm.tsx";
+import { Picker } from "./Picker.tsx";
 import { Preview, usePreview } from "./Preview.tsx";
 import { ScanForm } from "./ScanForm.tsx";
 
 interface ImportProps {
   lab: Lab;
-  first: Draft;
+  draft: Signal<Draft>;
+  onAdd: (files: File[]) => void;
   onOpen: (experiment: Experiment, files: Files) => Promise<void>;
   onClose: () => void;
 }
@@ -38,10 +41,11 @@ function lack(draft: Draft, current: Experiment): string | undefined {
   }
 }
 
-export function ImportDialog({ lab, first, onOpen, onClose }: ImportProps) {
-  const [draft, setDraft] = useState(first);
+export function ImportDialog({ lab, draft: answers, onAdd, onOpen, onClose }: ImportProps) {
+  const draft = answers.value;
+  const setDraft = (changed: Draft) => void (answers.value = changed);
   const [job] = useState(() => mainBench.document.job.peek());
-  const [files] = useState(() => ({ ...job.files, ...first.files }));
+  const [files] = useState(() => ({ ...job.files, ...draft.files }));
   const [failure, setFailure] = useState<{ draft: Draft; message: string }>();
   const lacking = lack(draft, job.experiment);
   const preview = usePreview(lab, lacking ? undefined : previewOf(draft, job.experiment), files);
@@ -50,10 +54,8 @@ export function ImportDialog({ lab, first, onOpen, onClose }: ImportProps) {
   /** A role has one holder, so taking it frees the other. */
   function replace(index: number, entry: Entry) {
     const freed = (other: Entry) => (other.role === entry.role ? { ...other, role: "none" as const } : other);
-    setDraft((now) => ({
-      ...now,
-      entries: now.entries.map((other, at) => (at === index ? entry : freed(other))),
-    }));
+    const now = answers.peek();
+    setDraft({ ...now, entries: now.entries.map((other, at) => (at === index ? entry : freed(other))) });
   }
 
   async function open() {
@@ -71,6 +73,8 @@ export function ImportDialog({ lab, first, onOpen, onClose }: ImportProps) {
 
   const actions = (
     <>
+      <Picker label="Add files" onPick={onAdd} />
+      <span class="spacer" />
       <Button onClick={onClose}>Cancel</Button>
       <Button
         kind="primary"

@@ -1,6 +1,6 @@
 import { FileUp } from "lucide-preact";
-import { useRef } from "preact/hooks";
-import { Button, Callout, Dialog, ProgressBar } from "../ui/index.ts";
+import { Callout, Dialog, ProgressBar } from "../ui/index.ts";
+import { Picker } from "./Picker.tsx";
 
 export interface OpenState {
   busy?: boolean;
@@ -12,27 +12,6 @@ interface OpenProps extends OpenState {
   missing?: string[];
   onPick: (files: File[]) => void;
   onClose: () => void;
-}
-
-function Picker({ folder, onPick }: { folder?: boolean; onPick: OpenProps["onPick"] }) {
-  const input = useRef<HTMLInputElement>(null);
-  function choose() {
-    Object.assign(input.current!, { webkitdirectory: folder, value: "" }).click();
-  }
-  return (
-    <>
-      <Button kind={folder ? "plain" : "primary"} onClick={choose}>
-        {folder ? "Choose a folder" : "Choose files"}
-      </Button>
-      <input
-        ref={input}
-        type="file"
-        multiple
-        hidden
-        onChange={({ currentTarget }) => onPick([...currentTarget.files!])}
-      />
-    </>
-  );
 }
 
 export function OpenDialog({ busy, error, missing, onPick, onClose }: OpenProps) {
@@ -49,8 +28,8 @@ export function OpenDialog({ busy, error, missing, onPick, onClose }: OpenProps)
             <p>Drop files, a folder or a zip anywhere on the page.</p>
           )}
           <div class="row">
-            <Picker onPick={onPick} />
-            <Picker folder onPick={onPick} />
+            <Picker label="Choose files" kind="primary" onPick={onPick} />
+            <Picker label="Choose a folder" folder onPick={onPick} />
           </div>
           <p class="help">They stay on this device.</p>
         </div>

@@ -6,6 +6,7 @@ import { Callout, formatNumber, ProgressBar } from "../ui/index.ts";
 
 interface Result {
   views: ImageViewProps[];
+  isScan?: boolean;
   summary?: string;
   warnings: string[];
   error?: string;
@@ -37,8 +38,8 @@ async function viewsOf(session: Session, { phantom, data }: Experiment): Promise
   const sinogram = middleSlice(await session.array("prompts", { tof: "sum" }));
   const look = data.blank ? ({ colours: "grey", unit: "1/cm" } as const) : {};
   return [
-    { label: "Filtered back-projection", picture, extent, range: robustRangeOf(picture.data), ...look },
-    { label: "Sinogram, a view to a row", picture: sinogram, aspect: 1, colours: "grey", parts: "none" },
+    { label: "FBP", picture, extent, range: robustRangeOf(picture.data), ...look },
+    { label: "Sinogram", picture: sinogram, aspect: 0.75, colours: "grey", parts: "none" },
     ...(await Promise.all(layers)),
   ];
 }
@@ -49,7 +50,7 @@ async function compute(lab: Lab, experiment: Experiment, files: Files): Promise<
     const { plan, warnings } = session.summary;
     const [[, rows, columns], size] = [plan.grid.shape, formatNumber(plan.grid.voxel_mm[2])];
     const summary = `On a grid of ${rows} × ${columns} voxels of ${size} mm.`;
-    return { views: await viewsOf(session, experiment), summary, warnings };
+    return { views: await viewsOf(session, experiment), isScan: Boolean(experiment.data), summary, warnings };
   } finally {
     await session.close();
   }
@@ -76,7 +77,7 @@ export function Preview({ result }: { result: Result | undefined }) {
   if (result.error) return <Callout kind="error">{result.error}</Callout>;
   return (
     <>
-      <div class="import-pictures">
+      <div class={result.isScan ? "import-pictures scan" : "import-pictures"}>
         {result.views.map((view) => (
           <figure key={view.label}>
             <figcaption>{view.label}</figcaption>

@@ -29,11 +29,15 @@ export interface Draft {
   /** Of the leading image, if that is a volume. */
   slice?: number;
   wholeVolume?: boolean;
+  gridVoxelMm?: number;
   scan: ScanAnswers;
 }
 
 /** The width given to an array until the user says otherwise. */
 const USUAL_WIDTH_MM = 400;
+const BONE_PER_CM = 0.15;
+/** A grid is refined up to about this many voxels across. */
+const FINE_SIDE = 96;
 const USUAL_TOF = { bin_mm: 22.5, fwhm_ps: 300 };
 
 export function holder({ entries }: Draft, ...roles: Entry["role"][]): Entry | undefined {
@@ -77,6 +81,21 @@ export function voxelSize(entry: Entry): number[] {
   const shape = entry.contents?.shape ?? [];
   const across = shape.filter((_, axis) => imageAxes(entry)?.[axis] !== "z");
   return entry.image.voxel_mm ?? shape.slice(0, 3).map(() => usualSize(Math.max(...across)));
+}
+
+/** What turns a picture's brightness into attenuation. Other files have a unit instead. */
+export function pictureScale({ contents, image, role }: Entry): number | undefined {
+  if (role !== "attenuation" || !contents || !["PNG", "JPEG"].includes(contents.format)) return undefined;
+  return image.scale ?? Number((BONE_PER_CM / (contents.max || 1)).toPrecision(3));
+}
+
+/** A small PET's own voxels would blur its CT away, so they are split. */
+export function gridVoxel(draft: Draft): number | undefined {
+  const images = IMAGE_ROLES.flatMap((role) => holder(draft, role)?.contents ?? []);
+  const sizes = images.map(({ voxel_mm }) => voxel_mm?.at(-1) ?? Infinity);
+  const side = Math.max(...(images[0]?.shape.slice(-2) ?? []));
+  const parts = Math.floor(Math.min(sizes[0] / Math.min(...sizes), FINE_SIDE / side));
+  return draft.gridVoxelMm ?? (parts > 1 && Number.isFinite(sizes[0]) ? sizes[0] / parts : undefined);
 }
 
 /** Every view of an object sums to much the same, but radial bins do not. */
@@ -158,14 +177,9 @@ function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
       slicesOf(entry) === slicesOf(leading) &&
       (entry === leading || !entry.contents?.origin_mm || !leading.contents?.origin_mm);
     const slice = flat && inStep && slicesOf(entry) > 1 ? sliceOf(draft, entry) : undefined;
-    return shortest({
-      ...entry.file,
-      ...entry.image,
-      axes: undefined,
-      voxel_mm: undefined,
-      ...layout,
-      slice,
-    });
+    const scale = pictureScale(entry);
+    const unit = entry.role === "attenuation" && !scale ? entry.image.unit : undefined;
+    return shortest({ ...entry.file, ...layout, slice, scale, unit });
   };
   const given = IMAGE_ROLES.flatMap((role) => holder(draft, role) ?? []);
   return Object.fromEntries(given.map((entry) => [entry.role, reference(entry)]));
@@ -210,7 +224,9 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
     return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
   }
   const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
-  return { version: 1, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, runs };
+  const size = gridVoxel(draft);
+  const grid = size ? { voxel_mm: [size, size] } : undefined;
+  return { version: 1, grid, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, runs };
 }
 
 /** A quick 2-D experiment that shows what the answers lead to. */

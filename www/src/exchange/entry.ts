@@ -109,9 +109,11 @@ export function namesIn(files: Files): string[] {
   return [...folders, ...others.filter((name) => !data.has(name))];
 }
 
-/** Each role goes to the first entry that seems to have it. */
-export async function survey(lab: Lab, files: Files, names: string[]): Promise<Entry[]> {
-  const entries = (await Promise.all(names.map((name) => entriesIn(lab, files, name)))).flat();
+/** `earlier` entries that were read keep their answers. Each role goes to the first that seems to have it. */
+export async function survey(lab: Lab, files: Files, names: string[], earlier: Entry[]): Promise<Entry[]> {
+  const kept = earlier.filter((entry) => entry.contents && names.includes(entry.file.file));
+  const fresh = names.filter((name) => !kept.some((entry) => entry.file.file === name));
+  const entries = [...kept, ...(await Promise.all(fresh.map((name) => entriesIn(lab, files, name)))).flat()];
   const taken = new Set<Role>();
   for (const entry of entries) {
     if (taken.has(entry.role)) entry.role = "none";

@@ -1,4 +1,6 @@
 /** Decides what opened files are: an experiment, its missing files, or data to preview. */
+import { type Signal, signal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { showDialog } from "../app/dialogs.ts";
 import { getLab } from "../app/core.ts";
 import { offerDrop } from "../app/drops.ts";
@@ -7,33 +9,40 @@ import { navigate, route } from "../app/router.ts";
 import type { Experiment, Files, Lab } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { unpackAll } from "./archive.ts";
+import type { Draft } from "./draft.ts";
 import { gatherSlices, MOST_ENTRIES, namesIn, survey } from "./entry.ts";
 import { gather, type Pickable, pick, refusal } from "./gather.ts";
 import { ImportDialog } from "./ImportDialog.tsx";
 import { OpenDialog, type OpenState } from "./OpenDialog.tsx";
-import { baseName, missingFrom, neededBy, relink } from "./references.ts";
+import { baseName, missingFrom, neededBy, partsOf, relink } from "./references.ts";
 import "./exchange.css";
 
 /** An experiment that waits for its files while the dialog asks for them. */
 let waiting: { experiment: Experiment; files: Files } | undefined;
+/** The answers in the preview on show, which more files are added to. */
+let previewed: Signal<Draft> | undefined;
 /** Goes up with each opening and closing, so that a slow opening gives way. */
 let turn = 0;
 /** Closes the dialog, if it is still the one on show. */
 let close = () => {};
 
-function show(state: OpenState): void {
+function present(render: () => ComponentChildren): void {
   showDialog((closeDialog) => {
     close = () => {
-      [waiting, turn] = [undefined, turn + 1];
+      [waiting, previewed, turn] = [undefined, undefined, turn + 1];
       closeDialog();
     };
-    const missing = waiting && missingFrom(waiting.experiment, waiting.files);
-    return <OpenDialog {...state} missing={missing} onPick={openFiles} onClose={close} />;
+    return render();
   });
 }
 
+function show(state: OpenState): void {
+  const missing = waiting && missingFrom(waiting.experiment, waiting.files);
+  present(() => <OpenDialog {...state} missing={missing} onPick={openFiles} onClose={close} />);
+}
+
 export function showOpen(): void {
-  waiting = undefined;
+  close();
   show({});
 }
 
@@ -68,15 +77,17 @@ async function experimentIn(lab: Lab, files: Files): Promise<Experiment | undefi
   }
 }
 
-async function preview(lab: Lab, given: Files) {
-  const files = gatherSlices(given);
+async function preview(lab: Lab, given: Files, earlier?: Draft): Promise<Draft> {
+  const added = gatherSlices(given);
+  const files = { ...earlier?.files, ...added };
   const names = namesIn(files).filter((name) => !/\.json$/i.test(name));
   if (names.length === 0)
     throw new Error("There is no image, sinogram or experiment here. Choose other files.");
   if (names.length > MOST_ENTRIES) {
     throw new Error(`These are ${names.length} separate files. Open at most ${MOST_ENTRIES} at a time.`);
   }
-  return { files, entries: await survey(lab, files, names), scan: {} };
+  const unchanged = earlier?.entries.filter((entry) => partsOf(entry.file.file, added).length === 0) ?? [];
+  return { scan: {}, ...earlier, files, entries: await survey(lab, files, names, unchanged) };
 }
 
 export async function openFiles(given: Pickable[]): Promise<void> {
@@ -94,10 +105,11 @@ export async function openFiles(given: Pickable[]): Promise<void> {
       if (await openExperiment(experiment, { ...waiting?.files, ...files })) close();
       return;
     }
-    const draft = await preview(lab, files);
+    const draft = signal(await preview(lab, files, previewed?.peek()));
     if (mine !== turn) return;
-    showDialog((onClose) => (
-      <ImportDialog key={mine} lab={lab} first={draft} onOpen={moveTo} onClose={onClose} />
+    previewed = draft;
+    present(() => (
+      <ImportDialog key={mine} lab={lab} draft={draft} onAdd={openFiles} onOpen={moveTo} onClose={close} />
     ));
   } catch (error) {
     if (mine === turn) show({ error: (error as Error).message });
