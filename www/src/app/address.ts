@@ -1,6 +1,7 @@
 /** Keeps the address and the Lab's experiment the same, so that back and reload lose nothing. */
 import { effect, signal } from "@preact/signals";
 import first from "../../../examples/thorax.json";
+import { missingFrom } from "../exchange/references.ts";
 import type { Experiment } from "../lib/index.ts";
 import { decodeLink, encodeLink, isLink } from "../link.ts";
 import { mainBench } from "../state/bench.ts";
@@ -25,10 +26,12 @@ async function read(): Promise<void> {
   const hash = labAddress();
   reading++;
   try {
-    await getLab();
+    const lab = await getLab();
     if (isLink(hash) && hash !== written) {
-      const experiment = decodeLink(hash);
-      await mainBench.open(experiment, await keptFiles(experiment));
+      const experiment = await lab.parse(new TextEncoder().encode(JSON.stringify(decodeLink(hash))));
+      const files = await keptFiles(experiment);
+      if (missingFrom(experiment, files).length === 0) await mainBench.open(experiment, files);
+      else await (await import("../exchange/open.tsx")).openExperiment(experiment, files);
     }
   } catch (error) {
     await getLab().then(
