@@ -1,5 +1,6 @@
 /** core/gpu.js: the worker that owns the device, and projects arrays where they lie in the core's memory. */
-import { listen, nextMessage, post } from "../worker/parent.ts";
+import { take } from "../worker/handover.ts";
+import { listen, post } from "../worker/parent.ts";
 import type { GpuCommand, GpuReport } from "./link.ts";
 import { Mailbox } from "./mailbox.ts";
 import { type Job, Projector } from "./projector.ts";
@@ -25,7 +26,7 @@ async function serve(command: GpuCommand): Promise<void> {
   void device.lost.then(() => fail("the device was lost"));
   const projector = await Projector.create(device);
   post<GpuReport>({ type: "ready" });
-  const memory = await nextMessage<WebAssembly.Memory>(command.port);
+  const memory = await take<WebAssembly.Memory>(command.port);
   const mailbox = new Mailbox(command.mailbox);
   for (let words; (words = await mailbox.receive()); mailbox.finish()) {
     await projector.run(readJob(words, memory));

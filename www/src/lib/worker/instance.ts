@@ -1,8 +1,8 @@
 /** Instantiates the WebAssembly module in the leading worker and in the threads that follow it. */
 import * as single from "#wasm/single";
 import * as threaded from "#wasm/threaded";
+import { hand, take } from "./handover.ts";
 import { useMailbox } from "./host.ts";
-import { nextMessage } from "./parent.ts";
 import type { Lead } from "./protocol.ts";
 
 const PAGES_PER_MIB = 16;
@@ -40,19 +40,16 @@ export async function lead({ module, ports, gpu }: Lead): Promise<Instance> {
   threaded.initSync({ module, memory });
   const builder = await threaded.initThreadPool(ports.length);
   const invitation: Invitation = { module, memory, receiver: builder.receiver(), mailbox: gpu?.mailbox };
-  for (const port of ports) port.postMessage(invitation);
-  await Promise.all(ports.map(nextMessage));
+  await Promise.all([...ports.map((port) => hand(port, invitation)), gpu && hand(gpu.port, memory)]);
   builder.build();
-  gpu?.port.postMessage(memory);
   useMailbox(gpu?.mailbox);
   return { core: threaded, memory };
 }
 
 /** Becomes a thread of the pool, and never returns. */
 export async function follow(port: MessagePort): Promise<void> {
-  const { module, memory, receiver, mailbox } = await nextMessage<Invitation>(port);
+  const { module, memory, receiver, mailbox } = await take<Invitation>(port);
   threaded.initSync({ module, memory });
   useMailbox(mailbox);
-  port.postMessage("ready");
   threaded.wbg_rayon_start_worker(receiver);
 }

@@ -30,7 +30,3 @@ export function listen<Command>(obey: (command: Command) => void): void {
   const held = holdLifeline();
   parent.onmessage = ({ data }: MessageEvent<Command>) => void held.then(() => obey(data));
 }
-
-export function nextMessage<Message>(port: MessagePort): Promise<Message> {
-  return new Promise((resolve) => (port.onmessage = ({ data }: MessageEvent<Message>) => resolve(data)));
-}
