@@ -6,7 +6,7 @@ const FILES = import.meta.glob<Experiment>("../../../examples/*.json", { eager: 
 const GROUPS = {
   Solvers: ["thorax", "classics", "convergence", "nusqs"],
   Penalties: ["low-dose", "anatomical-prior", "perturbation"],
-  "Joint estimation": ["joint", "joint-interior", "cross-talk"],
+  "Joint estimation": ["joint", "joint-interior", "cross-talk", "misalignment", "misalignment-coronal"],
   "3-D": ["thorax-3d"],
 };
 

@@ -52,6 +52,7 @@ export function DrawLayer() {
 
   function onPointerDown(event: PointerEvent) {
     pen.putAway();
+    if (tool === "polygon") event.stopPropagation();
     drag(stage, event, (point) =>
       sketch.offers(tool) ? begin(sketch, tool, point, stage.pixel) : undefined,
     );
@@ -79,6 +80,10 @@ export function DrawLayer() {
         onPointerLeave={() => setHovered(undefined)}
         onBlur={() => pen.putAway()}
       />
+      {sketch.items.value.map(
+        ({ list, shape }) =>
+          list === "regions" && sketch.crosses(shape) && <Outline shape={shape} kind="faint" />,
+      )}
       {selected && <Handles item={selected} />}
       <Preview at={keyed ?? hovered} />
       {keyed && <Pen at={keyed} />}

@@ -3,8 +3,8 @@ import { Redo2, Undo2 } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import type { Tissue } from "../../lib/index.ts";
 import type { Document } from "../../state/document.ts";
-import { Button, Range, Segmented } from "../../ui/index.ts";
-import { TISSUE_OPTIONS } from "./describe.ts";
+import { Button, plural, Range, Segmented, Select } from "../../ui/index.ts";
+import { TISSUE_OPTIONS, titleOf } from "./describe.ts";
 import { Inspector } from "./Inspector.tsx";
 import { KEYS_HELP } from "./keyboard.ts";
 import { useSketch } from "./sketch.ts";
@@ -26,12 +26,29 @@ function useUndoKeys(document: Document): void {
   }, [document]);
 }
 
+/** Reaches shapes that are hidden under others, or in other slices. */
+function ShapeChooser() {
+  const sketch = useSketch();
+  const items = sketch.items.value;
+  const options = items.map((item, index) => ({ value: `${index}`, label: titleOf(item) }));
+  return (
+    <Select
+      bare
+      label="Select a shape"
+      value=""
+      options={[{ value: "", label: `${plural(items.length, "shape")} drawn`, disabled: true }, ...options]}
+      onChange={(index) => (sketch.slot.value = items[Number(index)])}
+    />
+  );
+}
+
 function ToolOptions() {
   const sketch = useSketch();
   const [tool, width] = [sketch.bench.pointing.tool.value, sketch.brushMm.value];
   const hint = TOOLS.find(({ name }) => name === tool)?.hint;
   const paints = ["ellipse", "rectangle", "polygon", "brush"].includes(tool);
   const inserts = paints && sketch.bench.document.experiment.value.data;
+  if (tool === "select" && sketch.items.value.length > 0) return <ShapeChooser />;
   return (
     <>
       {paints && !inserts && (

@@ -59,7 +59,7 @@ function span(sketch: Sketch, list: List, template: Shape, start: Point, mmPerPi
       else sketch.slot.value = slot = sketch.add(list, shape, token);
     },
     end() {
-      sketch.slot.value = slot ?? sketch.add(list, clicked);
+      sketch.finish(slot ?? sketch.add(list, clicked));
     },
   };
 }
@@ -83,7 +83,7 @@ export function closePolygon(sketch: Sketch): void {
   const corners = sketch.corners.peek();
   sketch.corners.value = [];
   if (corners.length < 3) return;
-  sketch.slot.value = sketch.add("paint", withDepth(sketch, painted(sketch, through("polygon", corners))));
+  sketch.finish(sketch.add("paint", withDepth(sketch, painted(sketch, through("polygon", corners)))));
 }
 
 /** Clicking the first corner, or the last one again, closes the polygon. */

@@ -97,6 +97,14 @@ export class Sketch {
     return { list, index };
   }
 
+  /** Leaves a new shape selected, ready to be moved. A new region's figures come into view. */
+  finish(slot: Slot): void {
+    this.take("select");
+    this.slot.value = slot;
+    const name = this.selected.peek()?.shape.name;
+    if (slot.list === "regions") this.bench.document.setView({ measure: "table", metric: `mean:${name}` });
+  }
+
   replace({ list, index }: Slot, shape: Shape, gesture?: string | object): void {
     this.bench.document.edit((draft) => listIn(draft, list).splice(index, 1, shape), gesture);
   }

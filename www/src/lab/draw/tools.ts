@@ -23,7 +23,13 @@ interface ToolInfo {
 const SPAN_HINT = "Click or drag on the image.";
 
 export const TOOLS: ToolInfo[] = [
-  { name: "select", title: "Select", key: "V", icon: MousePointer2, hint: "" },
+  {
+    name: "select",
+    title: "Select",
+    key: "V",
+    icon: MousePointer2,
+    hint: "Take a tool and draw on the image. The scan and the runs follow.",
+  },
   { name: "ellipse", title: "Ellipse", key: "E", icon: Circle, hint: SPAN_HINT },
   { name: "rectangle", title: "Rectangle", key: "R", icon: Square, hint: SPAN_HINT },
   {

@@ -2,7 +2,7 @@
 import { useBench } from "../../state/bench.ts";
 import { formatNumber, Select } from "../../ui/index.ts";
 import { useControl } from "../Control.tsx";
-import { type Column, columnOf, columnsOf } from "./columns.ts";
+import { type Column, columnOf, columnsOf, useRunNames } from "./columns.ts";
 import { Pane, PaneChart } from "./Pane.tsx";
 
 /** The first of these that the runs have is shown, unless another is chosen. */
@@ -14,7 +14,7 @@ const titleOf = ({ title, region }: Column) => (region ? `${title}: ${region}` :
 export function Curves() {
   const { document, engine } = useBench();
   const [tracks, axis, { metric }] = [engine.tracks.value, engine.axis.value, document.view.value];
-  const columns = columnsOf(tracks);
+  const [columns, names] = [columnsOf(tracks), useRunNames()];
   const has = (id?: string) => columns.some((column) => column.id === id);
   // Runs have no figures until they are set up, and the choice should not jump about meanwhile.
   const waiting = tracks.some(({ rows }) => rows.length === 0);
@@ -35,8 +35,8 @@ export function Curves() {
   }
 
   const series = tracks
-    .map(({ status, rows }, colour) => ({
-      label: status.label,
+    .map(({ rows }, colour) => ({
+      label: names[colour] ?? "",
       colour,
       x: rows.map((row) => row[axis]),
       y: rows.map((row) => row[shown.id] ?? null),
@@ -45,13 +45,16 @@ export function Curves() {
   const latest = series.map(({ label, y }) => `${label} ${formatNumber(y.at(-1))}`).join(", ");
   return (
     <Pane
+      legend={series}
       controls={
-        <>
-          <Select bare label="Figure of merit" value={shown.id} options={options} onChange={choose} />
-          <p class="help" title={shown.help}>
-            {shown.help}
-          </p>
-        </>
+        <Select
+          bare
+          label="Figure of merit"
+          help={shown.help}
+          value={shown.id}
+          options={options}
+          onChange={choose}
+        />
       }
     >
       <PaneChart

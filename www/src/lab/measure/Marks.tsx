@@ -25,26 +25,23 @@ function ProfileLine() {
   );
 }
 
-/** All of them, or the one named. */
-function Regions({ only }: { only?: string }) {
+function Region({ name }: { name: string }) {
   const { engine, pointing } = useBench();
   const [labels, summary, z] = [useArray("regions"), engine.summary.value, pointing.focus.value[2]];
   const borders = useMemo(() => {
-    if (!labels || !summary) return "";
-    const slice = sliceAt(labels.data, summary.plan.grid, z);
-    const label = summary.regions.findIndex(({ name }) => name === only) + 1;
+    const label = (summary?.regions.findIndex((region) => region.name === name) ?? -1) + 1;
+    if (!labels || !summary || label === 0) return "";
+    const { grid } = summary.plan;
     return bordersOf(
-      only ? slice.map((value) => Number(label > 0 && value === label)) : slice,
-      summary.plan.grid,
+      sliceAt(labels.data, grid, z).map((value) => Number(value === label)),
+      grid,
     );
-  }, [labels, summary, z, only]);
-  return <Trace kind="faint" d={borders} />;
+  }, [labels, summary, z, name]);
+  return <Trace d={borders} />;
 }
 
 export function Marks() {
-  const [{ document, pointing }, tab] = [useBench(), useTab()];
-  const { region } = columnOf(document.view.value.metric ?? "");
-  if (tab === "profile") return <ProfileLine />;
-  if (tab === "table" || pointing.tool.value === "region") return <Regions />;
-  return region ? <Regions only={region} /> : null;
+  const { region } = columnOf(useBench().document.view.value.metric ?? "");
+  if (useTab() === "profile") return <ProfileLine />;
+  return region ? <Region name={region} /> : null;
 }

@@ -1,5 +1,5 @@
 import { Curves } from "./Curves.tsx";
-import { Tabs, useTab } from "./Pane.tsx";
+import { useTab } from "./Pane.tsx";
 import { Profile } from "./Profile.tsx";
 import { Table } from "./Table.tsx";
 
@@ -9,7 +9,6 @@ export function Measure() {
   const Shown = PANES[useTab()];
   return (
     <div class="measure">
-      <Tabs />
       <Shown />
     </div>
   );

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { Chart, type ChartProps } from "../../chart/Chart.tsx";
+import { type Series, seriesColour, seriesDash } from "../../chart/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { Segmented } from "../../ui/index.ts";
 import { useSize } from "../../ui/use-size.ts";
@@ -17,7 +18,7 @@ export function useTab(): (typeof TABS)[number]["value"] {
   return TABS.find(({ value }) => value === measure)?.value ?? "curves";
 }
 
-export function Tabs() {
+function Tabs() {
   const { document } = useBench();
   return (
     <Segmented
@@ -29,11 +30,42 @@ export function Tabs() {
   );
 }
 
-/** A tab's controls, which stand beside the tabs, and its contents. */
-export function Pane({ controls, children }: { controls: ComponentChildren; children: ComponentChildren }) {
+/** A series' name, after a sample of its line. */
+export function Key({ label, colour = 0, dash = colour }: Pick<Series, "label" | "colour" | "dash">) {
+  return (
+    <span class="key">
+      <svg width="20" height="8" aria-hidden="true">
+        <path
+          d="M0 4H20"
+          stroke={seriesColour(colour)}
+          stroke-width="2"
+          stroke-dasharray={seriesDash(dash, 1.5)}
+        />
+      </svg>
+      <span>{label}</span>
+    </span>
+  );
+}
+
+interface PaneProps {
+  controls: ComponentChildren;
+  legend?: Series[];
+  children: ComponentChildren;
+}
+
+/** The controls and legend stand beside the tabs, which leaves the contents their full height. */
+export function Pane({ controls, legend, children }: PaneProps) {
   return (
     <>
-      <div class="measure-controls">{controls}</div>
+      <div class="measure-head">
+        <Tabs />
+        {controls}
+        <div class="legend">
+          {legend?.map((series) => (
+            <Key {...series} />
+          ))}
+        </div>
+      </div>
       {children}
     </>
   );
@@ -45,7 +77,7 @@ export function PaneChart(props: Omit<ChartProps, "width" | "height">) {
   const size = useSize(box);
   return (
     <div ref={box} class="measure-body">
-      {size.width > 0 && <Chart {...props} {...size} fontSize={11} />}
+      {size.width > 0 && <Chart {...props} {...size} fontSize={11} legend={false} />}
     </div>
   );
 }

@@ -4,7 +4,8 @@ import type { NdArray } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { frameAt } from "../../state/track.ts";
 import { useArray } from "../../state/use-array.ts";
-import { NumberField } from "../../ui/index.ts";
+import { Fold, NumberField } from "../../ui/index.ts";
+import { useRunNames } from "./columns.ts";
 import { Pane, PaneChart } from "./Pane.tsx";
 import { type Line, profileOf, sliceAt, usualLine } from "./sampling.ts";
 
@@ -21,6 +22,7 @@ export function useLine(): Line {
 export function Profile() {
   const { document, engine, pointing } = useBench();
   const [line, grid] = [useLine(), engine.summary.value?.plan.grid];
+  const names = useRunNames();
   const layer = document.view.value.array === "attenuation" ? "attenuation" : "activity";
   const truth = useArray(layer === "activity" ? "truth" : layer);
   const along = (image: NdArray | undefined, style: Omit<Series, "x" | "y">) =>
@@ -29,15 +31,14 @@ export function Profile() {
       : [];
   const runs = engine.tracks.value.flatMap((track, colour) =>
     along(frameAt(track, engine.axis.value, engine.place.value)?.[layer], {
-      label: track.status.label,
+      label: names[colour] ?? "",
       colour,
     }),
   );
   const end = (index: number) => (
     <NumberField
-      bare
       label={ENDS[index]}
-      unit={"xy"[index % 2]}
+      unit="mm"
       range={[-1e5, 1e5]}
       value={line[index]}
       onChange={(mm = 0) => document.setView({ profile: line.with(index, mm) as Line })}
@@ -46,13 +47,11 @@ export function Profile() {
   const series = [...along(truth, { label: "Truth", ...TRUTH }), ...runs];
   return (
     <Pane
+      legend={series}
       controls={
-        <>
-          <div class="line-ends">
-            {end(0)} {end(1)} to {end(2)} {end(3)} mm
-          </div>
-          <p class="help">Or drag the line’s ends on any image.</p>
-        </>
+        <Fold title="Ends">
+          <div class="line-ends">{ENDS.map((_, index) => end(index))}</div>
+        </Fold>
       }
     >
       <PaneChart

@@ -1,6 +1,8 @@
 /** The columns of runs' histories: `METRIC`, or `METRIC:REGION`. */
 import { core } from "../../app/core.ts";
 import type { MetricInfo } from "../../lib/index.ts";
+import { useBench } from "../../state/bench.ts";
+import { runNames } from "../../state/names.ts";
 import type { Axis, Row, Track } from "../../state/track.ts";
 
 export interface Column extends MetricInfo {
@@ -30,6 +32,10 @@ export function columnsOf(tracks: Track[]): Column[] {
     .filter((id) => id !== "iteration" && id !== "projections")
     .map(columnOf)
     .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+}
+
+export function useRunNames(): string[] {
+  return runNames(core.value!.catalogue, useBench().document.experiment.value.runs);
 }
 
 /** The row at a place on the timeline; `null` is the present. */

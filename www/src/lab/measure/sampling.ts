@@ -1,6 +1,7 @@
 /** Lines through images, and round regions. */
 import type { Grid } from "../../lib/index.ts";
 import { clamp } from "../../ui/format.ts";
+import { indexAt, section } from "../views/sections.ts";
 
 /** x and y of one end and then the other, in mm. */
 export type Line = [number, number, number, number];
@@ -13,14 +14,8 @@ export function usualLine({ shape, voxel_mm }: Grid): Line {
   return [-reach, 0, reach, 0];
 }
 
-/** The transaxial slice nearest to `z` mm. */
-export function sliceAt(
-  image: Float32Array,
-  { shape: [slices, rows, columns], voxel_mm }: Grid,
-  z: number,
-): Float32Array {
-  const slice = clamp(Math.round(z / voxel_mm[0] + (slices - 1) / 2), 0, slices - 1);
-  return image.subarray(slice * rows * columns, (slice + 1) * rows * columns);
+export function sliceAt(image: Float32Array, grid: Grid, z: number): Float32Array {
+  return section(grid, image, "transaxial", indexAt(grid, 2, z)).data;
 }
 
 /** A slice's values, interpolated twice in every voxel, against the distance along a line. */
