@@ -14,11 +14,16 @@ interface PanelProps {
 
 export function Panel({ id, tools, children }: PanelProps) {
   const heading = useId();
-  if (isHidden(useBench().document.view.value, id)) return null;
+  const view = useBench().document.view.value;
+  const shown = Object.keys(TITLES).filter((panel) => !isHidden(view, panel));
+  if (!shown.includes(id)) return null;
   return (
     <section class={`panel ${id}`} aria-labelledby={heading}>
       <div class="panel-head">
-        <h2 id={heading}>{TITLES[id]}</h2>
+        <h2 id={heading}>
+          <span aria-hidden="true">{shown.indexOf(id) + 1}</span>
+          {TITLES[id]}
+        </h2>
         {tools}
       </div>
       {children}

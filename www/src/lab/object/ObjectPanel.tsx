@@ -71,6 +71,20 @@ function ObjectImage({ layer }: { layer: string | undefined }) {
   );
 }
 
+/** Introduces the preset, until the user starts to draw. */
+function About() {
+  const { document, pointing } = useBench();
+  const { phantom } = document.experiment.value;
+  const preset = useCatalogue().phantoms.find(({ name }) => name === phantom?.preset);
+  const drawable = useControl("phantom.shapes").usable;
+  if (!preset || phantom?.shapes?.length || pointing.tool.value !== "select" || document.view.value.show) return null;
+  return (
+    <p class="help">
+      {preset.summary} {drawable && preset.name !== "blank" && "Take a tool and draw on it: the scan follows."}
+    </p>
+  );
+}
+
 const OPTIONS = ["phantom.lesions", "phantom.activity_scale", "phantom.interior_radius_mm"];
 
 export function ObjectPanel() {
@@ -95,6 +109,7 @@ export function ObjectPanel() {
         <DrawTools />
         {grid && isVolume(grid) && <SliceControls grid={grid} />}
         <ShapeInspector />
+        <About />
         {summary?.warnings.map((warning) => (
           <Callout key={warning} kind="warning">
             {warning}

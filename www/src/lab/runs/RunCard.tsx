@@ -30,7 +30,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
 
   return (
     <article class="run" aria-label={`Run ${name}`}>
-      <div class="lead">
+      <div class="run-body"><div class="lead">
         <span class="swatch" style={{ background: seriesColour(index) }} />
         <h3 class={choosable && !labelled ? "visually-hidden" : undefined} title={name}>
           {name}
@@ -38,6 +38,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
         <Control id={`runs[${index}].algorithm.name`}>
           <Select bare label="Algorithm" help={summary} value={spec.algorithm.name} options={options} onChange={choose} />
         </Control>
+</div>
         <div class="run-buttons">
           <Control id="inside">
             <Button icon={Sigma} label="Inside a step" onClick={() => setInside(true)} />
@@ -46,8 +47,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
             <Button icon={SlidersHorizontal} label="Run settings" pressed={unfolded} onClick={() => setUnfolded(!unfolded)} />
           )}
         </div>
-      </div>
-      <div class="run-body">
+      
       <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
       <div class="stack settings">
         <MainSettings {...run} />

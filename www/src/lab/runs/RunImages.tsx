@@ -28,13 +28,19 @@ function markFirstImage(): void {
   if (performance.getEntriesByName(FIRST_IMAGE).length === 0) performance.mark(FIRST_IMAGE);
 }
 
-function position(track: Track, frame: Frame): string {
+function Position({ track, frame }: { track: Track; frame: Frame }) {
   const { iterations, substeps } = track.status;
   const whole = Math.floor(frame.iteration);
   const part = Math.round((frame.iteration - whole) * substeps);
   const error = track.rows[whole]?.nrmse;
   const where = part ? `${whole} + ${part}/${substeps}` : `${whole}${whole <= iterations ? ` of ${iterations}` : ""}`;
-  return `Iteration ${where}${error === undefined || part ? "" : ` · error ${formatNumber(100 * error)}%`}`;
+  return (
+    <>
+      <span class="wordy">Iteration </span>
+      {where}
+      {error !== undefined && !part && ` · error ${formatNumber(100 * error)}%`}
+    </>
+  );
 }
 
 interface ImagesProps {
@@ -55,7 +61,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const chosen = find(document.view.value.array);
   const attenuation = find("attenuation");
   const latest = track.frames.at(-1);
-  const caption = latest && position(track, frame);
+  const caption = latest && <Position track={track} frame={frame} />;
   const own = !chosen || chosen.name === "activity";
   return (
     <div class="run-images" aria-busy={!engine.current.value || !latest}>
@@ -71,7 +77,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
       {attenuation && (own || chosen === attenuation) && (
         <ArrayView {...common} info={attenuation} given={frame.attenuation} flat={own} caption={own ? "Estimated μ" : caption} />
       )}
-      {!own && chosen !== attenuation && <ArrayView {...common} info={chosen} caption={latest && position(track, latest)} />}
+      {!own && chosen !== attenuation && <ArrayView {...common} info={chosen} caption={latest && <Position track={track} frame={latest} />} />}
     </div>
   );
 }

@@ -1,8 +1,10 @@
 /** A run's controls, built from the catalogue. */
 import { Copy, Trash2 } from "lucide-preact";
+import { useRef } from "preact/hooks";
 import type { Experiment, MethodInfo, RunSpec, RunStatus, SettingInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf, penaltyOf } from "../../state/names.ts";
+import { isSetUp } from "../../state/track.ts";
 import { Button, formatNumber, Select, TextField } from "../../ui/index.ts";
 import { Control } from "../Control.tsx";
 import { type Bound, NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";
@@ -68,13 +70,17 @@ interface MethodProps extends RunProps {
   primary: boolean;
 }
 
-function MethodSettings({ index, status, part, method, primary }: MethodProps) {
+function MethodSettings({ index, spec, status, part, method, primary }: MethodProps) {
+  // The core's choices are unknown while a run restarts, and sliders should not jump meanwhile.
+  const resolved = useRef<RunStatus["settings"]>({});
+  if (status && isSetUp(status)) resolved.current = status.settings;
+  const implied = spec[part] === undefined;
   const chosen = useBench().document.view.value.show;
   // Where a view names its few controls, they are all shown with the primary ones.
   const settings = method?.settings.filter((setting) => (chosen ? primary : setting.primary === primary));
   const also = (name: string) => (draft: Experiment) => {
     const target = draft.runs![index][part]!;
-    target.name = method!.name;
+    if (implied) Object.assign(target, { name: method!.name, kappa: target.kappa ?? resolved.current.kappa });
     const rival = RIVALS.find((pair) => pair.includes(name))?.find((other) => other !== name);
     if (rival) target[rival] = undefined;
   };
@@ -83,8 +89,8 @@ function MethodSettings({ index, status, part, method, primary }: MethodProps) {
       key={`${method?.name}.${setting.name}`}
       path={`runs[${index}].${part}.${setting.name}`}
       also={also(setting.name)}
-      setting={setting}
-      resolved={status?.settings[setting.name]}
+      setting={implied ? { ...setting, default: null } : setting}
+ resolved={resolved.current[setting.name] ?? setting.default}
       brief={primary}
     />
   ));
@@ -97,7 +103,7 @@ function PenaltySelect({ index, spec }: RunProps) {
   if (!takesPenalty(catalogue, algorithm)) return null;
   const options = catalogue.penalties.map(({ name, title, family }) => {
     const refused = name in algorithm.refusals;
-    return { value: name, label: title, group: refused ? `Not with ${algorithm.title}` : family, disabled: refused };
+    return { value: name, label: `${title} penalty`, group: refused ? `Not with ${algorithm.title}` : family, disabled: refused };
   });
   return (
     <Control id={`runs[${index}].penalty.name`}>
