@@ -48,6 +48,9 @@ export default defineConfig({
     assetsInlineLimit: 0,
     license: { fileName: "third-party-licences.md" },
     // jsPDF imports these on demand, for features that the page does not use.
-    rolldownOptions: { external: ["canvg", "dompurify", "html2canvas"], makeAbsoluteExternalsRelative: false },
+    rolldownOptions: {
+      external: ["canvg", "dompurify", "html2canvas"],
+      makeAbsoluteExternalsRelative: false,
+    },
   },
 });

@@ -4,6 +4,15 @@ import { delimiter, join } from "node:path";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 
 const QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"];
+/**
+ * In place of Playwright's list, which turns off the storage partitioning that lets a frame of another site
+ * have a service worker. The address bar's pop-ups would cost most of a second in each window.
+ */
+const UNWANTED_FEATURES = [
+  ...["AimEnabled", "MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"],
+  ...["DestroyProfileOnBrowserClose", "HttpsUpgrades", "PaintHolding"],
+  ...["WebUIOmniboxAimPopup", "WebUIOmniboxPopup"],
+];
 const SOFTWARE_GPU = [
   "--enable-unsafe-webgpu",
   "--use-webgpu-adapter=swiftshader",
@@ -22,7 +31,11 @@ export function findProgram(variable: string, names: string[]): string {
 export function launch({ webgpu = false } = {}): Promise<Browser> {
   return chromium.launch({
     executablePath: findProgram("PETLAB_CHROMIUM", ["chromium", "chromium-browser", "google-chrome"]),
-    args: [...QUIET, ...(webgpu ? SOFTWARE_GPU : ["--disable-gpu"])],
+    args: [
+      ...QUIET,
+      `--disable-features=${UNWANTED_FEATURES}`,
+      ...(webgpu ? SOFTWARE_GPU : ["--disable-gpu"]),
+    ],
   });
 }
 
