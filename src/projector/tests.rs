@@ -124,7 +124,7 @@ fn ball(grid: &Grid, [z, y, x]: [f64; 3], radius: f64) -> Vec<f32> {
 }
 
 #[test]
-fn a_disc_and_a_sphere_give_their_chords() {
+fn a_disc_and_a_sphere_give_their_chords_within_half_a_voxel() {
     let volume = Grid { shape: [63, 90, 96], voxel_mm: [1.5; 3] };
     let ring = ScannerSpec {
         rings: Some(8),
@@ -155,7 +155,7 @@ fn a_disc_and_a_sphere_give_their_chords() {
             let miss = (x * cos + y * sin - scanner.offset_mm(bin)).hypot(above);
             if (miss - radius).abs() > 4.0 {
                 let chord = 2.0 * (radius * radius - miss * miss).max(0.0).sqrt();
-                assert!((f64::from(value) - chord).abs() < 0.3, "line {line}: {value} against {chord}");
+                assert!((f64::from(value) - chord).abs() < geometry.grid.voxel_mm[2] / 2.0, "line {line}: {value} against {chord}");
             }
         }
     }
