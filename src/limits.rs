@@ -20,7 +20,7 @@ pub const SHAPES: usize = 2000;
 /// Points in one polygon or stroke.
 pub const SHAPE_POINTS: usize = 5000;
 pub const REGIONS: usize = 64;
-pub const RUNS: usize = 32;
+pub const RUNS: usize = 64;
 pub const ITERATIONS: usize = 1_000_000;
 /// Characters in a run's label.
 pub const LABEL: usize = 100;

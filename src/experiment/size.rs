@@ -21,7 +21,7 @@ impl Blueprint {
         let finer = self.acquisition().oversample.unwrap_or(1);
         let mut images = 14 + 8 * finer * finer + if self.finds_converged() { 48 } else { 0 };
         for recipe in &self.recipes {
-            let subsets = recipe.settings.optional("subsets").unwrap_or(12.0) as usize;
+            let subsets = recipe.settings.optional("subsets").unwrap_or(32.0) as usize;
             let [own_sinograms, own_images] = (recipe.algorithm.memory)(subsets);
             let own_factors = recipe.algorithm.estimate != Estimate::Activity
                 || recipe.spec.attenuation_correction == Some(false);

@@ -29,7 +29,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: true,
-    default_strength: |noise| 0.1 * noise,
+    default_strength: |noise| 0.35 * noise,
     build,
 };
 

@@ -15,7 +15,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.3 * noise,
+    default_strength: |noise| 0.95 * libm::pow(noise, 1.2),
     build: |context| {
         Pairwise::boxed(
             LogCosh { rho: context.settings.number_or("rho", || 10.0 / context.typical) as f32 },

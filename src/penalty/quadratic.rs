@@ -12,7 +12,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.1 * noise,
+    default_strength: |noise| 0.14 * noise,
     build: |context| Pairwise::boxed(Quadratic, context),
 };
 

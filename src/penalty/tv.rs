@@ -11,6 +11,6 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.03 * noise,
+    default_strength: |noise| 0.13 * libm::pow(noise, 1.2),
     build: |context| Box::new(ParallelLevelSets::unguided(context)),
 };

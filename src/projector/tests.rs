@@ -155,7 +155,10 @@ fn a_disc_and_a_sphere_give_their_chords_within_half_a_voxel() {
             let miss = (x * cos + y * sin - scanner.offset_mm(bin)).hypot(above);
             if (miss - radius).abs() > 4.0 {
                 let chord = 2.0 * (radius * radius - miss * miss).max(0.0).sqrt();
-                assert!((f64::from(value) - chord).abs() < geometry.grid.voxel_mm[2] / 2.0, "line {line}: {value} against {chord}");
+                assert!(
+                    (f64::from(value) - chord).abs() < geometry.grid.voxel_mm[2] / 2.0,
+                    "line {line}: {value} against {chord}"
+                );
             }
         }
     }

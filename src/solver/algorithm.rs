@@ -21,6 +21,8 @@ pub struct Algorithm {
     pub iterations: usize,
     /// How many MLEM iterations an update is worth, for those that must stop early without a penalty.
     pub pace: Option<f64>,
+    /// Its subsets, where their setting has no fixed default.
+    pub usual_subsets: fn(&Scan) -> usize,
     pub fit: Fit,
     pub estimate: Estimate,
     /// The penalty that it uses when none is named.
@@ -65,6 +67,7 @@ impl Algorithm {
         arrays: &[],
         iterations: 50,
         pace: None,
+        usual_subsets: |scan| subsets::suitable(scan, 12, 8),
         fit: Fit::Poisson,
         estimate: Estimate::Activity,
         default_penalty: None,
@@ -79,20 +82,28 @@ impl Algorithm {
 
     /// Sets it up, or idles where the scan holds nothing to reconstruct.
     pub fn solver(&self, problem: &mut Problem, settings: &Settings) -> Result<Box<dyn Solver>> {
+        self.resolve_subsets(&problem.scan, settings);
         let start = if problem.has_counts() { self.start } else { Self::USUAL.start };
         start(problem, settings)
     }
 
-    /// Without a penalty, stopping early is all that holds the noise down.
+    /// 1 for an algorithm without them.
+    fn resolve_subsets(&self, scan: &Scan, settings: &Settings) -> f64 {
+        if self.takes("subsets") {
+            settings.number_or("subsets", || (self.usual_subsets)(scan) as f64)
+        } else {
+            1.0
+        }
+    }
+
+    /// Without a penalty, stopping early is all that holds the noise down. The rule is fitted to the
+    /// iteration of least error on the presets.
     pub fn default_iterations(&self, scan: &Scan, settings: &Settings, penalised: bool) -> usize {
         let Some(pace) = self.pace.filter(|_| !penalised) else { return self.iterations };
-        let updates = match self.takes("subsets") && !self.takes("first_step") {
-            true => subsets::count(scan, settings),
-            false => 1,
-        };
-        let sharpening = if scan.model.geometry().scanner.tof.is_some() { 2.5 } else { 1.0 };
-        let best_for_mlem = (6.0 * libm::cbrt(scan.trues_per_voxel()) / sharpening).clamp(2.0, 150.0);
-        (best_for_mlem / (pace * updates as f64)).ceil() as usize
+        let sharpening = if scan.model.geometry().scanner.tof.is_some() { 2.0 } else { 1.0 };
+        let best_for_mlem = 2.4 * libm::pow(scan.trues_per_voxel(), 0.42) / sharpening;
+        let passes = best_for_mlem.max(2.0) / (pace * self.resolve_subsets(scan, settings));
+        (passes.round() as usize).clamp(1, self.iterations)
     }
 }
 

@@ -31,7 +31,7 @@ pub const BSREM: Algorithm = Algorithm {
     start: |problem, settings| {
         Ok(Box::new(Bsrem {
             image: problem.start(settings),
-            subsets: subsets::ordered(subsets::count(&problem.scan, settings)),
+            subsets: subsets::ordered(settings.count("subsets")),
             step: settings.number("step"),
             relaxation: settings.number("relaxation"),
         }))

@@ -22,7 +22,7 @@ pub const MLEM: Algorithm = Algorithm {
     reference: "Shepp and Vardi (1982), Maximum likelihood reconstruction for emission tomography",
     settings: &[SUBSETS.default(1.0).secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, CORRECTION, SENSITIVITY],
-    iterations: 30,
+    iterations: 100,
     pace: Some(1.0),
     refusal: |_| {
         Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty.")
@@ -38,7 +38,7 @@ pub const OSEM: Algorithm = Algorithm {
     formula: &[r"f \leftarrow \frac{f}{A_s^\top 1}\, A_s^\top \frac{g}{\bar g}", r"\bar g = Af + n"],
     reference: "Hudson and Larkin (1994), Accelerated image reconstruction using ordered subsets of projection data",
     settings: &[SUBSETS, UNIFORM_START, TOLERANCE],
-    iterations: 4,
+    iterations: 12,
     ..MLEM
 };
 
@@ -50,7 +50,6 @@ pub const OSL: Algorithm = Algorithm {
     reference: "Green (1990), Bayesian reconstructions from emission tomography data using a modified EM algorithm",
     settings: &[SUBSETS.default(1.0), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, CORRECTION, SENSITIVITY, PENALTY_GRADIENT, KAPPA],
-    iterations: 100,
     refusal: |_| None,
     ..MLEM
 };
@@ -64,12 +63,7 @@ impl EmSubsets {
             Subset::ALL => (subset, problem.sensitivity().to_vec()),
             _ => (subset, weighted(problem, subset, problem.masked(problem.likelihood.sensitivity(subset)))),
         };
-        Self(
-            subsets::ordered(subsets::count(&problem.scan, settings))
-                .into_iter()
-                .map(with_sensitivity)
-                .collect(),
-        )
+        Self(subsets::ordered(settings.count("subsets")).into_iter().map(with_sensitivity).collect())
     }
 
     pub fn len(&self) -> usize {

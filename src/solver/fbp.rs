@@ -31,10 +31,10 @@ pub const FBP: Algorithm = Algorithm {
         Setting::number(
             "cutoff",
             "Cut-off",
-            [0.01, 1.0],
-            "The highest frequency kept, over the bins' Nyquist frequency. By default it falls with the counts.",
+            [0.01, 100.0],
+            "Where the window reaches its end, over the bins' Nyquist frequency. By default it follows the counts.",
         )
-        .slider(0.05, 1.0)
+        .slider(0.05, 4.0)
         .primary(),
         Setting::flag("negatives", "Keep negative values", false, "Shows the undershoot instead of clipping it at zero."),
     ],
@@ -56,7 +56,7 @@ impl Fbp {
         let geometry = problem.scan.model.geometry();
         let cutoff = settings.number_or("cutoff", || {
             let resolvable = (geometry.scanner.radial_mm / geometry.grid.voxel_mm[2]).min(1.0);
-            (0.21 * libm::pow(problem.scan.trues_per_voxel(), 0.25) * resolvable).clamp(0.05, 1.0)
+            (0.16 * libm::cbrt(problem.scan.trues_per_voxel())).clamp(0.05, 4.0) * resolvable
         });
         let kernel = ramp(&geometry.scanner, &settings.choice("filter"), cutoff);
         let mut image = reconstruct(problem, Some(&kernel));
@@ -73,7 +73,7 @@ impl Fbp {
 
 /// The filter's taps from −(bins − 1) to bins − 1: 2∫ ν·W(ν)·cos(2πνk) dν up to the cut-off, in closed form.
 fn ramp(scanner: &Scanner, window: &str, cutoff: f64) -> Vec<f32> {
-    let top = cutoff / 2.0;
+    let (top, window_rate) = (cutoff.min(1.0) / 2.0, 2.0 * PI / cutoff);
     let flat = match window {
         "hann" => 0.5,
         "hamming" => 0.54,
@@ -85,7 +85,7 @@ fn ramp(scanner: &Scanner, window: &str, cutoff: f64) -> Vec<f32> {
     };
     let tap = |step: i64| {
         let rate = 2.0 * PI * step as f64;
-        let shaped = integral(rate + PI / top) + integral(rate - PI / top);
+        let shaped = integral(rate + window_rate) + integral(rate - window_rate);
         ((2.0 * flat * integral(rate) + (1.0 - flat) * shaped) / scanner.radial_mm) as f32
     };
     let last = scanner.radial_bins as i64 - 1;

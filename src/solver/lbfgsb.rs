@@ -3,7 +3,7 @@
 
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, RATIO, preconditioner};
-use super::pilot::osem_pass;
+use super::pilot::{osem_pass, pilot_subsets};
 use super::scaling::Scaling;
 use super::{Algorithm, Problem, Solver, Stop, Turn};
 use crate::limits;
@@ -39,7 +39,8 @@ pub const LBFGSB: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, FREE, KAPPA],
     iterations: 60,
-    pace: Some(6.0),
+    pace: Some(1.0),
+    usual_subsets: pilot_subsets,
     memory: |_| [2, 48],
     // In units of the typical activity, so that the first step does not depend on the phantom's units.
     start: |problem, settings| {
@@ -73,7 +74,6 @@ pub const LBFGSB_PC: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, preconditioner("D"), KAPPA, FREE],
     iterations: 40,
-    pace: Some(8.0),
     start: |problem, settings| {
         let scales = root_curvature(problem, &settings.choice("preconditioner"));
         Ok(Box::new(QuasiNewton::new(problem, settings, scales)))
@@ -103,8 +103,8 @@ struct QuasiNewton {
 
 impl QuasiNewton {
     fn new(problem: &Problem, settings: &Settings, scales: Vec<f32>) -> Self {
-        let subsets = settings.number_or("subsets", || problem.pilot_subsets() as f64) as usize;
-        let image = match settings.choice("start") == "osem" && subsets != problem.pilot_subsets() {
+        let subsets = settings.count("subsets");
+        let image = match settings.choice("start") == "osem" && subsets != pilot_subsets(&problem.scan) {
             true => osem_pass(&problem.likelihood, problem.uniform(), subsets),
             false => problem.start(settings),
         };

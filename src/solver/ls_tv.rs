@@ -3,7 +3,7 @@
 
 use ndarray::azip;
 
-use super::algorithm::{TOLERANCE, UNIFORM_START, needs_tv};
+use super::algorithm::{OSEM_START, TOLERANCE, needs_tv};
 use super::arrays::{ArrayInfo, RESIDUAL};
 use super::denoise::{self, EDGES, ExactTv};
 use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
@@ -40,7 +40,7 @@ pub const LS_TV: Algorithm = Algorithm {
             false,
             "Feeds the residual back, as the paper does. The image then fits the noise unless it is stopped early.",
         ),
-        UNIFORM_START,
+        OSEM_START,
         TOLERANCE,
     ],
     arrays: &[RESIDUAL, EDGES, SHRUNK],

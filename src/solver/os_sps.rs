@@ -28,7 +28,7 @@ pub const OS_SPS: Algorithm = Algorithm {
     settings: &[SUBSETS, STEP, RELAXATION.default(0.05), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 40,
-    pace: Some(0.4),
+    pace: Some(1.0),
     memory: |_| [2, 12],
     start: |problem, settings| Ok(Box::new(OsSps::new(problem, settings))),
     ..Algorithm::USUAL
@@ -54,7 +54,7 @@ impl OsSps {
         });
         Self {
             image: problem.start(settings),
-            subsets: subsets::ordered(subsets::count(&problem.scan, settings)),
+            subsets: subsets::ordered(settings.count("subsets")),
             denominator: problem
                 .masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
             step,

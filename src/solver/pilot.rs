@@ -4,6 +4,7 @@ use ndarray::azip;
 
 use super::likelihood::Likelihood;
 use super::subsets;
+use crate::acquisition::Scan;
 use crate::geometry::Blur;
 use crate::numeric::{dot, peak, sum};
 use crate::progress;
@@ -29,6 +30,10 @@ impl Pilot {
     pub fn mean_of(&self, values: &[f32]) -> f64 {
         dot(&self.image, values) / sum(&self.image)
     }
+}
+
+pub fn pilot_subsets(scan: &Scan) -> usize {
+    subsets::suitable(scan, 35, 8)
 }
 
 /// One pass of OSEM that keeps no subset's sensitivity.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::azip;
 
 use super::likelihood::Likelihood;
-use super::pilot::{Pilot, osem_pass};
+use super::pilot::{Pilot, osem_pass, pilot_subsets};
 use super::prior::{PenaltyChoice, Prior};
 use super::{Algorithm, Estimate, arrays, subsets};
 use crate::acquisition::Scan;
@@ -132,14 +132,12 @@ impl Problem {
         self.sensitivity().iter().map(|&seen| if seen > 0.0 { level } else { 0.0 }).collect()
     }
 
-    /// The subsets of the pilot's pass: eight views each, where the counts allow.
-    pub fn pilot_subsets(&self) -> usize {
-        subsets::suitable(&self.scan, 35)
-    }
-
     pub fn pilot(&self) -> &Pilot {
         self.pilot.get_or_init(|| {
-            Pilot::new(&self.likelihood, osem_pass(&self.likelihood, self.uniform(), self.pilot_subsets()))
+            Pilot::new(
+                &self.likelihood,
+                osem_pass(&self.likelihood, self.uniform(), pilot_subsets(&self.scan)),
+            )
         })
     }
 
@@ -159,9 +157,11 @@ impl Problem {
             .get_or_init(|| self.masked(self.likelihood.curvature(&self.support, |_| 1.0)))
     }
 
-    /// Aᵀ(A1/(g + 1)): the curvature near the solution, guessed from the counts alone.
+    /// Aᵀ(A1/(g + 1)): the curvature near the solution, guessed from the counts alone. Beside bins of
+    /// thousands of counts the 1 is too little, and empty bins would stall every voxel that they cross.
     pub fn precomputed_curvature(&self) -> Vec<f32> {
-        self.likelihood.curvature(&self.support, |bin| (bin.count + 1.0).recip())
+        let least = 0.1 * self.likelihood.mean_count;
+        self.likelihood.curvature(&self.support, move |bin| larger(bin.count + 1.0, least).recip())
     }
 
     pub fn objective(&self, image: &[f32]) -> f64 {

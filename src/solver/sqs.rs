@@ -44,8 +44,8 @@ pub const SPS: Algorithm = Algorithm {
                 penalized-likelihood emission image reconstruction",
     settings: &[SUBSETS.default(1.0).secondary(), MOMENTUM.secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
-    iterations: 200,
-    pace: Some(0.15),
+    iterations: 300,
+    pace: Some(0.6),
     refusal: needs_majoriser,
     memory: |_| [4, 14],
     start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, "optimal", None))),
@@ -64,7 +64,7 @@ pub const SQS: Algorithm = Algorithm {
                 recovery uniformity",
     settings: &[SUBSETS.default(1.0), MOMENTUM, CURVATURE, UNIFORM_START, TOLERANCE],
     iterations: 150,
-    pace: Some(0.4),
+    pace: Some(1.0),
     refusal: |_| None,
     start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), None))),
     ..SPS
@@ -97,7 +97,7 @@ pub const NUSQS: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, STEP_MAP, DENOMINATOR, KAPPA],
     iterations: 80,
-    pace: Some(1.0),
+    pace: Some(1.4),
     start: |problem, settings| {
         let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * problem.grid().voxel_mm[2]);
         let follow =
@@ -160,7 +160,7 @@ impl Sqs {
         let even = || Shares::Even(problem.likelihood.model.project(&problem.support, Subset::ALL));
         Self {
             momentum: Momentum::new(problem.start(settings), settings),
-            subsets: subsets::ordered(subsets::count(&problem.scan, settings)),
+            subsets: subsets::ordered(settings.count("subsets")),
             curvature: curvature.into(),
             shares: follow.map_or_else(even, Shares::Following),
             step_map: problem.support.clone(),

@@ -3,7 +3,7 @@
 use crate::acquisition::Scan;
 use crate::geometry::Subset;
 use crate::limits;
-use crate::settings::{Setting, Settings};
+use crate::settings::Setting;
 
 /// Follows the counts unless it is given a default.
 pub const SUBSETS: Setting = Setting::integer(
@@ -15,18 +15,12 @@ pub const SUBSETS: Setting = Setting::integer(
 .slider(1.0, 32.0)
 .primary();
 
-/// The `subsets` setting, which by default is a choice of about 12.
-pub fn count(scan: &Scan, settings: &Settings) -> usize {
-    settings.number_or("subsets", || suitable(scan, 12) as f64) as usize
-}
-
-/// Up to `most` subsets that each have enough views and counts to reach every voxel.
-pub fn suitable(scan: &Scan, most: usize) -> usize {
-    const VIEWS_EACH: usize = 8;
+/// Up to `most` subsets that each have `views_each` views, and enough counts to reach every voxel.
+pub fn suitable(scan: &Scan, most: usize, views_each: usize) -> usize {
     const COUNTS_PER_COLUMN: f64 = 50.0;
     let (views, [slices, _, columns]) = (scan.model.geometry().scanner.views, scan.model.grid().shape);
     let by_counts = (scan.trues() / (COUNTS_PER_COLUMN * (slices * columns) as f64)) as usize;
-    let most = most.min(views / VIEWS_EACH).min(by_counts).max(1);
+    let most = most.min(views / views_each).min(by_counts).max(1);
     // Subsets that hold each view's perpendicular too are balanced, and faster to project.
     let balanced = (most * 2).div_ceil(3)..=most;
     balanced.rev().find(|count| views % (2 * count) == 0).unwrap_or(most)

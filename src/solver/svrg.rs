@@ -11,15 +11,15 @@ use super::relaxation::{STEP, limited};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn, lbfgsb};
 use crate::geometry::{Blur, Subset};
-use crate::numeric::{larger, quotient};
+use crate::numeric::larger;
 use crate::penalty::Curvature;
 use crate::random::{Purpose, Random};
 use crate::settings::{Setting, Settings};
 
 const DIRECTION: ArrayInfo = ArrayInfo::image("direction", "Variance-reduced gradient", "v").signed();
 const SMOOTHING_MM: f64 = 5.0;
-/// The preconditioner follows the image for this many passes.
-const ADAPTING_PASSES: usize = 5;
+/// The passes after which the step has halved. It falls no further than to a third.
+const HALVING_PASSES: f64 = 16.0;
 
 pub const SVRG: Algorithm = Algorithm {
     name: "svrg",
@@ -28,21 +28,22 @@ pub const SVRG: Algorithm = Algorithm {
     summary: "Shuffled subsets whose noise is cancelled by stored gradients, so it converges without short steps.",
     formula: &[
         r"v = S\,(\nabla L_s(f) - g_s) + \textstyle\sum_t g_t + \beta\nabla R(f)",
-        r"f \leftarrow \Bigl[f - \alpha\, v\, \frac{\tilde f}{A^\top 1 + 1.5\, h \tilde f}\Bigr]_+",
+        r"f \leftarrow \Bigl[f - v\, \frac{\tilde f}{A^\top 1/\alpha + \tfrac34 d_R \tilde f}\Bigr]_+",
     ],
     reference: "Ehrhardt, Kereta and Schramm (2025), Fast PET reconstruction with variance reduction and \
                 prior-aware preconditioning",
     settings: &[
         SUBSETS,
-        STEP.default(1.0),
+        STEP.default(2.0),
         Setting::integer("period", "Snapshot every", [2.0, 100.0], "Passes from one snapshot to the next.")
             .default(2.0),
         OSEM_START,
         TOLERANCE,
     ],
-    arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s + 1.5 h \tilde f)"), KAPPA],
+    arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s/\alpha + \tfrac34 d_R \tilde f)"), KAPPA],
     iterations: 20,
-    pace: Some(1.0),
+    pace: Some(1.5),
+    usual_subsets: |scan| subsets::suitable(scan, 32, 4),
     memory: |subsets| [2, 14 + subsets],
     start: |problem, settings| Ok(Box::new(Svrg::new(problem, settings))),
     ..Algorithm::USUAL
@@ -64,29 +65,25 @@ struct Svrg {
 
 impl Svrg {
     fn new(problem: &Problem, settings: &Settings) -> Self {
-        let count = subsets::count(&problem.scan, settings);
-        let mut solver = Self {
+        let count = settings.count("subsets");
+        Self {
             image: problem.start(settings),
             order: subsets::ordered(count),
             stored: vec![Vec::new(); count],
             whole: problem.zeros(),
             direction: problem.zeros(),
             smooth: Vec::new(),
-            scales: Vec::new(),
+            scales: problem.zeros(),
             step: settings.number("step"),
             period: settings.count("period"),
-        };
-        solver.adapt(problem);
-        solver
+        }
     }
 
-    fn adapt(&mut self, problem: &Problem) {
-        let least = 0.02 * problem.level();
+    /// Sets f̃, which stays above zero so that an empty voxel can fill again.
+    fn smooth(&mut self, problem: &Problem) {
+        let least = 0.05 * problem.level();
         self.smooth = Blur::new(problem.grid(), SMOOTHING_MM).apply(&self.image);
         self.smooth.iter_mut().for_each(|value| *value = larger(*value, least));
-        let mut scales = problem.prior.curvature(&self.smooth, Curvature::Diagonal);
-        azip!((h in &mut scales, &f in &self.smooth, &s in problem.sensitivity()) *h = quotient(f, s + 1.5 * *h * f));
-        self.scales = problem.masked(scales);
     }
 
     fn shuffle(&mut self, seed: u32, pass: usize) {
@@ -97,11 +94,16 @@ impl Svrg {
     }
 
     /// Moves along the likelihood's `direction` and the penalty's gradient.
-    fn descend(&mut self, problem: &Problem, mut direction: Vec<f32>) {
+    ///
+    /// α lengthens only the data's part of the step. The penalty's gradient is exact, and a step beyond
+    /// twice the inverse of its curvature would oscillate.
+    fn descend(&mut self, problem: &Problem, mut direction: Vec<f32>, pass: usize) {
         problem.prior.add_gradient(&self.image, &mut direction);
-        let step = self.step as f32;
-        azip!((f in &mut self.image, &v in &direction, &scale in &self.scales, &smooth in &self.smooth) {
-            *f = limited(*f, -step * scale * v, smooth + *f);
+        let shortening = ((1.0 + pass as f64 / HALVING_PASSES).min(3.0) / self.step) as f32;
+        self.scales = problem.prior.curvature(&self.image, Curvature::Separable);
+        azip!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in problem.sensitivity()) {
+            *scale = if s > 0.0 { smooth / (shortening * s + 0.75 * *scale * smooth) } else { 0.0 };
+            *f = limited(*f, -*scale * v, smooth + *f);
         });
         self.direction = direction;
     }
@@ -112,10 +114,9 @@ impl Solver for Svrg {
         let snapshot = turn.iteration.is_multiple_of(self.period);
         if turn.substep == 0 {
             self.shuffle(problem.scan.seed, turn.iteration);
+            self.smooth(problem);
             if snapshot {
                 self.whole.fill(0.0);
-            } else if turn.iteration <= ADAPTING_PASSES {
-                self.adapt(problem);
             }
         }
         let subset = self.order[turn.substep];
@@ -124,14 +125,14 @@ impl Solver for Svrg {
             azip!((whole in &mut self.whole, &part in &gradient) *whole += part);
             self.stored[subset.index] = gradient;
             if turn.substep + 1 == self.order.len() {
-                self.descend(problem, self.whole.clone());
+                self.descend(problem, self.whole.clone(), turn.iteration);
             }
         } else {
             let count = self.order.len() as f32;
             azip!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
                 *new = count * (*new - old) + whole;
             });
-            self.descend(problem, gradient);
+            self.descend(problem, gradient, turn.iteration);
         }
         Ok(())
     }

@@ -54,8 +54,9 @@ fn lesion_disc(surroundings: &str, penalty: Value) -> petlab::Session {
 
 #[test]
 fn kappa_evens_out_the_contrast_of_a_lesion() {
-    const BETA: f64 = 0.5;
-    let pls = |beta: f64, kappa: bool| json!({ "name": "pls", "beta": beta, "kappa": kappa, "epsilon": 0.1 });
+    const BETA: f64 = 0.1;
+    // As in the thesis, ε and η are an eighth and a quarter of the lesion's contrast in the two images.
+    let pls = |beta: f64, kappa: bool| json!({ "name": "pls", "beta": beta, "kappa": kappa, "epsilon": 0.25, "eta": 350 });
     let recovery =
         |session: &mut petlab::Session| 100.0 * session.step("pls", 150).unwrap().metrics["response:lesion"];
     let mut weighted = ["hot", "cold"].map(|surroundings| lesion_disc(surroundings, pls(BETA, true)));

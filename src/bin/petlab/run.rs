@@ -56,6 +56,7 @@ fn reconstruct(session: &mut Session, label: &str, out: &Path) -> Result<()> {
     // The start is no iteration, but it is all there is of a run without any.
     history.rows.drain(..usize::from(status.iteration > 0));
     write_text(&out.join("history.csv"), &history.to_csv())?;
+    write_text(&out.join("status.json"), &format!("{:#}\n", serde_json::json!(status)))?;
     warn(&status.notes);
     say(format_args!("{}", outcome(&status)));
     Ok(())
