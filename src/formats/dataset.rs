@@ -103,14 +103,17 @@ impl Dataset {
         }
     }
 
-    /// Sets NaN and infinite values to 0, with a warning.
-    #[cfg(feature = "readers")]
-    pub fn zero_non_finite(&mut self) {
-        let bad = self.values.iter_mut().filter(|value| !value.is_finite());
-        let count = bad.map(|value| *value = 0.0).count();
-        if count > 0 {
-            self.warnings.push(format!("{count} NaN or infinite values were set to 0."));
+    /// Sets the values that are `bad` to 0, with a warning that calls them `kind`.
+    pub fn zero_where(&mut self, kind: &str, bad: impl Fn(f32) -> bool) {
+        match self.values.iter_mut().filter(|value| bad(**value)).map(|value| *value = 0.0).count() {
+            0 => {}
+            1 => self.warnings.push(format!("One {kind} value was set to 0.")),
+            count => self.warnings.push(format!("{count} {kind} values were set to 0.")),
         }
+    }
+
+    pub fn zero_negatives(&mut self) {
+        self.zero_where("negative", |value| value < 0.0);
     }
 }
 

@@ -118,7 +118,7 @@ impl Images {
         if anatomy.is_none() {
             anatomy = attenuation.as_ref().filter(|image| image.is_ct()).cloned();
         }
-        activity.iter_mut().for_each(|image| units::zero_negatives(&mut image.dataset));
+        activity.iter_mut().for_each(|image| image.dataset.zero_negatives());
         attenuation
             .iter_mut()
             .for_each(|image| units::to_attenuation(&mut image.dataset, image.options.unit));

@@ -47,25 +47,25 @@ impl Sinogram {
         Dataset::clone(&self.dataset).into_sinogram(&self.options, timed)
     }
 
-    /// A value for each of `recorded`'s bins or, failing that, for each of its lines.
-    fn values(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
+    /// It has a value for each of `recorded`'s bins or, failing that, for each of its lines.
+    fn fitted(&self, recorded: &Geometry) -> Result<Dataset> {
         let shape = recorded.sinogram_shape();
         let dataset = self.shaped(shape[0] == 1 && shape[3] > 1)?;
         if dataset.shape[..3] != shape[..3] || ![1, shape[3]].contains(&dataset.shape[3]) {
             return Err(self.misfit(&dataset.shape, shape));
         }
-        super::check_magnitude(&self.options.file, &dataset.values)?;
+        super::check_magnitude(&self.options.file, &dataset.values).map(|()| dataset)
+    }
+
+    fn take_values(&self, dataset: Dataset, warnings: &mut Vec<String>) -> Vec<f32> {
         warnings.extend(dataset.warnings.iter().map(|text| self.says(text).to_string()));
-        Ok(dataset.values)
+        dataset.values
     }
 
     fn not_negative(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
-        let mut values = self.values(recorded, warnings)?;
-        let count = values.iter_mut().filter(|value| **value < 0.0).map(|value| *value = 0.0).count();
-        warnings.extend(
-            (count > 0).then(|| self.says(format!("{count} negative values were set to 0.")).to_string()),
-        );
-        Ok(values)
+        let mut dataset = self.fitted(recorded)?;
+        dataset.zero_negatives();
+        Ok(self.take_values(dataset, warnings))
     }
 
     fn misfit(&self, own: &[usize], wanted: [usize; 4]) -> Error {
@@ -138,7 +138,7 @@ impl Measured {
             ));
         }
         let mut warnings = Vec::new();
-        let mut counts = self.counts.values(recorded, &mut warnings)?;
+        let mut counts = self.counts.take_values(self.counts.fitted(recorded)?, &mut warnings);
         let bins = counts.len();
         let blank =
             self.blank.as_ref().map(|blank| blank.not_negative(recorded, &mut warnings)).transpose()?;
@@ -194,8 +194,8 @@ impl Measured {
                 .zip(dead.iter().cycle())
                 .filter(|(_, dead)| **dead)
                 .for_each(|(w, _)| *w = 0.0);
-            let percent = 100 * dead.iter().filter(|&&dead| dead).count() / dead.len();
-            note(format!("{percent}% of its lines end in gaps between detectors, and are left out."));
+            let percent = 100.0 * dead.iter().filter(|&&dead| dead).count() as f64 / dead.len() as f64;
+            note(format!("{percent:.0}% of its lines end in gaps between detectors, and are left out."));
         }
         if corrections::is_normalised(counts, recorded) {
             let [_, views, bins, _] = recorded.sinogram_shape();
@@ -208,12 +208,9 @@ impl Measured {
     }
 
     fn explain_negatives(&self, counts: &[f32]) -> Option<String> {
-        let negatives = counts.iter().filter(|&&count| count < 0.0).count();
-        let text = format!(
-            "{negatives} bins are negative, so randoms or scatter have already been subtracted, and the data are \
+        let text = "Some bins are negative, so randoms or scatter have already been subtracted, and the data are \
              no longer Poisson counts. A constant was added to both them and the background, which keeps the image \
-             unbiased. For the best image, give the raw prompts and their background."
-        );
-        (negatives > 0).then(|| self.counts.says(text).to_string())
+             unbiased. For the best image, give the raw prompts and their background.";
+        counts.iter().any(|&count| count < 0.0).then(|| self.counts.says(text).to_string())
     }
 }

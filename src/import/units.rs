@@ -26,7 +26,7 @@ pub fn to_attenuation(image: &mut Dataset, unit: Option<AttenuationUnit>) {
         AttenuationUnit::PerMm => image.values.iter_mut().for_each(|v| *v = (*v * 10.0).min(f32::MAX)),
         AttenuationUnit::PerCm => {}
     }
-    zero_negatives(image);
+    image.zero_negatives();
     // Weighting values by themselves leaves air out.
     let sum = |term: fn(f64) -> f64| image.values.iter().map(|&value| term(value.into())).sum::<f64>();
     let typical = sum(|value| value * value) / sum(|value| value);
@@ -37,11 +37,4 @@ pub fn to_attenuation(image: &mut Dataset, unit: Option<AttenuationUnit>) {
     };
     let found = format!("Its attenuation is typically {typical:.4} per cm, where water has 0.096.");
     image.warnings.push(format!("{found} {mend}"));
-}
-
-pub fn zero_negatives(image: &mut Dataset) {
-    let count = image.values.iter_mut().filter(|value| **value < 0.0).map(|value| *value = 0.0).count();
-    if count > 0 {
-        image.warnings.push(format!("{count} negative values were set to 0."));
-    }
 }

@@ -14,3 +14,4 @@ function unittest(module: string): void {
 test("other programs' files are read, and they read ours", () => unittest("test_interchange"));
 test("every sample file has its stated values", needsData, () => unittest("test_manifest"));
 test("measured data and a patient's images reconstruct", needsData, () => unittest("test_measured"));
+test("the manual's examples run", needsData, () => unittest("test_manual"));

@@ -52,7 +52,7 @@ pub fn read(store: &dyn Store, options: &FileOptions) -> Parsed<Dataset> {
         (None, Some(frame)) => refusal::check_frame(frame, 1)?,
         _ => {}
     }
-    dataset.zero_non_finite();
+    dataset.zero_where("NaN or infinite", |value| !value.is_finite());
     Ok(dataset)
 }
 

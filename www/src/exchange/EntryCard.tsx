@@ -29,7 +29,7 @@ function describe({ format, modality, shape, voxel_mm, min, max, unit }: Content
   const size = voxel_mm ? ` of ${voxel_mm.map(formatNumber).join(" × ")} mm` : "";
   const range = `${formatNumber(min)} to ${formatNumber(max)} ${unit ?? ""}`;
   return [`${format} ${modality ?? ""}`, shape.join(" × ") + size, range]
-    .map((part) => part.trim())
+    .map((part) => part.trim().replaceAll(" ", "\u00a0"))
     .join(" · ");
 }
 

@@ -23,7 +23,7 @@ interface ImportProps {
 
 /** They suit any data. */
 const PLAIN_RUNS = [
-  { algorithm: { name: "mlem" } },
+  { algorithm: { name: "osem" } },
   { algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
 ];
 

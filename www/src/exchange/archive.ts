@@ -1,5 +1,5 @@
 /** Zips: an experiment with its files, and whatever else people pack. */
-import { strToU8, unzipSync, type Zippable, zipSync } from "fflate";
+import { strToU8, type UnzipFileInfo, unzipSync, type Zippable, zipSync } from "fflate";
 import { type Experiment, type Files, type Limits, PetlabError } from "../lib/index.ts";
 import { checkSize, isClutter, refusal } from "./gather.ts";
 import { neededBy } from "./references.ts";
@@ -29,11 +29,13 @@ export function packExperiment(experiment: Experiment, files: Files): Uint8Array
 
 function unpack(name: string, zip: Uint8Array, limits: Limits): Files {
   let [count, bytes] = [0, 0];
+  function measure({ size, originalSize }: UnzipFileInfo): false {
+    checkSize(name, ++count, (bytes += Math.max(size, originalSize)), limits);
+    return false;
+  }
   try {
     // The first pass inflates nothing. The second takes no more memory than the sizes that it checked.
-    unzipSync(zip, {
-      filter: (file) => (checkSize(name, ++count, (bytes += file.originalSize), limits), false),
-    });
+    unzipSync(zip, { filter: measure });
     return unzipSync(zip, { filter: (file) => !file.name.endsWith("/") && !isClutter(file.name) });
   } catch (error) {
     if (error instanceof PetlabError) throw error;

@@ -95,7 +95,10 @@ export function gridVoxel(draft: Draft): number | undefined {
   const sizes = images.map(({ voxel_mm }) => voxel_mm?.at(-1) ?? Infinity);
   const side = Math.max(...(images[0]?.shape.slice(-2) ?? []));
   const parts = Math.floor(Math.min(sizes[0] / Math.min(...sizes), FINE_SIDE / side));
-  return draft.gridVoxelMm ?? (parts > 1 && Number.isFinite(sizes[0]) ? sizes[0] / parts : undefined);
+  return (
+    draft.gridVoxelMm ??
+    (parts > 1 && Number.isFinite(sizes[0]) ? Number((sizes[0] / parts).toPrecision(3)) : undefined)
+  );
 }
 
 /** Every view of an object sums to much the same, but radial bins do not. */
@@ -206,7 +209,7 @@ function scannerOf({ scanner, anticlockwise, header, size }: Scan): ScannerSpec 
 }
 
 /**
- * Activity or counts begin a new experiment, which keeps the runs and how the scan is simulated.
+ * Activity or counts begin a new experiment, which keeps what it can of the runs and the simulation.
  * Anything else joins the files that `current` already has.
  */
 export function experimentOf(draft: Draft, current: Experiment): Experiment {
@@ -215,7 +218,14 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
   const image = leadingImage(draft);
   const phantom = image && phantomOf(draft, scan ? false : !draft.wholeVolume);
   if (scan && holder(draft, "prompts", "transmission")) {
-    return { version: 1, scanner: scannerOf(scan), phantom, data: dataOf(draft, scan), runs };
+    // Runs that were set up for a simulation may show little of measured data.
+    return {
+      version: 1,
+      scanner: scannerOf(scan),
+      phantom,
+      data: dataOf(draft, scan),
+      runs: current.data && runs,
+    };
   }
   const own = current.phantom?.preset ? undefined : current.phantom;
   if (scan || (!holder(draft, "activity") && (own?.activity || current.data))) {
