@@ -43,6 +43,7 @@ export class Engine {
   /** Whether the results are those of the experiment as it now stands. */
   readonly current = computed(() => this.applied.value === this.wanted.value);
   readonly finished = computed(() => this.current.value && this.unfinished.value.length === 0);
+  readonly setUp = computed(() => this.sound.value.every(({ status }) => isSetUp(status)));
 
   private readonly essence = computed(() => essence(this.document.job.value));
   /** A new object whenever the session has to be updated. */

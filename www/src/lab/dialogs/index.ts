@@ -1,3 +1,3 @@
 export { EngineDialog } from "./EngineDialog.tsx";
-export { ExamplesDialog } from "../ExamplesDialog.tsx";
+export { ExamplesDialog } from "./ExamplesDialog.tsx";
 export { ShareDialog } from "./ShareDialog.tsx";

@@ -48,14 +48,13 @@ function PresetSelect() {
 
 function ObjectImage({ layer }: { layer: string | undefined }) {
   const { engine } = useBench();
-  const drawable = useControl("phantom.shapes").usable;
   const summary = engine.summary.value;
   if (!summary) return <Blank />;
   const { plan } = summary;
   const info = summary.arrays.find(({ name }) => name === layer);
   if (info) {
     return (
-      <ArrayView plan={plan} info={info} drawable={drawable}>
+      <ArrayView plan={plan} info={info}>
         <DrawLayer />
       </ArrayView>
     );
@@ -65,7 +64,7 @@ function ObjectImage({ layer }: { layer: string | undefined }) {
   if (!found) return <Blank>Measured data have no known object.</Blank>;
   const given = { data: first.frames.at(-1)?.activity.data };
   return (
-    <ArrayView plan={plan} info={found} given={given} drawable={drawable} caption="The first reconstruction">
+    <ArrayView plan={plan} info={found} given={given} caption="The first reconstruction">
       <DrawLayer />
     </ArrayView>
   );

@@ -26,7 +26,7 @@ export function Display() {
   const [low, high] = (view.window ?? [0, 1]).map((fraction) => Math.round(1000 * fraction) / 10);
   const set = (bottom: number, top: number) => document.setView({ window: [bottom / 100, top / 100] });
   return (
-    <div class="display">
+    <div class="stack">
       <Select
         label="Colours"
         value={asColourMap(view.colours)}
@@ -46,7 +46,8 @@ export function Display() {
         label="Window to"
         unit="%"
         value={high}
-        range={[NARROWEST, 1e4]}
+        help="All images of activity share the window. 100% is about the hottest true value."
+ range={[NARROWEST, 1e4]}
         slider={[NARROWEST, 200]}
         step={1}
         onChange={(next = 100) => set(Math.min(low, next - NARROWEST), next)}

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { useBench } from "../../state/bench.ts";
 import { runNames } from "../../state/names.ts";
 import { isHidden } from "../../state/view.ts";
-import { Button, Select } from "../../ui/index.ts";
+import { Button, Select, Sheet, useSteady } from "../../ui/index.ts";
 import { Control } from "../Control.tsx";
 import { useCatalogue } from "../fields.tsx";
 import { Measure } from "../measure/Measure.tsx";
@@ -16,7 +16,7 @@ import { Transport } from "./Transport.tsx";
 /** Any array that some run has. A run without it shows its reconstruction. */
 function ArraySelect() {
   const { document, engine } = useBench();
-  const arrays = engine.tracks.value.flatMap(({ status }) => status.arrays);
+  const arrays = useSteady(engine.tracks.value.flatMap(({ status }) => status.arrays), engine.setUp.value);
   const titles = new Map([["activity", "Reconstruction"], ...arrays.map(({ name, title }) => [name, title] as const)]);
   const chosen = document.view.value.array ?? "";
   return (
@@ -33,14 +33,15 @@ function ArraySelect() {
 export function ReconstructPanel() {
   const { document } = useBench();
   const catalogue = useCatalogue();
-  const [adjusting, setAdjusting] = useState(false);
+  const [sheet, setSheet] = useState<number | "display">();
+  const toggle = (next: typeof sheet) => () => setSheet(sheet === next ? undefined : next);
   const { runs = [] } = document.experiment.value;
   const names = runNames(catalogue, runs);
   const tools = (
     <div class="row">
       <Control id="display">
         <ArraySelect />
-        <Button icon={Contrast} label="Colours and window" pressed={adjusting} onClick={() => setAdjusting(!adjusting)} />
+        <Button icon={Contrast} label="Colours and window" pressed={sheet === "display"} onClick={toggle("display")} />
         <ZoomButtons />
       </Control>
       <Control id="add-run">
@@ -52,10 +53,10 @@ export function ReconstructPanel() {
   );
   return (
     <Panel id="reconstruct" tools={tools}>
-      {adjusting && <Display />}
+      {sheet === "display" && <Sheet title="Colours and window" onClose={toggle("display")}><Display /></Sheet>}
       <div class="runs">
         {runs.map((spec, index) => (
-          <RunCard key={index} index={index} spec={spec} name={names[index]} />
+          <RunCard key={index} index={index} spec={spec} name={names[index]} adjusting={sheet === index} onAdjust={toggle(index)} />
         ))}
         {runs.length === 0 && <p class="help">Add a run to reconstruct this scan.</p>}
       </div>

@@ -4,7 +4,7 @@ import { seriesColour } from "../../chart/index.ts";
 import type { RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf } from "../../state/names.ts";
-import { Button, Callout, Select } from "../../ui/index.ts";
+import { Button, Callout, Select, Sheet } from "../../ui/index.ts";
 import { Control, useControl } from "../Control.tsx";
 import { useCatalogue } from "../fields.tsx";
 import { JointDetails } from "../joint/index.tsx";
@@ -13,10 +13,18 @@ import { Inside } from "./Inside.tsx";
 import { RunImages } from "./RunImages.tsx";
 import { MainSettings, OtherSettings } from "./RunSettings.tsx";
 
-export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; name: string }) {
+interface CardProps {
+  index: number;
+  spec: RunSpec;
+  name: string;
+  adjusting: boolean;
+  onAdjust: () => void;
+}
+
+export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
   const { document, engine } = useBench();
   const catalogue = useCatalogue();
-  const [[unfolded, setUnfolded], [inside, setInside]] = [useState(false), useState(false)];
+  const [inside, setInside] = useState(false);
   const track = engine.tracks.value.at(index);
   const run = { index, spec, status: track?.status };
   const { title, summary } = algorithmOf(catalogue, spec);
@@ -44,7 +52,7 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
             <Button icon={Sigma} label="Inside a step" onClick={() => setInside(true)} />
           </Control>
           {adjustable && (
-            <Button icon={SlidersHorizontal} label="Run settings" pressed={unfolded} onClick={() => setUnfolded(!unfolded)} />
+            <Button icon={SlidersHorizontal} label="Run settings" pressed={adjusting} onClick={onAdjust} />
           )}
         </div>
       
@@ -55,8 +63,8 @@ export function RunCard({ index, spec, name }: { index: number; spec: RunSpec; n
         {track?.status.stopped && <p class="help stopped">Stopped. {track.status.stopped}</p>}
         {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}
         {track && <JointDetails track={track} />}
-        {unfolded && adjustable && <OtherSettings {...run} />}
-      </div>
+        </div>
+{adjusting && adjustable && <Sheet title={`Settings of ${name}`} onClose={onAdjust}><OtherSettings {...run} onRemove={onAdjust} /></Sheet>}
       </div>
       {inside && <Inside spec={spec} name={name} track={track} onClose={() => setInside(false)} />}
     </article>

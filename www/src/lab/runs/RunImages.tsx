@@ -75,7 +75,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
         />
       )}
       {attenuation && (own || chosen === attenuation) && (
-        <ArrayView {...common} info={attenuation} given={frame.attenuation} flat={own} caption={own ? "Estimated μ" : caption} />
+        <ArrayView {...common} info={attenuation} given={frame.attenuation} flat={own} caption={own ? (spec.algorithm.name === "misalignment" ? "Warped μ" : "Estimated μ") : caption} />
       )}
       {!own && chosen !== attenuation && <ArrayView {...common} info={chosen} caption={latest && <Position track={track} frame={latest} />} />}
     </div>

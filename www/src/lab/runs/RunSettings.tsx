@@ -1,11 +1,10 @@
 /** A run's controls, built from the catalogue. */
 import { Copy, Trash2 } from "lucide-preact";
-import { useRef } from "preact/hooks";
 import type { Experiment, MethodInfo, RunSpec, RunStatus, SettingInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf, penaltyOf } from "../../state/names.ts";
 import { isSetUp } from "../../state/track.ts";
-import { Button, formatNumber, Select, TextField } from "../../ui/index.ts";
+import { Button, formatNumber, Select, TextField, useSteady } from "../../ui/index.ts";
 import { Control } from "../Control.tsx";
 import { type Bound, NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";
 import { copyRun, MOST_RUNS, setPenalty, takesPenalty } from "./edits.ts";
@@ -71,16 +70,14 @@ interface MethodProps extends RunProps {
 }
 
 function MethodSettings({ index, spec, status, part, method, primary }: MethodProps) {
-  // The core's choices are unknown while a run restarts, and sliders should not jump meanwhile.
-  const resolved = useRef<RunStatus["settings"]>({});
-  if (status && isSetUp(status)) resolved.current = status.settings;
+  const resolved = useSteady(status?.settings ?? {}, Boolean(status && isSetUp(status)));
   const implied = spec[part] === undefined;
   const chosen = useBench().document.view.value.show;
   // Where a view names its few controls, they are all shown with the primary ones.
   const settings = method?.settings.filter((setting) => (chosen ? primary : setting.primary === primary));
   const also = (name: string) => (draft: Experiment) => {
     const target = draft.runs![index][part]!;
-    if (implied) Object.assign(target, { name: method!.name, kappa: target.kappa ?? resolved.current.kappa });
+    if (implied) Object.assign(target, { name: method!.name, kappa: target.kappa ?? resolved.kappa });
     const rival = RIVALS.find((pair) => pair.includes(name))?.find((other) => other !== name);
     if (rival) target[rival] = undefined;
   };
@@ -90,7 +87,7 @@ function MethodSettings({ index, spec, status, part, method, primary }: MethodPr
       path={`runs[${index}].${part}.${setting.name}`}
       also={also(setting.name)}
       setting={implied ? { ...setting, default: null } : setting}
- resolved={resolved.current[setting.name] ?? setting.default}
+ resolved={resolved[setting.name] ?? setting.default}
       brief={primary}
     />
   ));
@@ -190,12 +187,16 @@ function Refusals({ algorithm }: { algorithm: MethodInfo }) {
   });
 }
 
-export function OtherSettings(run: RunProps) {
+export function OtherSettings({ onRemove, ...run }: RunProps & { onRemove: () => void }) {
   const { index, spec } = run;
   const { document } = useBench();
   const catalogue = useCatalogue();
   const [algorithm, penalty] = [algorithmOf(catalogue, spec), penaltyOf(catalogue, spec)];
   const [label = "", setLabel] = useField<string>({ path: `runs[${index}].label` });
+  function remove() {
+    document.edit((draft) => void draft.runs?.splice(index, 1));
+    onRemove();
+  }
   return (
     <div class="stack other-settings">
       <p class="help">{algorithm.summary}</p>
@@ -204,7 +205,7 @@ export function OtherSettings(run: RunProps) {
       </Control>
       <CommonSettings {...run} />
       <MethodSettings {...run} part="algorithm" method={algorithm} primary={false} />
-      {penalty && <h4>{penalty.title} penalty</h4>}
+      {penalty && <h3>{penalty.title} penalty</h3>}
       {penalty && <p class="help">{penalty.summary}</p>}
       <MethodSettings {...run} part="penalty" method={penalty} primary={false} />
       <Refusals algorithm={algorithm} />
@@ -217,7 +218,7 @@ export function OtherSettings(run: RunProps) {
           >
             Duplicate
           </Button>
-          <Button icon={Trash2} onClick={() => document.edit((draft) => void draft.runs?.splice(index, 1))}>
+          <Button icon={Trash2} onClick={remove}>
             Remove
           </Button>
         </div>

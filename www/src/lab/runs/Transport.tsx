@@ -2,7 +2,7 @@ import { ChevronRight, Pause, Play, RotateCcw, SkipBack, StepForward } from "luc
 import { useBench } from "../../state/bench.ts";
 import type { Axis } from "../../state/track.ts";
 import { isHidden, isLocked } from "../../state/view.ts";
-import { Button, Range, Select } from "../../ui/index.ts";
+import { Button, Range, Select, useSteady } from "../../ui/index.ts";
 
 const AXES: { value: Axis; label: string }[] = [
   { value: "projections", label: "projections" },
@@ -38,8 +38,9 @@ function Timeline({ brief }: { brief?: boolean }) {
 export function Transport({ brief }: { brief?: boolean }) {
   const { document, engine } = useBench();
   const view = document.view.value;
+  const [finished, tracks, progress] = [engine.finished.value, engine.tracks.value, engine.progress.value];
+  const divisible = useSteady(tracks.some(({ status }) => status.substeps > 1), engine.setUp.value);
   if (isHidden(view, "play")) return null;
-  const [finished, tracks] = [engine.finished.value, engine.tracks.value];
   const running = engine.playing.value && !finished;
   const [icon, action] = running ? [Pause, "Pause"] : finished ? [RotateCcw, "Replay"] : [Play, "Play"];
   return (
@@ -52,13 +53,14 @@ export function Transport({ brief }: { brief?: boolean }) {
         <Button kind="quiet" icon={StepForward} onClick={() => engine.step(1)}>
           Step
         </Button>
-        {tracks.some(({ status }) => status.substeps > 1) && (
+        {divisible && (
           <Button kind="quiet" icon={ChevronRight} onClick={() => engine.step("subset")}>
             {document.experiment.value.runs?.some((run) => run.algorithm.name === "misalignment") ? "Half" : "Subset"}
           </Button>
         )}
       </div>
       <Timeline brief={brief} />
+{progress && <span class="under-way" style={{ scale: `${progress.fraction} 1` }} />}
     </fieldset>
   );
 }

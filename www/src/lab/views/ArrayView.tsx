@@ -5,7 +5,7 @@ import { SinogramView } from "./SinogramView.tsx";
 import { useLook } from "./use-look.ts";
 import { type VolumeProps, VolumeView } from "./VolumeView.tsx";
 
-interface ArrayProps extends Pick<VolumeProps, "plan" | "caption" | "flat" | "drawable" | "children"> {
+interface ArrayProps extends Pick<VolumeProps, "plan" | "caption" | "flat"  | "children"> {
   info: ArrayInfo;
   /** The run that owns it. */
   run?: string;
@@ -23,7 +23,7 @@ function ImageArray({ info, run, owner, given, alone, ...rest }: ArrayProps) {
   const fetched = useArray(given ? undefined : info.name, { run });
   const { data } = given ?? fetched ?? {};
   const label = owner ? `${info.title}, ${owner}` : info.title;
-  return <VolumeView {...rest} {...useLook(info, data, alone)} data={data} label={label} />;
+  return <VolumeView {...rest} {...useLook(info, data, run, alone)} data={data} label={label} />;
 }
 
 /** The grid of a deformation, over the map that it warps. */

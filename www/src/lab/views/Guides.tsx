@@ -7,7 +7,7 @@ import { degreesOf, tofKernel } from "./lines.ts";
 /** A cross with an open centre. Without `arm` it spans the image. */
 export function Cross({ at: [x, y], arm }: { at: Point; arm?: number }) {
   const { pixel, pixelDown } = useStage();
-  const [near, far] = [4, arm ?? 1e4];
+  const [near, far] = arm ? [4, arm] : [14, 1e4];
   const arms = [-1, 1].flatMap((side) => [
     `M${x + side * near * pixel} ${y}h${side * (far - near) * pixel}`,
     `M${x} ${y + side * near * pixelDown}v${side * (far - near) * pixelDown}`,

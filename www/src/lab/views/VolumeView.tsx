@@ -22,8 +22,7 @@ export interface VolumeProps {
   caption?: ComponentChildren;
   /** Shows only the transaxial section of a volume. */
   flat?: boolean;
-  /** Drags on the transaxial section belong to the children. */
-  drawable?: boolean;
+  
   /** SVG in mm over the transaxial section. */
   children?: ComponentChildren;
 }
@@ -50,7 +49,7 @@ function Section({ orientation, ...props }: VolumeProps & { orientation: section
     pointing.bin.value = undefined;
     pointing.cursor.value = position;
     if (event.buttons !== 1) grip.current = undefined;
-    if (!position || event.buttons !== 1 || (main && props.drawable)) return;
+    if (!position || event.buttons !== 1 ) return;
     if (event.type === "pointerdown") grip.current = position;
     const held = grip.current;
     if (!held) return;

@@ -15,28 +15,47 @@ const ACTIVITIES = ["truth", "activity", "converged"];
 const ATTENUATIONS = ["attenuation", "ct_attenuation"];
 /** From air to cancellous bone, which leaves soft tissues apart. */
 const CT_WINDOW: Range = [-1000, 700];
+/** Voxels with more than this share of the greatest activity are inside the body. */
+const BODY = 0.04;
 
 const tops = new WeakMap<Float32Array, number>();
 
-function topOf(data: Float32Array, signed = false): number {
-  if (!tops.has(data)) tops.set(data, robustRangeOf(data, signed)[1]);
+function topOf(data: Float32Array): number {
+  if (!tops.has(data)) tops.set(data, robustRangeOf(data)[1]);
   return tops.get(data)!;
 }
 
+function truthFor(name: string): string | undefined {
+  if (ACTIVITIES.includes(name) || name === "difference") return "truth";
+  return ATTENUATIONS.includes(name) || name === "attenuation_difference" ? "attenuation" : undefined;
+}
+
+/** Gradients and curvatures are far greater in air, which would leave the body blank. */
+function rangeInBody(data: Float32Array, signed: boolean, activity: Float32Array | undefined): Range {
+  if (activity?.length !== data.length) return robustRangeOf(data, signed);
+  const [least, inside] = [BODY * topOf(activity), new Float32Array(data.length)];
+  for (let i = 0; i < data.length; i++) if (activity[i] > least) inside[i] = data[i];
+  return robustRangeOf(inside, signed);
+}
+
 /** Images of one quantity share a window, taken from its truth where there is one, unless `alone`. */
-export function useLook(info: ArrayInfo, data: Float32Array | undefined, alone = false): Look {
+export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: string, alone = false): Look {
   const { document, engine } = useBench();
   const { name, unit, signed } = info;
   const [active, dense] = [ACTIVITIES.includes(name), ATTENUATIONS.includes(name)];
-  const ofActivity = active || name === "difference";
-  const truthName = ofActivity ? "truth" : dense || name === "attenuation_difference" ? "attenuation" : undefined;
-  const truth = useArray(alone ? undefined : truthName)?.data;
-  const own = useMemo(() => data && !truth && robustRangeOf(data, signed), [data, truth, signed]) || [0, 1];
+  const truth = useArray(alone ? undefined : truthFor(name))?.data;
+  const latest = (label?: string) =>
+    engine.tracks.value
+      .filter(({ status }) => label === undefined || status.label === label)
+      .flatMap(({ frames }) => frames.slice(-1).map(({ activity }) => activity.data));
+  const body = run === undefined || truthFor(name) ? undefined : latest(run).at(0);
+  const own = useMemo<Range>(() => (data && !truth ? rangeInBody(data, signed, body) : [0, 0]), [data, truth]);
+  if (name === "anatomy") return { range: own[0] < -500 ? CT_WINDOW : own, colours: "grey", unit };
+
+  const peers = active && !truth && !alone ? latest().map(topOf) : [];
+  const top = truth ? topOf(truth) : Math.max(own[1], ...peers) || 1;
   const view = document.view.value;
-  if (name === "anatomy") return { range: own[0] < -500 ? CT_WINDOW : (own as Range), colours: "grey", unit };
-  const peers = active && !truth && !alone ? engine.tracks.value.flatMap(({ frames }) => frames.slice(-1)) : [];
-  const top = truth ? topOf(truth) : Math.max(own[1], ...peers.map(({ activity }) => topOf(activity.data)));
-  const [low, high] = (ofActivity && view.window) || [0, 1];
+  const [low, high] = (truthFor(name) === "truth" && view.window) || [0, 1];
   if (signed) {
     const reach = truth ? (top * high) / 2 : top;
     return { range: [-reach, reach], colours: "diverging", unit };

@@ -1,7 +1,7 @@
-import { report } from "../app/notices.ts";
-import { mainBench } from "../state/bench.ts";
-import { Dialog } from "../ui/index.ts";
-import { EXAMPLES } from "./examples.ts";
+import { report } from "../../app/notices.ts";
+import { mainBench } from "../../state/bench.ts";
+import { Dialog } from "../../ui/index.ts";
+import { EXAMPLES } from "../examples.ts";
 import "./examples.css";
 
 export function ExamplesDialog({ onClose }: { onClose: () => void }) {
