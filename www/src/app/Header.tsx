@@ -1,7 +1,7 @@
 import { Cpu, ExternalLink, LayoutGrid, Link, SunMoon } from "lucide-preact";
 import { ExportButton, OpenButton } from "../exchange/index.tsx";
 import { mainBench } from "../state/bench.ts";
-import { isOffered } from "../state/view.ts";
+import { isLocked, isOffered } from "../state/view.ts";
 import { Button, plural } from "../ui/index.ts";
 import { coreInfo } from "./core.ts";
 import { showDialog } from "./dialogs.ts";
@@ -28,7 +28,8 @@ const show = (name: "ExamplesDialog" | "ShareDialog" | "EngineDialog") =>
 
 export function Header() {
   const { page } = route.value;
-  const embedded = page === "lab" && mainBench.document.view.value.embed;
+  const view = mainBench.document.view.value;
+  const embedded = page === "lab" && view.embed;
   const info = coreInfo.value;
   return (
     <header class="site-header">
@@ -46,8 +47,8 @@ export function Header() {
         </nav>
       )}
       <div class="site-actions">
-        {page === "lab" && !embedded && isOffered(mainBench.document.view.value, "examples") && (
-          <Button kind="quiet" icon={LayoutGrid} onClick={() => show("ExamplesDialog")}>
+        {page === "lab" && !embedded && isOffered(view, "examples") && (
+          <Button kind="quiet" disabled={isLocked(view, "examples")} icon={LayoutGrid} onClick={() => show("ExamplesDialog")}>
             Examples
           </Button>
         )}

@@ -18,44 +18,49 @@ export const startFailure = signal<Error | undefined>(undefined);
 
 let written = "";
 let reading = 0;
+let openings = 0;
 
 /** The Figure page shows the Lab's experiment, so its address holds the same link. */
 const labAddress = () => location.hash.replace("#/figure/", "#/lab/");
 
-async function read(): Promise<void> {
-  const hash = labAddress();
-  reading++;
-  try {
-    const lab = await getLab();
-    if (isLink(hash) && hash !== written) {
-      const experiment = await lab.parse(new TextEncoder().encode(JSON.stringify(decodeLink(hash))));
-      const files = await keptFiles(experiment);
-      if (missingFrom(experiment, files).length === 0) await mainBench.open(experiment, files);
-      else await (await import("../exchange/open.tsx")).openExperiment(experiment, files);
-    }
-  } catch (error) {
-    await getLab().then(
-      () => report(error),
-      (failure) => (startFailure.value = failure),
-    );
-  }
-  if (!mainBench.opened.peek() && !startFailure.peek())
-    await mainBench.open(first as Experiment).catch(report);
-  reading--;
-  if (isLink(labAddress()) || mainBench.document.canUndo.peek()) write();
+/** Returns whether the Lab now holds what the link does. */
+async function openLink(hash: string): Promise<boolean> {
+  const lab = await getLab();
+  const experiment = await lab.parse(new TextEncoder().encode(JSON.stringify(decodeLink(hash))));
+  const files = await keptFiles(experiment);
+  const complete = missingFrom(experiment, files).length === 0;
+  if (complete) await mainBench.open(experiment, files);
+  else await (await import("../exchange/open.tsx")).openExperiment(experiment, files);
+  return complete;
 }
 
+async function read(): Promise<void> {
+  const hash = labAddress();
+  await getLab();
+  reading++;
+  // A link that could not be opened stays in the address, to be copied or tried again.
+  const sound = !isLink(hash) || hash === written || (await openLink(hash).catch(report));
+  if (hash === "" || !mainBench.opened.peek()) await mainBench.open(first as Experiment).catch(report);
+  reading--;
+  openings = mainBench.openings.peek();
+  if (sound && hash !== "" && (isLink(hash) || mainBench.document.canUndo.peek())) write();
+  else if (hash === "" || !sound) written = "";
+}
+
+/** Edits change the present entry of the browser's history. Another experiment gets its own. */
 function write(): void {
   const { page } = route.peek();
   if ((page !== "lab" && page !== "figure") || reading > 0 || !mainBench.opened.peek()) return;
+  const method = openings === mainBench.openings.peek() ? "replaceState" : "pushState";
+  openings = mainBench.openings.peek();
   written = encodeLink(mainBench.document.experiment.peek());
-  if (written !== labAddress()) history.replaceState(null, "", written.replace("lab", page));
+  if (written !== labAddress()) history[method](null, "", written.replace("lab", page));
 }
 
 export function followAddress(): void {
   const { experiment, files } = mainBench.document;
   let timer: ReturnType<typeof setTimeout>;
-  route.subscribe(() => void read());
+  route.subscribe(() => void read().catch((failure) => (startFailure.value = failure)));
   effect(() => {
     void experiment.value;
     clearTimeout(timer);

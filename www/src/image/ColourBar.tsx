@@ -11,8 +11,8 @@ export function ColourBar({ range, colours, unit }: { range: Range; colours: Col
       <span>{formatNumber(range[0])}</span>
       <span class="ramp" style={{ backgroundImage: `linear-gradient(to right, ${stops.join()})` }} />
       <span>
-        {formatNumber(range[1])} {unit}
-      </span>
+        {formatNumber(range[1])} {unit?.replace(/^1\//, "/")}
+</span>
     </div>
   );
 }

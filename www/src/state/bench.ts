@@ -1,5 +1,5 @@
 /** One lab: an experiment, the session that computes it, and what its views share. */
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { getLab } from "../app/core.ts";
@@ -20,8 +20,9 @@ export class Bench {
   readonly document = new Document({ experiment: {}, files: {} });
   readonly engine = new Engine(this.document);
   readonly pointing = new Pointing();
-  /** False until the first experiment has been opened. */
-  readonly opened = signal(false);
+  /** How many experiments it has opened. */
+  readonly openings = signal(0);
+  readonly opened = computed(() => this.openings.value > 0);
 
   /**
    * Checks an experiment from anywhere and moves to it, as a step that can be undone. If it is refused,
@@ -37,7 +38,7 @@ export class Bench {
       this.engine.held.value = isHuge(plan) ? plan : undefined;
       this.engine.playing.value = !readView(experiment).paused;
       this.pointing.reset();
-      this.opened.value = true;
+      this.openings.value++;
     });
   }
 

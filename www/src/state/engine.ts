@@ -35,6 +35,8 @@ export class Engine {
   readonly progress = signal<Progress | undefined>(undefined);
   /** The size of a job that waits for the user's consent. */
   readonly held = signal<Plan | undefined>(undefined);
+  /** Set by `cancel`, until the user next asks for something. */
+  readonly halted = signal(false);
   /** Stays set when the runs finish, so that they answer the next edit. */
   readonly playing = signal(true);
   /** The place on the timeline that is on view; `null` is the present. */
@@ -62,7 +64,6 @@ export class Engine {
   private tried?: object;
   private orders: Task[] = [];
   private working?: { abort: AbortController; goal: object };
-  private halted = false;
   private pumping = false;
   private watchers = 0;
   private closed = false;
@@ -74,7 +75,7 @@ export class Engine {
     this.watchers++;
     const stop = effect(() => {
       void [this.wanted.value, this.held.value, this.playing.value];
-      this.halted = false;
+      this.halted.value = false;
       if (this.progress.peek()) this.giveWay();
       queueMicrotask(() => void this.pump());
     });
@@ -114,7 +115,7 @@ export class Engine {
   cancel(): void {
     this.pause();
     this.orders = [];
-    this.halted = true;
+    this.halted.value = true;
     this.working?.abort.abort();
   }
 
@@ -131,7 +132,7 @@ export class Engine {
 
   private order(task: Task): void {
     this.place.value = null;
-    this.halted = false;
+    this.halted.value = false;
     this.orders.push(task);
     void this.pump();
   }
@@ -151,7 +152,7 @@ export class Engine {
   private next(): Task | undefined {
     const wanted = this.wanted.peek();
     const { lab } = wanted;
-    if (!lab || this.closed || this.halted || this.watchers === 0 || this.held.peek()) return undefined;
+    if (!lab || this.closed || this.halted.peek() || this.watchers === 0 || this.held.peek()) return undefined;
     if (this.tried !== wanted) return (options) => this.apply(lab, wanted, options);
     if (!this.current.peek()) return undefined;
     const waiting = this.sound.peek().find(({ status }) => !isSetUp(status));

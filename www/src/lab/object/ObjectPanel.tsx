@@ -1,7 +1,7 @@
 import type { Experiment } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { Callout, formatNumber, Segmented, Select } from "../../ui/index.ts";
-import { Control, More, useControl } from "../Control.tsx";
+import { Control, More } from "../Control.tsx";
 import { DrawLayer, DrawTools, ShapeInspector } from "../draw/index.tsx";
 import { NumberAt, SwitchAt, useCatalogue } from "../fields.tsx";
 import { MismatchControls } from "../joint/index.tsx";
@@ -70,18 +70,13 @@ function ObjectImage({ layer }: { layer: string | undefined }) {
   );
 }
 
-/** Introduces the preset, until the user starts to draw. */
+/** Introduces the preset, until the user starts to change it. */
 function About() {
   const { document, pointing } = useBench();
-  const { phantom } = document.experiment.value;
-  const preset = useCatalogue().phantoms.find(({ name }) => name === phantom?.preset);
-  const drawable = useControl("phantom.shapes").usable;
-  if (!preset || phantom?.shapes?.length || pointing.tool.value !== "select" || document.view.value.show) return null;
-  return (
-    <p class="help">
-      {preset.summary} {drawable && preset.name !== "blank" && "Take a tool and draw on it: the scan follows."}
-    </p>
-  );
+  const { preset, shapes, mismatch } = document.experiment.value.phantom ?? {};
+  const { summary } = useCatalogue().phantoms.find(({ name }) => name === preset) ?? {};
+  const busy = shapes?.length || mismatch || pointing.tool.value !== "select" || document.view.value.show;
+  return summary && !busy ? <p class="help">{summary}</p> : null;
 }
 
 const OPTIONS = ["phantom.lesions", "phantom.activity_scale", "phantom.interior_radius_mm"];

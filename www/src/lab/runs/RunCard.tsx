@@ -31,8 +31,8 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
   const choosable = useControl(`runs[${index}].algorithm.name`).offered;
   const adjustable = useControl(`runs[${index}]`).offered && !document.view.value.show;
   const failure = track && engine.failures.value.get(track.status.label);
-  const labelled = name !== title;
-  const options = catalogue.algorithms.map((each) => ({ value: each.name, label: each.title, group: each.family }));
+  
+  const options = catalogue.algorithms.map((each) => ({ value: each.name, label: each.title === title && !name.startsWith(title) ? `${name} · ${title}` : each.title, group: each.family }));
   const choose = (algorithm: string) =>
     document.edit((draft) => void (draft.runs![index] = withAlgorithm(catalogue, spec, algorithm)));
 
@@ -40,7 +40,7 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
     <article class="run" aria-label={`Run ${name}`}>
       <div class="run-body"><div class="lead">
         <span class="swatch" style={{ background: seriesColour(index) }} />
-        <h3 class={choosable && !labelled ? "visually-hidden" : undefined} title={name}>
+        <h3 class={choosable ? "visually-hidden" : undefined} title={name}>
           {name}
         </h3>
         <Control id={`runs[${index}].algorithm.name`}>
@@ -59,6 +59,8 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
       <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
       <div class="stack settings">
         <MainSettings {...run} />
+</div>
+<div class="stack remarks">
         {failure && <Callout kind="error">{failure}</Callout>}
         {track?.status.stopped && <p class="help stopped">Stopped. {track.status.stopped}</p>}
         {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}

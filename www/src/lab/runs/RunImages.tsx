@@ -54,8 +54,9 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const { document, engine } = useBench();
   const { frame, arrays } = useFrame(track);
   useEffect(() => void (frame && markFirstImage()), [Boolean(frame)]);
+  const waiting = engine.held.value ?? engine.refusal.value ?? engine.halted.value;
   const failed = track && engine.failures.value.has(track.status.label);
-  if (!plan || !frame || !track || failed) return <Blank>{failed ? "This run has no result." : "Setting up…"}</Blank>;
+  if (!plan || !frame || !track || failed) return <Blank>{failed ? "This run has no result." : waiting ? "Not started" : "Setting up…"}</Blank>;
   const find = (wanted: string | undefined) => arrays.find((info) => info.name === wanted);
   const common = { plan, run: track.status.label, owner: name };
   const chosen = find(document.view.value.array);

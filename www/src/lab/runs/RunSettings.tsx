@@ -100,7 +100,7 @@ function PenaltySelect({ index, spec }: RunProps) {
   if (!takesPenalty(catalogue, algorithm)) return null;
   const options = catalogue.penalties.map(({ name, title, family }) => {
     const refused = name in algorithm.refusals;
-    return { value: name, label: `${title} penalty`, group: refused ? `Not with ${algorithm.title}` : family, disabled: refused };
+    return { value: name, label: title.length > 10 ? title : `${title} penalty`, group: refused ? `Not with ${algorithm.title}` : family, disabled: refused };
   });
   return (
     <Control id={`runs[${index}].penalty.name`}>

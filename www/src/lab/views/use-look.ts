@@ -57,7 +57,7 @@ export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: s
   const view = document.view.value;
   const [low, high] = (truthFor(name) === "truth" && view.window) || [0, 1];
   if (signed) {
-    const reach = truth ? (top * high) / 2 : top;
+    const reach = truth ? (top * high) / 4 : top;
     return { range: [-reach, reach], colours: "diverging", unit };
   }
   if (active) return { range: [low * top, high * top], colours: asColourMap(view.colours), unit };
