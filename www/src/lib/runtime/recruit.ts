@@ -67,7 +67,7 @@ async function startSingle(hooks: Hooks): Promise<Crew> {
     return await Crew.start(undefined, hooks);
   } catch (error) {
     const mend =
-      "Check the connection, and use a current browser: it needs WebAssembly SIMD and module workers.";
+      "Check the connection and reload the page. It needs a current browser, with WebAssembly SIMD.";
     throw refusal("lab", `it could not start (${reason(error)}). ${mend}`);
   }
 }
