@@ -8,6 +8,8 @@ import { Pane, PaneChart } from "./Pane.tsx";
 /** The first of these that the runs have is shown, unless another is chosen. */
 const PREFERRED = ["m", "nrmse", "objective"];
 const CONVERGED_M = 0.01;
+/** So short a history, such as FBP’s, shows best as points. */
+const FEW_ROWS = 6;
 
 const titleOf = ({ title, region }: Column) => (region ? `${title}: ${region}` : title);
 
@@ -38,6 +40,7 @@ export function Curves() {
     .map(({ rows }, colour) => ({
       label: names[colour] ?? "",
       colour,
+      points: rows.length <= FEW_ROWS,
       x: rows.map((row) => row[axis]),
       y: rows.map((row) => row[shown.id] ?? null),
     }))
