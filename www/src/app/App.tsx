@@ -35,6 +35,7 @@ function CurrentPage({ page, path }: { page: PageName; path: string }) {
     return (
       <div class="page-message">
         <Callout kind="error" actions={retry}>
+          {crash && "The page met a fault of its own, and your work is kept. "}
           {error.message}
         </Callout>
       </div>

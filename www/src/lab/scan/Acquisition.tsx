@@ -38,7 +38,14 @@ function NewNoise({ path }: { path: string }) {
         <Button icon={Dices} onClick={() => setSeed((seed + 1) % LAST_SEED)}>
           New noise
         </Button>
-        <NumberField label="Seed" integer value={seed} range={[0, LAST_SEED]} format={String} onChange={setSeed} />
+        <NumberField
+          label="Seed"
+          integer
+          value={seed}
+          range={[0, LAST_SEED]}
+          format={String}
+          onChange={setSeed}
+        />
       </div>
     </Control>
   );
@@ -82,7 +89,12 @@ export function CountControls() {
 export function NoiseControls() {
   return (
     <More title="Noise and dose" ids={NOISE.map((name) => `acquisition.${name}`)}>
-      <SwitchAt path="acquisition.noise" fallback label="Poisson noise" help="Without it, the data are the exact means." />
+      <SwitchAt
+        path="acquisition.noise"
+        fallback
+        label="Poisson noise"
+        help="Without it, the data are the exact means."
+      />
       <Dose path="acquisition.dose" />
       <NumberAt
         path="acquisition.scatter_fraction"

@@ -16,7 +16,10 @@ function GridSize({ plan: { grid } }: { plan: Plan }) {
   function resize(side: number | undefined) {
     const rows = Math.max(1, Math.round((ny * (side ?? nx)) / nx));
     const voxel = (length: number, count: number) => Number((length / count).toPrecision(6));
-    const next = side && { shape: axes([nz, rows, side]), voxel_mm: axes([dz, voxel(ny * dy, rows), voxel(nx * dx, side)]) };
+    const next = side && {
+      shape: axes([nz, rows, side]),
+      voxel_mm: axes([dz, voxel(ny * dy, rows), voxel(nx * dx, side)]),
+    };
     document.edit((draft) => void (draft.grid = next || undefined), "grid");
   }
   return (
@@ -58,16 +61,29 @@ function Sampling({ plan: { scanner } }: { plan: Plan }) {
         help="Lines in each view."
       />
       {scanner.arc_corrected !== false && (
-        <NumberAt path="scanner.radial_mm" label="Bin width" unit="mm" fallback={scanner.radial_mm} range={[0.01, 1000]} help="The distance between lines." />
+        <NumberAt
+          path="scanner.radial_mm"
+          label="Bin width"
+          unit="mm"
+          fallback={scanner.radial_mm}
+          range={[0.01, 1000]}
+          help="The distance between lines."
+        />
       )}
       {rings > 1 && (
         <>
-          <NumberAt path="scanner.span" label="Span" integer fallback={scanner.span} range={[1, 2 * rings - 1]} help="Ring differences merged in one segment." />
+          <NumberAt
+            path="scanner.span"
+            label="Span"
+            integer
+            range={[1, 2 * rings - 1]}
+            help="Ring differences merged in one segment."
+          />
           <NumberAt
             path="scanner.max_ring_difference"
             label="Greatest ring difference"
             integer
-            fallback={scanner.max_ring_difference}
+            fallback={Math.max(0, ...(scanner.segments?.flat() ?? []))}
             range={[0, rings - 1]}
             help="Less makes fewer planes, and needs less memory."
           />
@@ -96,7 +112,8 @@ export function GeometryControls({ plan }: { plan: Plan }) {
       <GridSize plan={plan} />
       {!document.view.value.show && (
         <p class="help">
-          The sinogram has {sides.join(" × ")} bins. The experiment needs about {formatBytes(plan.memory_bytes)}.
+          The sinogram has {sides.join(" × ")} bins. The experiment needs about{" "}
+          {formatBytes(plan.memory_bytes)}.
         </p>
       )}
     </More>

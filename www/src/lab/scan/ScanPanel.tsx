@@ -25,8 +25,9 @@ function ScannerSelect() {
   const value = document.experiment.value.scanner?.preset ?? "";
   const find = (preset: string) => scanners.find(({ name }) => name === preset);
   const deep = (engine.summary.value?.plan.grid.shape[0] ?? 1) > 1;
-  const options = [{ name: "", title: "Parallel lines", three_d: deep && !value }, ...scanners]
-    .map(({ name, title, three_d }) => ({ value: name, label: title, group: three_d ? "3-D" : "2-D" }));
+  const options = [{ name: "", title: "Parallel lines", three_d: deep && !value }, ...scanners].map(
+    ({ name, title, three_d }) => ({ value: name, label: title, group: three_d ? "3-D" : "2-D" }),
+  );
   return (
     <Control id="scanner.preset">
       <Select
@@ -53,8 +54,13 @@ export function ScanPanel() {
   const options = sinograms.map(({ name, title }) => ({ value: name, label: title }));
   const preset = useCatalogue().scanners.find(({ name }) => name === scanner?.preset);
   return (
-    <Panel id="scan" tools={info && <Segmented label="Sinogram" value={chosen} options={options} onChange={setChosen} />}>
-      <div class="lead">{data ? <p class="help">Measured with the geometry of its file</p> : <ScannerSelect />}</div>
+    <Panel
+      id="scan"
+      tools={info && <Segmented label="Sinogram" value={chosen} options={options} onChange={setChosen} />}
+    >
+      <div class="lead">
+        {data ? <p class="help">Measured with the geometry of its file</p> : <ScannerSelect />}
+      </div>
       {summary && info ? <SinogramView plan={summary.plan} info={info} /> : <Blank />}
       <div class="stack settings">
         {summary && <SinogramChooser plan={summary.plan} />}

@@ -41,7 +41,11 @@ export function TofControls({ plan }: { plan: Plan }) {
             value={tof.fwhm_ps}
             range={[1, 1e5]}
             slider={[100, 1000]}
-            help={tof.fwhm_ps ? `Places a count to ${Math.round(tof.fwhm_ps * MM_PER_PS)} mm FWHM along its line.` : undefined}
+            help={
+              tof.fwhm_ps
+                ? `Places a count to ${Math.round(tof.fwhm_ps * MM_PER_PS)} mm FWHM along its line.`
+                : undefined
+            }
             onChange={(ps) => set(binning(plan, ps ?? USUAL_PS), "tof")}
           />
         </Control>
