@@ -1,20 +1,24 @@
 /** Pieces of layout. */
 import { ChevronRight, CircleAlert, Info, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 
 /** A section that folds away. What it holds is rendered only while it is open. */
 export function Fold(props: { title: string; open?: boolean; children: ComponentChildren }) {
   const [chosen, setChosen] = useState<boolean>();
   const open = chosen ?? props.open ?? false;
+  const section = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (chosen) section.current?.scrollIntoView({ block: "nearest" });
+  }, [chosen]);
   return (
-    <section class="fold">
+    <div ref={section} class="fold">
       <button type="button" class="fold-head" aria-expanded={open} onClick={() => setChosen(!open)}>
         <ChevronRight size={14} aria-hidden="true" />
         {props.title}
       </button>
       {open && <div class="stack">{props.children}</div>}
-    </section>
+    </div>
   );
 }
 

@@ -38,19 +38,17 @@ export function ReconstructPanel() {
   const { runs = [] } = document.experiment.value;
   const names = runNames(catalogue, runs);
   const tools = (
-    <div class="row">
-      <Control id="display">
+    <>
+<Control id="display">
+<div class="row">
         <ArraySelect />
         <Button icon={Contrast} label="Colours and window" pressed={sheet === "display"} onClick={toggle("display")} />
-        <ZoomButtons />
-      </Control>
+        <ZoomButtons /></div></Control>
       <Control id="add-run">
         <Button icon={Plus} disabled={runs.length >= MOST_RUNS} onClick={() => document.edit((draft) => addRun(catalogue, draft))}>
           Add run
         </Button>
-      </Control>
-    </div>
-  );
+      </Control></>);
   return (
     <Panel id="reconstruct" tools={tools}>
       {sheet === "display" && <Sheet title="Colours and window" onClose={toggle("display")}><Display /></Sheet>}

@@ -58,7 +58,8 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
       
       <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
       <div class="stack settings">
-        <MainSettings {...run} />
+        <p class="help summary">{summary}</p>
+<MainSettings {...run} />
 </div>
 <div class="stack remarks">
         {failure && <Callout kind="error">{failure}</Callout>}

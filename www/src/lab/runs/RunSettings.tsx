@@ -2,7 +2,7 @@
 import { Copy, Trash2 } from "lucide-preact";
 import type { Experiment, MethodInfo, RunSpec, RunStatus, SettingInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { algorithmOf, penaltyOf } from "../../state/names.ts";
+import { algorithmOf, ownLabel, penaltyOf } from "../../state/names.ts";
 import { isSetUp } from "../../state/track.ts";
 import { Button, formatNumber, Select, TextField, useSteady } from "../../ui/index.ts";
 import { Control } from "../Control.tsx";
@@ -55,7 +55,7 @@ function Setting({ setting, resolved, brief, ...bound }: SettingProps) {
       tip={brief ? setting.help : undefined}
       integer={kind === "integer"}
       fallback={typeof fallback === "number" ? fallback : undefined}
-      placeholder={typeof fallback === "number" ? formatNumber(fallback) : undefined}
+      placeholder={typeof fallback === "number" ? formatNumber(kind === "integer" ? fallback : Number(fallback.toPrecision(brief ? 2 : 3))) : undefined}
       range={range}
       slider={slider}
       log={kind === "number" && slider !== null && slider[0] > 0 && slider[1] >= 100 * slider[0]}
@@ -192,7 +192,7 @@ export function OtherSettings({ onRemove, ...run }: RunProps & { onRemove: () =>
   const { document } = useBench();
   const catalogue = useCatalogue();
   const [algorithm, penalty] = [algorithmOf(catalogue, spec), penaltyOf(catalogue, spec)];
-  const [label = "", setLabel] = useField<string>({ path: `runs[${index}].label` });
+  const [, setLabel] = useField<string>({ path: `runs[${index}].label` });
   function remove() {
     document.edit((draft) => void draft.runs?.splice(index, 1));
     onRemove();
@@ -201,7 +201,7 @@ export function OtherSettings({ onRemove, ...run }: RunProps & { onRemove: () =>
     <div class="stack other-settings">
       <p class="help">{algorithm.summary}</p>
       <Control id={`runs[${index}].label`}>
-        <TextField label="Name" value={label} placeholder={algorithm.title} onChange={(text) => setLabel(text.trim() || undefined)} />
+        <TextField label="Name" value={ownLabel(spec) ?? ""} placeholder={algorithm.title} onChange={(text) => setLabel(text.trim() || undefined)} />
       </Control>
       <CommonSettings {...run} />
       <MethodSettings {...run} part="algorithm" method={algorithm} primary={false} />
