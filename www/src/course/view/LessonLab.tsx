@@ -1,4 +1,5 @@
 /** A step's live lab, under the lesson's own controls. */
+import { FlaskConical, RotateCcw } from "lucide-preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { report } from "../../app/notices.ts";
 import { navigate } from "../../app/router.ts";
@@ -51,12 +52,8 @@ export function LessonLab({ setup, refusal }: { setup: Setup; refusal?: string }
           <div class="card lesson-desk">
             <Controls setup={setup} />
             <div class="lesson-desk-actions">
-              <Button kind="quiet" onClick={restart}>
-                Reset controls
-              </Button>
-              <Button kind="quiet" onClick={explore}>
-                Open in the Lab
-              </Button>
+              <Button icon={RotateCcw} label="Reset the controls" onClick={restart} />
+<Button icon={FlaskConical} label="Open in the full lab" onClick={explore} />
             </div>
           </div>
           <LabView key={setup} bench={bench} />
