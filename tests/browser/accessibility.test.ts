@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
-import type { Page } from "playwright-core";
+import { seriousFindings } from "./support/axe.ts";
 import { setUp } from "./support/index.ts";
 import { button, finished, linkTo } from "./support/lab-page.ts";
 
@@ -17,16 +17,6 @@ const BUSY = linkTo({
     { iterations: 2, algorithm: { name: "admm-saa", tv_activity: 1 } },
   ],
 });
-
-async function seriousFindings(page: Page, selector: string): Promise<string[]> {
-  const { violations } = await page.evaluate(
-    (within) => (globalThis as unknown as { axe: typeof axe }).axe.run(within, { resultTypes: ["violations"] }),
-    selector,
-  );
-  return violations
-    .filter(({ impact }) => impact === "serious" || impact === "critical")
-    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
-}
 
 for (const colorScheme of ["light", "dark"] as const) {
   test(`axe finds nothing serious in the ${colorScheme} lab and its dialogs`, async () => {

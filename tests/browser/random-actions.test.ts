@@ -4,17 +4,12 @@ import { test } from "node:test";
 import type { Page } from "playwright-core";
 import { setUp } from "./support/index.ts";
 import { finished, linkTo, waitForReconstruction } from "./support/lab-page.ts";
+import { generator } from "./support/random.ts";
 
 const { open } = await setUp();
 const ACTIONS = 150;
 const TEXTS = ["", "0", "1", "3", "12", "0.5", "-7", "1e-30", "1e99", "NaN", "<b>x</b>", "a:b"];
 const KEYS = ["Enter", "Escape", "Delete", "ArrowLeft", "ArrowDown", "+", "]", "n", "p", "Control+z", "Control+y"];
-
-/** Park and Miller's generator, from 0 to 1. */
-function generator(seed: number): () => number {
-  let state = (seed * 7919 + 104_729) % 2_147_483_647;
-  return () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
-}
 
 /** Runs in the page, and returns what it did. An open dialog takes all the actions. */
 function useControl({ which, how, text }: { which: number; how: number; text: string }): string {

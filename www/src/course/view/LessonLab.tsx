@@ -53,7 +53,7 @@ export function LessonLab({ setup, refusal }: { setup: Setup; refusal?: string }
             <Controls setup={setup} />
             <div class="lesson-desk-actions">
               <Button icon={RotateCcw} label="Reset the controls" onClick={restart} />
-<Button icon={FlaskConical} label="Open in the full lab" onClick={explore} />
+              <Button icon={FlaskConical} label="Open in the full lab" onClick={explore} />
             </div>
           </div>
           <LabView key={setup} bench={bench} />

@@ -1,0 +1,66 @@
+/** The ten lessons, run in the browser. */
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import type { Task } from "../../www/src/course/format/blocks.ts";
+import { writeProgress } from "../../www/src/course/format/progress.ts";
+import type { Settings } from "../../www/src/course/format/settings.ts";
+import { setUp } from "../browser/support/index.ts";
+import { go, LESSONS, openFile, read, tasksOf, verdict } from "./support.ts";
+
+const { open } = await setUp();
+
+const TASKS = LESSONS.flatMap(({ id, lesson }) => tasksOf(lesson).map((task) => `${id}/${task.id}`));
+
+/** Hands in an answer to every task, and returns the tasks that pass. */
+async function passing(settingsFor: (task: Task) => Settings): Promise<string[]> {
+  const lessons = LESSONS.map(({ id, lesson }) => ({
+    id,
+    answers: tasksOf(lesson).map((task) => ({ id: task.id, settings: settingsFor(task) })),
+  }));
+  const { page, errors, close } = await open("#/lessons");
+  await openFile(page, "all.json", writeProgress({ student: "", lessons }));
+  await verdict(page);
+  const marks = await page.locator(".paper-reply:has(.readings) .verdict").allInnerTexts();
+  assert.equal(marks.length, TASKS.length, "every task runs");
+  assert.equal(await page.locator(".readings b", { hasText: "none" }).count(), 0, "every figure exists");
+  assert.deepEqual(errors, []);
+  await close();
+  return TASKS.filter((_, index) => marks[index] === "Passed.");
+}
+
+test("there are ten lessons, each with every kind of exercise, as the teaching page lists them", () => {
+  assert.equal(LESSONS.length, 10);
+  for (const { id, lesson } of LESSONS) {
+    assert.equal(new Set(lesson.exercises.map(({ kind }) => kind)).size, 3, id);
+    assert.match(read("docs/teaching.md"), new RegExp(`\\| ${lesson.title} \\|.*#/lessons/${id}\``));
+  }
+});
+
+test("every task passes with its solution", async () => {
+  assert.deepEqual(await passing((task) => task.solution!), TASKS);
+});
+
+test("no task passes as its lesson starts", async () => {
+  assert.deepEqual(await passing(() => ({})), []);
+});
+
+test("every step opens its lab, with only its own controls, and typesets its maths to fit a phone", async () => {
+  const { page, errors, close } = await open("#/lessons", { viewport: { width: 390, height: 844 } });
+  for (const { id, lesson } of LESSONS) {
+    for (const [index, { title, setup }] of lesson.steps.entries()) {
+      await go(page, `lessons/${id}/${index + 1}`);
+      await page.getByRole("heading", { name: title, exact: true }).waitFor();
+      await page.locator(".lab:is([data-state=playing], [data-state=finished])").waitFor();
+      await page.waitForFunction(() => !document.querySelector(".tex:empty"));
+      const found = await page.evaluate(() => ({
+        controls: [...document.querySelectorAll(".lesson-desk label")].map((label) => label.textContent),
+        faults: document.querySelectorAll(".katex-error, .callout.error, .lab .main-settings input").length,
+        overflows: document.documentElement.scrollWidth > innerWidth,
+      }));
+      const controls = setup?.controls.map(({ label }) => label);
+      assert.deepEqual(found, { controls, faults: 0, overflows: false }, `${id}: ${title}`);
+    }
+  }
+  assert.deepEqual(errors, []);
+  await close();
+});
