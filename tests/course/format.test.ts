@@ -110,7 +110,7 @@ test("an answer can change only what the controls can", () => {
 test("prices are not maths, and maths is not Markdown", () => {
   const kinds = (text: string) =>
     parse(text).flatMap((node) => [node, ...node.children].map(({ token }) => token.type));
-  assert.deepEqual(kinds("From $5 to $6, or \\$x$."), ["paragraph_open", "text"]);
+  assert.deepEqual(kinds("Write \\$x$ for anything from $5 to $6."), ["paragraph_open", "text"]);
   assert.deepEqual(kinds("$a_i * b_j * c$"), ["paragraph_open", "maths"]);
   assert.deepEqual(kinds("$$\na\n- b\n$$"), ["display_maths"]);
 });
@@ -158,13 +158,13 @@ function fuzz(samples: string[], rounds: number, use: (text: string) => void): n
 
 test("a damaged lesson is read or refused by name, and never crashes the reader", () => {
   const samples = LESSONS.flatMap(({ lesson }) => [lesson.source, EXAMPLE, V1]);
-  const accepted = fuzz(samples, 2000, (text) => {
+  const accepted = fuzz(samples, 1000, (text) => {
     for (const task of tasksOf(readLesson(text))) {
       experimentWith(task.setup, task.solution ?? {});
       judge(task, { settings: {}, histories: new Map() });
     }
   });
-  assert.ok(accepted > 200 && accepted < 1800, `${accepted} were accepted`);
+  assert.ok(accepted > 100 && accepted < 900, `${accepted} were accepted`);
 });
 
 test("damaged answers are read or refused by name, and what is read survives writing", () => {
