@@ -11,6 +11,7 @@ import type { Experiment } from "../../www/src/lib/index.ts";
 import { encodeLink } from "../../www/src/link.ts";
 import { drop, exported, exportedArray, openInLab, type } from "./support/exchange.ts";
 import { dataPath, needsData, PETLAB, PYTHON, ROOT, setUp } from "./support/index.ts";
+import { waitForReconstruction } from "./support/lab-page.ts";
 
 const { open, site } = await setUp();
 const scratch = mkdtempSync(join(tmpdir(), "petlab-"));
@@ -33,9 +34,9 @@ async function inLab(experiment: Experiment, work: (page: Page) => Promise<void>
   const storageState = { cookies: [], origins: [{ origin: new URL(site.url).origin, localStorage }] };
   const { page, errors, close } = await open(encodeLink(experiment), { storageState });
   await page.getByRole("button", { name: "2 threads" }).waitFor();
-  await work(page);
+  await waitForReconstruction(page);
+  await work(page).finally(close);
   assert.deepEqual(errors, []);
-  await close();
 }
 
 async function experimentOn(page: Page): Promise<Experiment> {

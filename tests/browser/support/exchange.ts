@@ -7,9 +7,12 @@ export async function drop(page: Page, ...files: string[]): Promise<void> {
   await page.getByRole("button", { name: "Open", exact: true }).waitFor();
   const devtools = await page.context().newCDPSession(page);
   const data = { items: [], files, dragOperationsMask: 1 };
-  for (const type of ["dragEnter", "dragOver", "drop"] as const) {
-    await devtools.send("Input.dispatchDragEvent", { type, x: 100, y: 200, data });
-  }
+  const drag = (type: "dragEnter" | "dragOver" | "drop") =>
+    devtools.send("Input.dispatchDragEvent", { type, x: 100, y: 200, data });
+  await drag("dragEnter");
+  await drag("dragOver");
+  await page.locator(".drop-target").waitFor();
+  await drag("drop");
 }
 
 export async function type(within: Page | Locator, label: string, value: string): Promise<void> {

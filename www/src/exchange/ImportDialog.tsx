@@ -44,8 +44,8 @@ function lack(draft: Draft, current: Experiment): string | undefined {
 export function ImportDialog({ lab, draft: answers, onAdd, onOpen, onClose }: ImportProps) {
   const draft = answers.value;
   const setDraft = (changed: Draft) => void (answers.value = changed);
-  const [job] = useState(() => mainBench.document.job.peek());
-  const [files] = useState(() => ({ ...job.files, ...draft.files }));
+  const job = mainBench.document.job.value;
+  const files = { ...job.files, ...draft.files };
   const [failure, setFailure] = useState<{ draft: Draft; message: string }>();
   const lacking = lack(draft, job.experiment);
   const preview = usePreview(lab, lacking ? undefined : previewOf(draft, job.experiment), files);

@@ -1,6 +1,6 @@
 /** The page's ways in and out. All that lies behind them loads when it is first used. */
 import { Download, FolderOpen } from "lucide-preact";
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { report } from "../app/notices.ts";
 import { Button } from "../ui/index.ts";
 import "./drop.css";
@@ -35,7 +35,7 @@ export function ExportButton() {
 /** Takes files dropped anywhere on the window. */
 export function DropTarget() {
   const [over, setOver] = useState(false);
-  useEffect(() => {
+  useLayoutEffect(() => {
     function handle(event: DragEvent) {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
