@@ -20,6 +20,9 @@ export function useField<T>({ path, also }: Bound): [T | undefined, (value: T | 
   const set = (value: T | undefined) =>
     document.edit(
       (draft) => {
+        // A phantom that is left out is the first preset, and one with no preset is blank.
+        if (path.startsWith("phantom.") && !draft.data)
+          draft.phantom ??= { preset: core.peek()!.catalogue.phantoms[0].name };
         setAt(draft, path, value);
         also?.(draft);
       },

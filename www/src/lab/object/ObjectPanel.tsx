@@ -3,7 +3,7 @@ import { useBench } from "../../state/bench.ts";
 import { Callout, formatNumber, Segmented, Select } from "../../ui/index.ts";
 import { Control, More } from "../Control.tsx";
 import { DrawLayer, DrawTools, ShapeInspector } from "../draw/index.tsx";
-import { NumberAt, SwitchAt, useCatalogue } from "../fields.tsx";
+import { NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";
 import { MismatchControls } from "../joint/index.tsx";
 import { Blank, Panel } from "../Panel.tsx";
 import { ArrayView } from "../views/ArrayView.tsx";
@@ -42,6 +42,27 @@ function PresetSelect() {
         options={[...own, ...phantoms.map(({ name, title }) => ({ value: name, label: title }))]}
         onChange={(preset) => document.edit((draft) => choosePreset(draft, preset))}
       />
+    </Control>
+  );
+}
+
+const SECTIONS = [
+  { value: "transaxial", label: "Transaxial" },
+  { value: "coronal", label: "Coronal" },
+];
+
+/** Which cut through a 3-D preset a 2-D grid shows. */
+function SectionSelect() {
+  const { document, engine } = useBench();
+  const path = "phantom.section";
+  const [section = "transaxial", setSection] = useField<string>({ path });
+  const preset = document.experiment.value.phantom?.preset;
+  const grid = engine.summary.value?.plan.grid;
+  const solid = useCatalogue().phantoms.some(({ name, three_d }) => name === preset && three_d);
+  if (!solid || (grid && isVolume(grid))) return null;
+  return (
+    <Control id={path}>
+      <Select bare label="Section" help="The cut through the body that is scanned." value={section} options={SECTIONS} onChange={setSection} />
     </Control>
   );
 }
@@ -97,6 +118,7 @@ export function ObjectPanel() {
     <Panel id="object" tools={tabs}>
       <div class="lead">
         <PresetSelect />
+<SectionSelect />
       </div>
       <ObjectImage layer={layer} />
       <div class="stack settings">

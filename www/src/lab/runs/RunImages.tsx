@@ -1,7 +1,8 @@
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { Plan, RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { type Frame, frameAt, type Track } from "../../state/track.ts";
+import { useArray } from "../../state/use-array.ts";
 import { formatNumber } from "../../ui/index.ts";
 import { Blank } from "../Panel.tsx";
 import { ArrayView } from "../views/ArrayView.tsx";
@@ -50,35 +51,56 @@ interface ImagesProps {
   track: Track | undefined;
 }
 
+/** The arrays that the timeline can show: which image of a frame each is, and the truth to take from it. */
+const REMEMBERED: Record<string, { image: "activity" | "attenuation"; less?: string } | undefined> = {
+  activity: { image: "activity" },
+  attenuation: { image: "attenuation" },
+  difference: { image: "activity", less: "truth" },
+  attenuation_difference: { image: "attenuation", less: "attenuation" },
+};
+
+function useRemembered(name: string | undefined, frame: Frame | undefined) {
+  const source = REMEMBERED[name ?? ""];
+  const [image, truth] = [source && frame?.[source.image]?.data, useArray(source?.less)?.data];
+  const data = useMemo(
+    () => (source?.less ? truth && image?.map((value, i) => value - truth[i]) : image),
+    [source, image, truth],
+  );
+  return source && { data };
+}
+
 export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const { document, engine } = useBench();
   const { frame, arrays } = useFrame(track);
-  useEffect(() => void (frame && markFirstImage()), [Boolean(frame)]);
-  const waiting = engine.held.value ?? engine.refusal.value ?? engine.halted.value;
-  const failed = track && engine.failures.value.has(track.status.label);
-  if (!plan || !frame || !track || failed) return <Blank>{failed ? "This run has no result." : waiting ? "Not started" : "Setting up…"}</Blank>;
   const find = (wanted: string | undefined) => arrays.find((info) => info.name === wanted);
+  const wanted = document.view.value.array ?? "activity";
+  const info = find(wanted) ?? arrays.at(0);
+  const given = useRemembered(info?.name, frame);
+  const begun = Boolean(frame?.iteration);
+  useEffect(() => void (begun && markFirstImage()), [begun]);
+
+  if (track && engine.failures.value.has(track.status.label)) return <Blank>This run has no result.</Blank>;
+  if (!plan || !frame || !track || !info) {
+    const waiting = engine.held.value ?? engine.refusal.value ?? engine.halted.value;
+    return <Blank>{waiting ? "Not started" : "Setting up…"}</Blank>;
+  }
   const common = { plan, run: track.status.label, owner: name };
-  const chosen = find(document.view.value.array);
-  const attenuation = find("attenuation");
   const latest = track.frames.at(-1);
-  const caption = latest && <Position track={track} frame={frame} />;
-  const own = !chosen || chosen.name === "activity";
+  const attenuation = info.name === "activity" && find("attenuation");
+  const standsIn = info.name !== wanted && engine.tracks.value.some(({ status }) => status.arrays.some((other) => other.name === wanted));
+  const caption = standsIn ? info.title : latest && <Position track={track} frame={given ? frame : latest} />;
   return (
     <div class="run-images" aria-busy={!engine.current.value || !latest}>
-      {own && (
+      <ArrayView {...common} info={info} given={given} alone={spec.attenuation_correction === false && info.name === "activity"} caption={caption} />
+      {attenuation && (
         <ArrayView
           {...common}
-          info={arrays[0]}
-          given={frame.activity}
-          alone={spec.attenuation_correction === false}
-          caption={caption}
+          info={attenuation}
+          given={frame.attenuation}
+          flat
+          caption={spec.algorithm.name === "misalignment" ? "Warped μ" : "Estimated μ"}
         />
       )}
-      {attenuation && (own || chosen === attenuation) && (
-        <ArrayView {...common} info={attenuation} given={frame.attenuation} flat={own} caption={own ? (spec.algorithm.name === "misalignment" ? "Warped μ" : "Estimated μ") : caption} />
-      )}
-      {!own && chosen !== attenuation && <ArrayView {...common} info={chosen} caption={latest && <Position track={track} frame={latest} />} />}
     </div>
   );
 }
