@@ -95,11 +95,11 @@ test("the ECAT pair, with its geometry typed in, gives soft tissue's attenuation
     const picture = () =>
       page.getByRole("img", { name: "FBP" }).evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
     const before = await picture();
-    await type(page, "Bin size", "3.375");
     await type(page, "Centre bin", "80");
     await type(page, "First view", "-15");
+    await type(page, "Bin size", "3.375");
     await page.getByText("160 × 160 voxels of 3.38 mm").waitFor();
-    assert.notEqual(await picture(), before);
+    assert.ok((await picture()) !== before, "the preview follows the form");
     await openInLab(page);
     await page.getByRole("button", { name: "Replay" }).waitFor();
     const image = await exportedArray(page, "lbfgsb-pc: Reconstruction");
