@@ -4,11 +4,14 @@
 //! Forward, each thread owns some lines. Back, each owns a band of the image and visits the lines
 //! in one fixed order. So no sum depends on the number of threads.
 
+mod bands;
+mod copies;
 mod flat;
 mod ray;
 mod sheet;
 mod symmetry;
 mod timing;
+mod track;
 mod volume;
 
 use std::sync::Arc;

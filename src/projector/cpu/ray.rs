@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use wide::{f32x4, u32x4};
-
+use super::track::Track;
 use crate::geometry::{Geometry, Grid};
-
-const ONE: f64 = (1u64 << 32) as f64;
 
 /// A way to lay a slice out so that lines step along its rows. Its axes are U across and W along.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,11 +32,14 @@ pub struct Direction {
     pub reversed: bool,
 }
 
-/// A position in 32.32 fixed point that moves evenly, so that it is the same wherever a walk begins.
-#[derive(Debug, Clone, Copy)]
-pub struct Track {
-    start: i64,
-    stride: i64,
+/// The parallel lines of one direction in a frame.
+pub struct Fan {
+    frame: Frame,
+    /// The central line's column at step 0, and its change for each mm of offset and for each step.
+    column: [f64; 3],
+    /// The central line's t at step 0, and its change for each mm of offset.
+    start_mm: [f64; 2],
+    pub step_mm: f64,
 }
 
 pub struct Ray {
@@ -95,94 +95,23 @@ impl Orientation {
 }
 
 impl Frame {
+    pub fn fan(self, Direction { cos, sin, .. }: Direction) -> Fan {
+        let (first_mm, per_mm) = (-(self.steps as f64 - 1.0) / 2.0 * self.step_mm, (cos * self.width_mm).recip());
+        Fan {
+            frame: self,
+            column: [(self.width as f64 + 1.0) / 2.0 - first_mm * sin * per_mm, per_mm, -self.step_mm * sin * per_mm],
+            start_mm: [first_mm / cos, -sin / cos],
+            step_mm: self.step_mm / cos,
+        }
+    }
+}
+
+impl Fan {
     /// The line U·cos + W·sin = `offset_mm`.
-    pub fn ray(self, Direction { cos, sin, .. }: Direction, offset_mm: f64) -> Ray {
-        let first_mm = -(self.steps as f64 - 1.0) / 2.0 * self.step_mm;
-        let column = (offset_mm - first_mm * sin) / (cos * self.width_mm) + (self.width as f64 + 1.0) / 2.0;
-        let across = Track::new(column, -self.step_mm * sin / (cos * self.width_mm));
-        let steps = across.within(self.width + 1, 0..self.steps);
-        Ray { across, steps, start_mm: (first_mm - offset_mm * sin) / cos, step_mm: self.step_mm / cos }
-    }
-}
-
-impl Track {
-    /// Values too great to hold lie far outside any grid, and are held there.
-    pub fn new(start: f64, stride: f64) -> Self {
-        Self {
-            start: (start.clamp(-2.5e8, 2.5e8) * ONE) as i64,
-            stride: (stride.clamp(-1e5, 1e5) * ONE) as i64,
-        }
-    }
-
-    pub fn raised(self, by: usize) -> Self {
-        Self { start: self.start + ((by as i64) << 32), ..self }
-    }
-
-    fn at(self, step: usize) -> i64 {
-        self.start + step as i64 * self.stride
-    }
-
-    /// Those of `steps` at which the position is at least 0 and below `end`.
-    pub fn within(self, end: usize, steps: Range<usize>) -> Range<usize> {
-        let end = (end as i64) << 32;
-        let inside = |step: usize| (0..end).contains(&self.at(step));
-        if steps.is_empty() || (inside(steps.start) && inside(steps.end - 1)) {
-            return steps;
-        }
-        // Mirrored, a falling track rises.
-        let (start, stride) =
-            if self.stride < 0 { (end - 1 - self.start, -self.stride) } else { (self.start, self.stride) };
-        let reaches = |level: i64| match level - start {
-            ..=0 => steps.start,
-            _ if stride == 0 => steps.end,
-            gap => ((gap + stride - 1) / stride).clamp(steps.start as i64, steps.end as i64) as usize,
-        };
-        reaches(0)..reaches(end)
-    }
-
-    /// For each of `steps`, its index in rows of `row_len` from the row of step `first`, and the
-    /// fraction of the way to the next index. It panics unless `reach` items from each lie within `len`.
     #[inline(always)]
-    pub fn walk(self, steps: Range<usize>, [first, row_len]: [usize; 2], [reach, len]: [usize; 2]) -> Walk {
-        let skipped = ((steps.start.saturating_sub(first) * row_len) as i64) << 32;
-        let (position, stride) = (self.at(steps.start) + skipped, self.stride + ((row_len as i64) << 32));
-        let fits = |position: i64| position >= 0 && (position >> 32) + reach as i64 <= len as i64;
-        assert!(steps.is_empty() || (fits(position) && fits(position + (steps.len() as i64 - 1) * stride)));
-        Walk {
-            position,
-            stride,
-            fractions: u32x4::splat(position as u32),
-            growth: u32x4::splat(stride as u32),
-            left: steps.len(),
-        }
+    pub fn ray(&self, offset_mm: f64) -> Ray {
+        let across = Track::new(self.column[0] + offset_mm * self.column[1], self.column[2]);
+        let steps = across.within(self.frame.width + 1, 0..self.frame.steps);
+        Ray { across, steps, start_mm: self.start_mm[0] + offset_mm * self.start_mm[1], step_mm: self.step_mm }
     }
-}
-
-/// Its indices lie between the first and the last, which [`Track::walk`] checked.
-pub struct Walk {
-    position: i64,
-    stride: i64,
-    /// The position's low bits in every lane, which saves a conversion and a broadcast in each step.
-    fractions: u32x4,
-    growth: u32x4,
-    left: usize,
-}
-
-impl Iterator for Walk {
-    type Item = (usize, f32x4);
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        self.left = self.left.checked_sub(1)?;
-        let from_one_to_two: f32x4 = bytemuck::cast(self.fractions >> 9u32 | u32x4::splat(1f32.to_bits()));
-        let item = ((self.position >> 32) as usize, from_one_to_two - f32x4::ONE);
-        self.position += self.stride;
-        self.fractions += self.growth;
-        Some(item)
-    }
-}
-
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    let start = a.start.max(b.start);
-    start..a.end.min(b.end).max(start)
 }

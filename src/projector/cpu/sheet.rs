@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use wide::f32x4;
 
-use super::ray::{Ray, Track, overlap};
+use super::ray::Ray;
+use super::track::{Track, overlap};
 
 /// The most vectors of planes that are walked together. Their sums still fit the registers.
 pub const MOST_VECTORS: usize = 6;
-/// Zero vectors below and above each column, for planes that leave the volume.
+/// Zero vectors between the columns, for planes that leave the volume.
 const MARGIN: usize = MOST_VECTORS + 1;
 
 pub struct Sheet {
@@ -28,45 +29,42 @@ pub struct Climb {
 impl Sheet {
     pub fn new(steps: usize, slices: usize) -> Self {
         let depth = slices.div_ceil(4);
-        Self { values: vec![f32x4::ZERO; steps * (depth + 2 * MARGIN)], depth, slices }
+        Self { values: vec![f32x4::ZERO; steps * (depth + MARGIN) + MARGIN], depth, slices }
     }
 
-    fn columns(&mut self, steps: Range<usize>) -> impl Iterator<Item = &mut [f32x4]> {
-        let (depth, len) = (self.depth, self.depth + 2 * MARGIN);
-        self.values[steps.start * len..steps.end * len]
-            .chunks_exact_mut(len)
-            .map(move |column| &mut column[MARGIN..][..depth])
+    #[inline(always)]
+    fn column(&mut self, step: usize) -> &mut [f32x4] {
+        &mut self.values[step * (self.depth + MARGIN) + MARGIN..][..self.depth]
     }
 
     /// Interpolates across the rows of `packed`, which hold `row_len` columns each.
+    #[inline(never)]
     pub fn fill(&mut self, ray: &Ray, packed: &[f32x4], row_len: usize) {
         let depth = self.depth;
         let walk = ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len() / depth]);
-        for (column, (index, fraction)) in self.columns(ray.steps.clone()).zip(walk) {
+        walk.for_each(#[inline(always)] |nth, index, fraction| {
             let (left, right) = packed[index * depth..][..2 * depth].split_at(depth);
-            for (value, (&left, &right)) in column.iter_mut().zip(left.iter().zip(right)) {
+            for (value, (&left, &right)) in self.column(ray.steps.start + nth).iter_mut().zip(left.iter().zip(right)) {
                 *value = left + fraction * (right - left);
             }
-        }
+        });
     }
 
     /// The transpose of [`Self::fill`], into the rows of `band`. It leaves the columns zero.
+    #[inline(never)]
     pub fn drain(&mut self, ray: &Ray, band: &Range<usize>, rows: &mut [f32x4]) {
         let (depth, steps) = (self.depth, overlap(&ray.steps, band));
-        let walk = ray.across.walk(
-            steps.clone(),
-            [band.start, rows.len() / depth / band.len()],
-            [2, rows.len() / depth],
-        );
-        for (column, (index, fraction)) in self.columns(steps).zip(walk) {
+        let columns = rows.len() / depth;
+        let walk = ray.across.walk(steps.clone(), [band.start, columns / band.len()], [2, columns]);
+        walk.for_each(#[inline(always)] |nth, index, fraction| {
             let (left, right) = rows[index * depth..][..2 * depth].split_at_mut(depth);
-            for (value, (left, right)) in column.iter_mut().zip(left.iter_mut().zip(right)) {
+            for (value, (left, right)) in self.column(steps.start + nth).iter_mut().zip(left.iter_mut().zip(right)) {
                 let share = fraction * *value;
                 *left += *value - share;
                 *right += share;
                 *value = f32x4::ZERO;
             }
-        }
+        });
     }
 
     /// For `planes` planes a slice apart, the lowest at `slice` at step 0 and rising by `stride`.
@@ -78,34 +76,29 @@ impl Sheet {
         }
     }
 
-    /// For each of `steps`, a pointer to the lowest plane's slice, and the fraction of the way to the
-    /// next. `floats` values from each pointer lie in the sheet.
+    /// Calls `visit` with each step's number among `steps`, a pointer to the lowest plane's slice, and
+    /// the fraction of the way to the next. `floats` values from each pointer lie in the sheet.
     #[inline(always)]
-    fn walk(
-        &mut self,
-        climb: &Climb,
-        steps: Range<usize>,
-        floats: usize,
-    ) -> impl Iterator<Item = (*mut f32, f32x4)> {
-        let (row_len, len, start) =
-            (4 * (self.depth + 2 * MARGIN), 4 * self.values.len(), self.values.as_mut_ptr().cast::<f32>());
-        climb
-            .height
-            .walk(steps, [0, row_len], [floats, len])
-            .map(move |(index, fraction)| (start.wrapping_add(index), fraction))
+    fn walk(&mut self, climb: &Climb, steps: Range<usize>, floats: usize, mut visit: impl FnMut(usize, *mut f32, f32x4)) {
+        let (row_len, len) = (4 * (self.depth + MARGIN), 4 * self.values.len());
+        let start = self.values.as_mut_ptr().cast::<f32>();
+        climb.height.walk(steps, [0, row_len], [floats, len]).for_each(
+            #[inline(always)] |nth, index, fraction| visit(nth, start.wrapping_add(index), fraction),
+        );
     }
 
     /// The sums along 4·V − 1 planes. Each slice is read once, for the plane above it and the one below.
+    #[inline(never)]
     pub fn sum<const V: usize>(&mut self, climb: &Climb, sums: &mut [f32]) {
         let (mut whole, mut upper) = ([f32x4::ZERO; V], [f32x4::ZERO; V]);
-        for (slices, fraction) in self.walk(climb, climb.steps.clone(), 4 * V) {
+        self.walk(climb, climb.steps.clone(), 4 * V, #[inline(always)] |_, slices, fraction| {
             for vector in 0..V {
                 // SAFETY: the walk checked 4·V floats.
                 let values = unsafe { slices.cast::<f32x4>().add(vector).read_unaligned() };
                 whole[vector] += values;
                 upper[vector] += fraction * values;
             }
-        }
+        });
         let [whole, upper]: [&[f32]; 2] = [bytemuck::cast_slice(&whole), bytemuck::cast_slice(&upper)];
         for (sum, (whole, upper)) in sums.iter_mut().zip(whole.iter().zip(upper.windows(2))) {
             *sum = (whole - upper[0]) + upper[1];
@@ -113,43 +106,44 @@ impl Sheet {
     }
 
     /// The transpose of [`Self::sum`] within `band`. `values` has a zero, the planes' values, and zeros.
+    #[inline(never)]
     pub fn smear<const V: usize>(&mut self, climb: &Climb, band: &Range<usize>, values: &[f32]) {
         let load = |at: usize| f32x4::from([values[at], values[at + 1], values[at + 2], values[at + 3]]);
         let own: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector + 1));
         let change: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector) - own[vector]);
-        for (slices, fraction) in self.walk(climb, overlap(&climb.steps, band), 4 * V) {
+        self.walk(climb, overlap(&climb.steps, band), 4 * V, #[inline(always)] |_, slices, fraction| {
             for vector in 0..V {
                 // SAFETY: the walk checked 4·V floats.
                 unsafe { add(slices.add(4 * vector), own[vector] + fraction * change[vector]) };
             }
-        }
+        });
     }
 
     /// Sets each step's value on eight planes.
+    #[inline(never)]
     pub fn sample(&mut self, climb: &Climb, samples: &mut [[f32x4; 2]]) {
-        for (sample, (slices, fraction)) in
-            samples[climb.steps.clone()].iter_mut().zip(self.walk(climb, climb.steps.clone(), 9))
-        {
+        let samples = &mut samples[climb.steps.clone()];
+        self.walk(climb, climb.steps.clone(), 9, #[inline(always)] |nth, slices, fraction| {
             // SAFETY: the walk checked nine floats.
             let read = |at: usize| unsafe { slices.add(at).cast::<f32x4>().read_unaligned() };
-            *sample = [0, 4].map(|at| read(at) + fraction * (read(at + 1) - read(at)));
-        }
+            samples[nth] = [0, 4].map(|at| read(at) + fraction * (read(at + 1) - read(at)));
+        });
     }
 
     /// The transpose of [`Self::sample`] within `band`. It goes twice, since a load that half overlaps
     /// the last store stalls the processor.
+    #[inline(never)]
     pub fn deposit(&mut self, climb: &Climb, band: &Range<usize>, samples: &[[f32x4; 2]]) {
         let steps = overlap(&climb.steps, band);
+        let samples = &samples[steps.clone()];
         for upper in [0, 1] {
-            for (sample, (slices, fraction)) in
-                samples[steps.clone()].iter().zip(self.walk(climb, steps.clone(), 9))
-            {
+            self.walk(climb, steps.clone(), 9, #[inline(always)] |nth, slices, fraction| {
                 let weight = if upper == 1 { fraction } else { f32x4::ONE - fraction };
-                for (vector, &value) in sample.iter().enumerate() {
+                for (vector, &value) in samples[nth].iter().enumerate() {
                     // SAFETY: the walk checked nine floats.
                     unsafe { add(slices.add(4 * vector + upper), weight * value) };
                 }
-            }
+            });
         }
     }
 }

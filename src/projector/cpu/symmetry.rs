@@ -14,6 +14,7 @@ pub struct Offset {
 
 /// Copies of a slice that share one frame, four to a vector, and the views that they serve.
 pub struct Pass {
+    /// Every second one is flipped across.
     pub orientations: Vec<Orientation>,
     pub frame: Frame,
     pub bundles: Vec<Bundle>,
@@ -59,10 +60,11 @@ impl Pass {
     fn new(geometry: &Geometry, subset: Subset, keep: impl Fn(&Orientation) -> bool) -> Self {
         let all = (0..8).map(|bits| Orientation {
             transposed: bits & 4 != 0,
-            flip_across: bits & 2 != 0,
-            flip_along: bits & 1 != 0,
+            flip_along: bits & 2 != 0,
+            flip_across: bits & 1 != 0,
         });
-        let orientations: Vec<Orientation> = all.filter(keep).collect();
+        let (plain, flipped): (Vec<_>, Vec<_>) = all.filter(keep).partition(|other| !other.flip_across);
+        let orientations: Vec<Orientation> = plain.into_iter().zip(flipped).flat_map(<[_; 2]>::from).collect();
         let mut sides: Vec<(Direction, Member)> = Vec::new();
         for view in 0..subset.len(geometry.scanner.views) {
             let transposed = !crate::projector::joseph::steps_along_rows(geometry, subset.view(view));

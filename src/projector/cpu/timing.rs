@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use wide::f32x4;
 
-use super::ray::{Ray, overlap};
+use super::ray::Ray;
+use super::track::{Track, overlap};
 use crate::geometry::{Grid, Tof};
 
 const TERMS: usize = 5;
@@ -22,8 +23,8 @@ pub struct Timing {
 
 struct Cell {
     first_bin: usize,
-    /// For each bin, its weight's coefficients in the position from −½ to ½, in every lane.
-    weights: Vec<[f32x4; TERMS]>,
+    /// For each bin, its weight's coefficients in the position from −½ to ½.
+    weights: Vec<[f32; TERMS]>,
 }
 
 /// The polynomial through `weight` at the Chebyshev nodes of [−½, ½], by Newton's divided differences.
@@ -71,10 +72,8 @@ impl Timing {
             };
             let bins: Vec<usize> = (0..tof.bins).filter(counts).collect();
             let terms = bins.iter().map(|&bin| fit(|position| tof.weight(bin, centre + position * cell_mm)));
-            let lanes = |terms: [f64; TERMS]| {
-                terms.map(|term| f32x4::splat(if is_positive(&terms) { term as f32 } else { 0.0 }))
-            };
-            Cell { first_bin: bins.first().copied().unwrap_or(0), weights: terms.map(lanes).collect() }
+            let rounded = |terms: [f64; TERMS]| if is_positive(&terms) { terms.map(|term| term as f32) } else { [0.0; TERMS] };
+            Cell { first_bin: bins.first().copied().unwrap_or(0), weights: terms.map(rounded).collect() }
         };
         (2.0 * half <= MOST_CELLS).then(|| Self {
             cells_per_mm: cell_mm.recip(),
@@ -95,17 +94,17 @@ impl Timing {
             ray.start_mm * self.cells_per_mm + (self.cells.len() / 2) as f64,
             ray.step_mm * self.cells_per_mm,
         );
-        let steps_per_cell = stride.recip();
-        let first_step = |cell: usize| {
-            (((cell as f64 - start) * steps_per_cell).ceil() as usize).clamp(steps.start, steps.end)
-        };
         let first_cell = ((start + wanted.start as f64 * stride) as usize).saturating_sub(1);
-        let mut from = first_step(first_cell);
+        // The step at which each cell begins, counted from the cell at t = 0.
+        let mut edges = Track::new(-ray.start_mm / ray.step_mm, stride.recip())
+            .ceilings(first_cell as i64 - (self.cells.len() / 2) as i64);
+        let mut next_edge = || edges().max(steps.start as i64).min(steps.end as i64) as usize;
+        let mut from = next_edge();
         for (index, cell) in self.cells.iter().enumerate().skip(first_cell) {
             if from >= wanted.end {
                 return;
             }
-            let to = first_step(index + 1);
+            let to = next_edge();
             if to > from.max(wanted.start) {
                 let position = start + from as f64 * stride - index as f64 - 0.5;
                 visit(cell, from..to, [position, stride].map(|value| f32x4::splat(value as f32)));
@@ -115,7 +114,7 @@ impl Timing {
     }
 
     /// Adds `samples`, which has an entry for each step from 0, to `bins`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn gather<const N: usize>(
         &self,
         ray: &Ray,
@@ -134,16 +133,17 @@ impl Timing {
                 }
                 position += stride;
             }
-            for (bin, w) in bins[cell.first_bin..].iter_mut().zip(&cell.weights) {
+            for (bin, weights) in bins[cell.first_bin..].iter_mut().zip(&cell.weights) {
+let w = |term: usize| f32x4::splat(weights[term]);
                 for (bin, m) in bin.iter_mut().zip(&moments) {
-                    *bin += (w[0] * m[0] + w[1] * m[1]) + (w[2] * m[2] + w[3] * m[3]) + w[4] * m[4];
+                    *bin += (w(0) * m[0] + w(1) * m[1]) + (w(2) * m[2] + w(3) * m[3]) + w(4) * m[4];
                 }
             }
         });
     }
 
     /// The transpose of [`Self::gather`] over `steps`. It sets the samples of at least those in `band`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn spread<const N: usize>(
         &self,
         ray: &Ray,
@@ -157,7 +157,7 @@ impl Timing {
             let mut terms = [[f32x4::ZERO; TERMS]; N];
             for (bin, weights) in bins[cell.first_bin..].iter().zip(&cell.weights) {
                 for (terms, &value) in terms.iter_mut().zip(bin) {
-                    terms.iter_mut().zip(weights).for_each(|(term, &weight)| *term += weight * value);
+                    terms.iter_mut().zip(weights).for_each(|(term, &weight)| *term += f32x4::splat(weight) * value);
                 }
             }
             if done < steps.start {

@@ -6,15 +6,20 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wide::f32x4;
 
-use super::ray::{Direction, Frame, Orientation, Ray, overlap};
+use super::bands::for_bands;
+use super::ray::{Direction, Frame, Orientation, Ray};
 use super::sheet::{Climb, MOST_VECTORS, Sheet};
 use super::timing::Timing;
+use super::track::overlap;
 use crate::geometry::{Geometry, Subset};
 use crate::projector::Projector;
 use crate::projector::joseph::steps_along_rows;
 
 /// Planes whose heights differ from whole slices by less than this share their weights.
 const SAME: f64 = 1e-7;
+
+/// Neighbouring views take turns at each radial bin, where they read the same part of the image.
+const VIEWS_TOGETHER: usize = 6;
 
 /// Parallel planes at whole slices above the lowest.
 struct Comb {
@@ -158,7 +163,7 @@ impl Volume {
     fn ray(&self, frame: Frame, direction: Direction, bin: usize) -> (Ray, f64) {
         let (scanner, unit) =
             (&self.geometry.scanner, crate::geometry::Plane { z_mm: 0.0, rise_mm: 1.0, ring_pairs: 1 });
-        (frame.ray(direction, direction.radial_sign * scanner.offset_mm(bin)), scanner.slope(&unit, bin))
+        (frame.fan(direction).ray(direction.radial_sign * scanner.offset_mm(bin)), scanner.slope(&unit, bin))
     }
 
     /// Where a line's TOF bin lies among the floats of eight planes' bins.
@@ -166,13 +171,23 @@ impl Volume {
         8 * if direction.reversed { self.geometry.tof_bins() - 1 - bin } else { bin } + tooth
     }
 
-    /// `planes` holds the view's row of each plane.
-    fn project_view(&self, frame: Frame, direction: Direction, packed: &[f32x4], planes: &mut [&mut [f32]]) {
+    /// The order in which views, by number, and radial bins are walked.
+    fn turns(&self, views: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let radial_bins = self.geometry.scanner.radial_bins;
+        (0..views).step_by(VIEWS_TOGETHER).flat_map(move |first| {
+            let together = first..views.min(first + VIEWS_TOGETHER);
+            (0..radial_bins).flat_map(move |radial| together.clone().map(move |view| (view, radial)))
+        })
+    }
+
+    /// Each view comes with its row of each plane.
+    fn project_views(&self, frame: Frame, packed: &[f32x4], views: &mut [(Direction, Vec<&mut [f32]>)]) {
         let (mut sheet, tof_bins) =
             (Sheet::new(frame.steps, self.geometry.grid.shape[0]), self.geometry.tof_bins());
         let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
         let mut sums = [0.0; 4 * MOST_VECTORS];
-        for radial in 0..self.geometry.scanner.radial_bins {
+        for (view, radial) in self.turns(views.len()) {
+            let (direction, ref mut planes) = views[view];
             let (ray, slope_per_rise) = self.ray(frame, direction, radial);
             sheet.fill(&ray, packed, frame.width + 2);
             for comb in &self.combs {
@@ -203,9 +218,8 @@ impl Volume {
         let (mut sheet, plane_len) =
             (Sheet::new(frame.steps, self.geometry.grid.shape[0]), sinogram.len() / planes);
         let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
-        for (&(view, direction), radial) in
-            side.views.iter().flat_map(|view| (0..radial_bins).map(move |radial| (view, radial)))
-        {
+        for (nth, radial) in self.turns(side.views.len()) {
+            let (view, direction) = side.views[nth];
             let (ray, slope_per_rise) = self.ray(frame, direction, radial);
             if overlap(&ray.steps, band).is_empty() {
                 continue;
@@ -250,14 +264,13 @@ impl Projector for Volume {
         sinogram.chunks_mut(row_len).enumerate().for_each(|(index, row)| by_view[index % views].push(row));
         for side in self.sides(subset) {
             let packed = self.pack(&side, image);
-            let work: Vec<_> = side
+            let mut work: Vec<_> = side
                 .views
                 .iter()
                 .map(|&(view, direction)| (direction, std::mem::take(&mut by_view[view])))
                 .collect();
-            work.into_par_iter().with_max_len(1).for_each(|(direction, mut planes)| {
-                self.project_view(side.frame, direction, &packed, &mut planes)
-            });
+            let together = (work.len() / (8 * rayon::current_num_threads())).clamp(1, VIEWS_TOGETHER);
+            work.par_chunks_mut(together).with_max_len(1).for_each(|views| self.project_views(side.frame, &packed, views));
         }
     }
 
@@ -265,11 +278,10 @@ impl Projector for Volume {
         image.fill(0.0);
         for side in self.sides(subset) {
             let (steps, row_len) = (side.frame.steps, (side.frame.width + 2) * self.depth());
-            let (height, mut packed) =
-                (steps.div_ceil(rayon::current_num_threads()), vec![f32x4::ZERO; steps * row_len]);
-            packed.par_chunks_mut(height * row_len).enumerate().with_max_len(1).for_each(|(band, rows)| {
-                self.back_band(&side, sinogram, &(band * height..band * height + rows.len() / row_len), rows);
-            });
+            let mut packed = vec![f32x4::ZERO; steps * row_len];
+            let rays = (self.turns(side.views.len()).step_by(61))
+                .map(|(nth, radial)| self.ray(side.frame, side.views[nth].1, radial).0.steps);
+            for_bands(&mut packed, row_len, rays, |band, rows| self.back_band(&side, sinogram, band, rows));
             self.unpack(&side, &packed, image);
         }
     }
