@@ -67,7 +67,10 @@ pub fn pack<const N: usize>(
             for (block, x) in blocks.iter_mut().zip((0..).step_by(4)) {
                 let back = width - 4 - x;
                 let rows = [load(a, x), reversed(load(b, back)), load(c, x), reversed(load(d, back))];
-                block.iter_mut().zip(f32x4::transpose(rows)).for_each(|(voxel, copies)| voxel[vector] = copies);
+                block
+                    .iter_mut()
+                    .zip(f32x4::transpose(rows))
+                    .for_each(|(voxel, copies)| voxel[vector] = copies);
             }
             for (voxel, x) in rest.iter_mut().zip(width / 4 * 4..) {
                 voxel[vector] = [a[x], b[width - 1 - x], c[x], d[width - 1 - x]].into();

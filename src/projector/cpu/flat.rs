@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 use wide::f32x4;
 
-use super::copies::{Lanes, pack, unpack};
 use super::bands::for_bands;
+use super::copies::{Lanes, pack, unpack};
 use super::ray::{Fan, Frame, Ray};
 use super::symmetry::{Bundle, Member, Offset, Pass, offsets, passes};
 use super::timing::Timing;
@@ -26,12 +26,20 @@ pub struct Flat {
 
 /// Calls `take` with each step's number in the walk and its interpolated value.
 #[inline(always)]
-fn sample<const N: usize>(ray: &Ray, packed: &[Lanes<N>], row_len: usize, mut take: impl FnMut(usize, Lanes<N>)) {
-    ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len()]).for_each(#[inline(always)] |nth, index, fraction| {
-        // SAFETY: the walk checked that two items from each of its indices lie in `packed`.
-        let [left, right] = unsafe { &*packed.as_ptr().add(index).cast::<[Lanes<N>; 2]>() };
-        take(nth, std::array::from_fn(|n| left[n] + fraction * (right[n] - left[n])));
-    });
+fn sample<const N: usize>(
+    ray: &Ray,
+    packed: &[Lanes<N>],
+    row_len: usize,
+    mut take: impl FnMut(usize, Lanes<N>),
+) {
+    ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len()]).for_each(
+        #[inline(always)]
+        |nth, index, fraction| {
+            // SAFETY: the walk checked that two items from each of its indices lie in `packed`.
+            let [left, right] = unsafe { &*packed.as_ptr().add(index).cast::<[Lanes<N>; 2]>() };
+            take(nth, std::array::from_fn(|n| left[n] + fraction * (right[n] - left[n])));
+        },
+    );
 }
 
 /// The transpose of [`sample`] over `steps`, into `rows` from step `first`.
@@ -43,15 +51,18 @@ fn deposit<const N: usize>(
     rows: &mut [Lanes<N>],
     value: impl Fn(usize) -> Lanes<N>,
 ) {
-    ray.across.walk(steps, [first, row_len], [2, rows.len()]).for_each(#[inline(always)] |nth, index, fraction| {
-        // SAFETY: the walk checked that two items from each of its indices lie in `rows`.
-        let [left, right] = unsafe { &mut *rows.as_mut_ptr().add(index).cast::<[Lanes<N>; 2]>() };
-        for (n, value) in value(nth).into_iter().enumerate() {
-            let share = fraction * value;
-            left[n] += value - share;
-            right[n] += share;
-        }
-    });
+    ray.across.walk(steps, [first, row_len], [2, rows.len()]).for_each(
+        #[inline(always)]
+        |nth, index, fraction| {
+            // SAFETY: the walk checked that two items from each of its indices lie in `rows`.
+            let [left, right] = unsafe { &mut *rows.as_mut_ptr().add(index).cast::<[Lanes<N>; 2]>() };
+            for (n, value) in value(nth).into_iter().enumerate() {
+                let share = fraction * value;
+                left[n] += value - share;
+                right[n] += share;
+            }
+        },
+    );
 }
 
 /// Never inlined, like the other loops along a line, so that each has the registers to itself.
@@ -70,12 +81,24 @@ fn line_samples<const N: usize>(ray: &Ray, packed: &[Lanes<N>], row_len: usize, 
 }
 
 #[inline(never)]
-fn smear<const N: usize>(ray: &Ray, steps: Range<usize>, layout: [usize; 2], rows: &mut [Lanes<N>], value: Lanes<N>) {
+fn smear<const N: usize>(
+    ray: &Ray,
+    steps: Range<usize>,
+    layout: [usize; 2],
+    rows: &mut [Lanes<N>],
+    value: Lanes<N>,
+) {
     deposit(ray, steps, layout, rows, move |_| value);
 }
 
 #[inline(never)]
-fn smear_samples<const N: usize>(ray: &Ray, steps: Range<usize>, layout: [usize; 2], rows: &mut [Lanes<N>], samples: &[Lanes<N>]) {
+fn smear_samples<const N: usize>(
+    ray: &Ray,
+    steps: Range<usize>,
+    layout: [usize; 2],
+    rows: &mut [Lanes<N>],
+    samples: &[Lanes<N>],
+) {
     let samples = &samples[steps.clone()];
     // SAFETY: there is a sample for each step of the walk.
     deposit(ray, steps, layout, rows, |nth| unsafe { *samples.get_unchecked(nth) });
@@ -83,7 +106,12 @@ fn smear_samples<const N: usize>(ray: &Ray, steps: Range<usize>, layout: [usize;
 
 /// Copies one line's TOF bins, or the only one.
 #[inline(always)]
-fn copy<'a>(from: impl DoubleEndedIterator<Item = &'a f32>, to: impl Iterator<Item = &'a mut f32>, reversed: bool, scale: f32) {
+fn copy<'a>(
+    from: impl DoubleEndedIterator<Item = &'a f32>,
+    to: impl Iterator<Item = &'a mut f32>,
+    reversed: bool,
+    scale: f32,
+) {
     match reversed {
         true => to.zip(from.rev()).for_each(|(to, from)| *to = scale * from),
         false => to.zip(from).for_each(|(to, from)| *to = scale * from),
@@ -120,7 +148,14 @@ impl Flat {
 
     /// Takes a member's lines out of one lane of its bundle's values.
     #[inline(never)]
-    fn read_lane<const N: usize>(&self, member: &Member, lane: usize, values: &[Lanes<N>], scale: f32, view: &mut [f32]) {
+    fn read_lane<const N: usize>(
+        &self,
+        member: &Member,
+        lane: usize,
+        values: &[Lanes<N>],
+        scale: f32,
+        view: &mut [f32],
+    ) {
         for [own, bundled] in self.lines(member) {
             let from = values[bundled].iter().map(|lanes| &bytemuck::cast_slice(lanes)[lane]);
             copy(from, view[own].iter_mut(), member.reversed, scale);
@@ -129,7 +164,14 @@ impl Flat {
 
     /// The transpose of [`Self::read_lane`].
     #[inline(never)]
-    fn write_lane<const N: usize>(&self, member: &Member, lane: usize, view: &[f32], scale: f32, values: &mut [Lanes<N>]) {
+    fn write_lane<const N: usize>(
+        &self,
+        member: &Member,
+        lane: usize,
+        view: &[f32],
+        scale: f32,
+        values: &mut [Lanes<N>],
+    ) {
         for [own, bundled] in self.lines(member) {
             let to = values[bundled].iter_mut().map(|lanes| &mut bytemuck::cast_slice_mut(lanes)[lane]);
             copy(view[own].iter(), to, member.reversed, scale);
@@ -174,8 +216,15 @@ impl Flat {
         });
     }
 
-    fn back_band<const N: usize>(&self, pass: &Pass, values: &[Vec<Lanes<N>>], band: &Range<usize>, rows: &mut [Lanes<N>]) {
-        let (layout, mut samples) = ([band.start, pass.frame.width + 2], vec![[f32x4::ZERO; N]; pass.frame.steps]);
+    fn back_band<const N: usize>(
+        &self,
+        pass: &Pass,
+        values: &[Vec<Lanes<N>>],
+        band: &Range<usize>,
+        rows: &mut [Lanes<N>],
+    ) {
+        let (layout, mut samples) =
+            ([band.start, pass.frame.width + 2], vec![[f32x4::ZERO; N]; pass.frame.steps]);
         for (bundle, values) in pass.bundles.iter().zip(values) {
             let fan = pass.frame.fan(bundle.direction);
             for (offset, bins) in self.offsets.iter().zip(values.chunks_exact(self.geometry.tof_bins())) {

@@ -96,10 +96,15 @@ impl Orientation {
 
 impl Frame {
     pub fn fan(self, Direction { cos, sin, .. }: Direction) -> Fan {
-        let (first_mm, per_mm) = (-(self.steps as f64 - 1.0) / 2.0 * self.step_mm, (cos * self.width_mm).recip());
+        let (first_mm, per_mm) =
+            (-(self.steps as f64 - 1.0) / 2.0 * self.step_mm, (cos * self.width_mm).recip());
         Fan {
             frame: self,
-            column: [(self.width as f64 + 1.0) / 2.0 - first_mm * sin * per_mm, per_mm, -self.step_mm * sin * per_mm],
+            column: [
+                (self.width as f64 + 1.0) / 2.0 - first_mm * sin * per_mm,
+                per_mm,
+                -self.step_mm * sin * per_mm,
+            ],
             start_mm: [first_mm / cos, -sin / cos],
             step_mm: self.step_mm / cos,
         }
@@ -112,6 +117,11 @@ impl Fan {
     pub fn ray(&self, offset_mm: f64) -> Ray {
         let across = Track::new(self.column[0] + offset_mm * self.column[1], self.column[2]);
         let steps = across.within(self.frame.width + 1, 0..self.frame.steps);
-        Ray { across, steps, start_mm: self.start_mm[0] + offset_mm * self.start_mm[1], step_mm: self.step_mm }
+        Ray {
+            across,
+            steps,
+            start_mm: self.start_mm[0] + offset_mm * self.start_mm[1],
+            step_mm: self.step_mm,
+        }
     }
 }

@@ -42,12 +42,17 @@ impl Sheet {
     pub fn fill(&mut self, ray: &Ray, packed: &[f32x4], row_len: usize) {
         let depth = self.depth;
         let walk = ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len() / depth]);
-        walk.for_each(#[inline(always)] |nth, index, fraction| {
-            let (left, right) = packed[index * depth..][..2 * depth].split_at(depth);
-            for (value, (&left, &right)) in self.column(ray.steps.start + nth).iter_mut().zip(left.iter().zip(right)) {
-                *value = left + fraction * (right - left);
-            }
-        });
+        walk.for_each(
+            #[inline(always)]
+            |nth, index, fraction| {
+                let (left, right) = packed[index * depth..][..2 * depth].split_at(depth);
+                for (value, (&left, &right)) in
+                    self.column(ray.steps.start + nth).iter_mut().zip(left.iter().zip(right))
+                {
+                    *value = left + fraction * (right - left);
+                }
+            },
+        );
     }
 
     /// The transpose of [`Self::fill`], into the rows of `band`. It leaves the columns zero.
@@ -56,15 +61,20 @@ impl Sheet {
         let (depth, steps) = (self.depth, overlap(&ray.steps, band));
         let columns = rows.len() / depth;
         let walk = ray.across.walk(steps.clone(), [band.start, columns / band.len()], [2, columns]);
-        walk.for_each(#[inline(always)] |nth, index, fraction| {
-            let (left, right) = rows[index * depth..][..2 * depth].split_at_mut(depth);
-            for (value, (left, right)) in self.column(steps.start + nth).iter_mut().zip(left.iter_mut().zip(right)) {
-                let share = fraction * *value;
-                *left += *value - share;
-                *right += share;
-                *value = f32x4::ZERO;
-            }
-        });
+        walk.for_each(
+            #[inline(always)]
+            |nth, index, fraction| {
+                let (left, right) = rows[index * depth..][..2 * depth].split_at_mut(depth);
+                for (value, (left, right)) in
+                    self.column(steps.start + nth).iter_mut().zip(left.iter_mut().zip(right))
+                {
+                    let share = fraction * *value;
+                    *left += *value - share;
+                    *right += share;
+                    *value = f32x4::ZERO;
+                }
+            },
+        );
     }
 
     /// For `planes` planes a slice apart, the lowest at `slice` at step 0 and rising by `stride`.
@@ -79,11 +89,18 @@ impl Sheet {
     /// Calls `visit` with each step's number among `steps`, a pointer to the lowest plane's slice, and
     /// the fraction of the way to the next. `floats` values from each pointer lie in the sheet.
     #[inline(always)]
-    fn walk(&mut self, climb: &Climb, steps: Range<usize>, floats: usize, mut visit: impl FnMut(usize, *mut f32, f32x4)) {
+    fn walk(
+        &mut self,
+        climb: &Climb,
+        steps: Range<usize>,
+        floats: usize,
+        mut visit: impl FnMut(usize, *mut f32, f32x4),
+    ) {
         let (row_len, len) = (4 * (self.depth + MARGIN), 4 * self.values.len());
         let start = self.values.as_mut_ptr().cast::<f32>();
         climb.height.walk(steps, [0, row_len], [floats, len]).for_each(
-            #[inline(always)] |nth, index, fraction| visit(nth, start.wrapping_add(index), fraction),
+            #[inline(always)]
+            |nth, index, fraction| visit(nth, start.wrapping_add(index), fraction),
         );
     }
 
@@ -91,14 +108,20 @@ impl Sheet {
     #[inline(never)]
     pub fn sum<const V: usize>(&mut self, climb: &Climb, sums: &mut [f32]) {
         let (mut whole, mut upper) = ([f32x4::ZERO; V], [f32x4::ZERO; V]);
-        self.walk(climb, climb.steps.clone(), 4 * V, #[inline(always)] |_, slices, fraction| {
-            for vector in 0..V {
-                // SAFETY: the walk checked 4·V floats.
-                let values = unsafe { slices.cast::<f32x4>().add(vector).read_unaligned() };
-                whole[vector] += values;
-                upper[vector] += fraction * values;
-            }
-        });
+        self.walk(
+            climb,
+            climb.steps.clone(),
+            4 * V,
+            #[inline(always)]
+            |_, slices, fraction| {
+                for vector in 0..V {
+                    // SAFETY: the walk checked 4·V floats.
+                    let values = unsafe { slices.cast::<f32x4>().add(vector).read_unaligned() };
+                    whole[vector] += values;
+                    upper[vector] += fraction * values;
+                }
+            },
+        );
         let [whole, upper]: [&[f32]; 2] = [bytemuck::cast_slice(&whole), bytemuck::cast_slice(&upper)];
         for (sum, (whole, upper)) in sums.iter_mut().zip(whole.iter().zip(upper.windows(2))) {
             *sum = (whole - upper[0]) + upper[1];
@@ -111,23 +134,35 @@ impl Sheet {
         let load = |at: usize| f32x4::from([values[at], values[at + 1], values[at + 2], values[at + 3]]);
         let own: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector + 1));
         let change: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector) - own[vector]);
-        self.walk(climb, overlap(&climb.steps, band), 4 * V, #[inline(always)] |_, slices, fraction| {
-            for vector in 0..V {
-                // SAFETY: the walk checked 4·V floats.
-                unsafe { add(slices.add(4 * vector), own[vector] + fraction * change[vector]) };
-            }
-        });
+        self.walk(
+            climb,
+            overlap(&climb.steps, band),
+            4 * V,
+            #[inline(always)]
+            |_, slices, fraction| {
+                for vector in 0..V {
+                    // SAFETY: the walk checked 4·V floats.
+                    unsafe { add(slices.add(4 * vector), own[vector] + fraction * change[vector]) };
+                }
+            },
+        );
     }
 
     /// Sets each step's value on eight planes.
     #[inline(never)]
     pub fn sample(&mut self, climb: &Climb, samples: &mut [[f32x4; 2]]) {
         let samples = &mut samples[climb.steps.clone()];
-        self.walk(climb, climb.steps.clone(), 9, #[inline(always)] |nth, slices, fraction| {
-            // SAFETY: the walk checked nine floats.
-            let read = |at: usize| unsafe { slices.add(at).cast::<f32x4>().read_unaligned() };
-            samples[nth] = [0, 4].map(|at| read(at) + fraction * (read(at + 1) - read(at)));
-        });
+        self.walk(
+            climb,
+            climb.steps.clone(),
+            9,
+            #[inline(always)]
+            |nth, slices, fraction| {
+                // SAFETY: the walk checked nine floats.
+                let read = |at: usize| unsafe { slices.add(at).cast::<f32x4>().read_unaligned() };
+                samples[nth] = [0, 4].map(|at| read(at) + fraction * (read(at + 1) - read(at)));
+            },
+        );
     }
 
     /// The transpose of [`Self::sample`] within `band`. It goes twice, since a load that half overlaps
@@ -137,13 +172,19 @@ impl Sheet {
         let steps = overlap(&climb.steps, band);
         let samples = &samples[steps.clone()];
         for upper in [0, 1] {
-            self.walk(climb, steps.clone(), 9, #[inline(always)] |nth, slices, fraction| {
-                let weight = if upper == 1 { fraction } else { f32x4::ONE - fraction };
-                for (vector, &value) in samples[nth].iter().enumerate() {
-                    // SAFETY: the walk checked nine floats.
-                    unsafe { add(slices.add(4 * vector + upper), weight * value) };
-                }
-            });
+            self.walk(
+                climb,
+                steps.clone(),
+                9,
+                #[inline(always)]
+                |nth, slices, fraction| {
+                    let weight = if upper == 1 { fraction } else { f32x4::ONE - fraction };
+                    for (vector, &value) in samples[nth].iter().enumerate() {
+                        // SAFETY: the walk checked nine floats.
+                        unsafe { add(slices.add(4 * vector + upper), weight * value) };
+                    }
+                },
+            );
         }
     }
 }

@@ -64,7 +64,8 @@ impl Pass {
             flip_across: bits & 1 != 0,
         });
         let (plain, flipped): (Vec<_>, Vec<_>) = all.filter(keep).partition(|other| !other.flip_across);
-        let orientations: Vec<Orientation> = plain.into_iter().zip(flipped).flat_map(<[_; 2]>::from).collect();
+        let orientations: Vec<Orientation> =
+            plain.into_iter().zip(flipped).flat_map(<[_; 2]>::from).collect();
         let mut sides: Vec<(Direction, Member)> = Vec::new();
         for view in 0..subset.len(geometry.scanner.views) {
             let transposed = !crate::projector::joseph::steps_along_rows(geometry, subset.view(view));

@@ -72,7 +72,9 @@ impl Timing {
             };
             let bins: Vec<usize> = (0..tof.bins).filter(counts).collect();
             let terms = bins.iter().map(|&bin| fit(|position| tof.weight(bin, centre + position * cell_mm)));
-            let rounded = |terms: [f64; TERMS]| if is_positive(&terms) { terms.map(|term| term as f32) } else { [0.0; TERMS] };
+            let rounded = |terms: [f64; TERMS]| {
+                if is_positive(&terms) { terms.map(|term| term as f32) } else { [0.0; TERMS] }
+            };
             Cell { first_bin: bins.first().copied().unwrap_or(0), weights: terms.map(rounded).collect() }
         };
         (2.0 * half <= MOST_CELLS).then(|| Self {
@@ -134,7 +136,7 @@ impl Timing {
                 position += stride;
             }
             for (bin, weights) in bins[cell.first_bin..].iter_mut().zip(&cell.weights) {
-let w = |term: usize| f32x4::splat(weights[term]);
+                let w = |term: usize| f32x4::splat(weights[term]);
                 for (bin, m) in bin.iter_mut().zip(&moments) {
                     *bin += (w(0) * m[0] + w(1) * m[1]) + (w(2) * m[2] + w(3) * m[3]) + w(4) * m[4];
                 }
@@ -157,7 +159,10 @@ let w = |term: usize| f32x4::splat(weights[term]);
             let mut terms = [[f32x4::ZERO; TERMS]; N];
             for (bin, weights) in bins[cell.first_bin..].iter().zip(&cell.weights) {
                 for (terms, &value) in terms.iter_mut().zip(bin) {
-                    terms.iter_mut().zip(weights).for_each(|(term, &weight)| *term += f32x4::splat(weight) * value);
+                    terms
+                        .iter_mut()
+                        .zip(weights)
+                        .for_each(|(term, &weight)| *term += f32x4::splat(weight) * value);
                 }
             }
             if done < steps.start {

@@ -52,7 +52,8 @@ impl Track {
     pub fn within(self, end: usize, steps: Range<usize>) -> Range<usize> {
         let end = (end as i64) << 32;
         // Mirrored, a falling track rises.
-        let rising = if self.stride < 0 { Self { start: end - 1 - self.start, stride: -self.stride } } else { self };
+        let rising =
+            if self.stride < 0 { Self { start: end - 1 - self.start, stride: -self.stride } } else { self };
         let reaches = |level: i64| match () {
             _ if steps.is_empty() || rising.at(steps.start) >= level => steps.start,
             _ if rising.at(steps.end - 1) < level => steps.end,

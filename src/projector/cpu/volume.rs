@@ -270,7 +270,9 @@ impl Projector for Volume {
                 .map(|&(view, direction)| (direction, std::mem::take(&mut by_view[view])))
                 .collect();
             let together = (work.len() / (8 * rayon::current_num_threads())).clamp(1, VIEWS_TOGETHER);
-            work.par_chunks_mut(together).with_max_len(1).for_each(|views| self.project_views(side.frame, &packed, views));
+            work.par_chunks_mut(together)
+                .with_max_len(1)
+                .for_each(|views| self.project_views(side.frame, &packed, views));
         }
     }
 
