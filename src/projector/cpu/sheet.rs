@@ -6,10 +6,10 @@ use std::ops::Range;
 use wide::f32x4;
 
 use super::ray::Ray;
-use super::track::{Track, overlap};
+use super::track::{Step, Track, Walk, overlap};
 
-/// The most vectors of planes that are walked together. Their sums still fit the registers.
-pub const MOST_VECTORS: usize = 6;
+/// The most vectors of planes that are walked together.
+pub const MOST_VECTORS: usize = 12;
 /// Zero vectors between the columns, for planes that leave the volume.
 const MARGIN: usize = MOST_VECTORS + 1;
 
@@ -86,81 +86,78 @@ impl Sheet {
         }
     }
 
-    /// Calls `visit` with each step's number among `steps`, a pointer to the lowest plane's slice, and
-    /// the fraction of the way to the next. `floats` values from each pointer lie in the sheet.
+    /// A walk whose indices count floats from the pointer. `floats` values from each lie in the sheet.
     #[inline(always)]
-    fn walk(
-        &mut self,
-        climb: &Climb,
-        steps: Range<usize>,
-        floats: usize,
-        mut visit: impl FnMut(usize, *mut f32, f32x4),
-    ) {
+    fn walk(&mut self, climb: &Climb, steps: Range<usize>, floats: usize) -> (Walk, *mut f32) {
         let (row_len, len) = (4 * (self.depth + MARGIN), 4 * self.values.len());
-        let start = self.values.as_mut_ptr().cast::<f32>();
-        climb.height.walk(steps, [0, row_len], [floats, len]).for_each(
-            #[inline(always)]
-            |nth, index, fraction| visit(nth, start.wrapping_add(index), fraction),
-        );
+        (climb.height.walk(steps, [0, row_len], [floats, len]), self.values.as_mut_ptr().cast())
     }
 
-    /// The sums along 4·V − 1 planes. Each slice is read once, for the plane above it and the one below.
+    /// The sums along as many planes as `sums` has. Each slice is read once, for the plane above it
+    /// and the one below.
     #[inline(never)]
-    pub fn sum<const V: usize>(&mut self, climb: &Climb, sums: &mut [f32]) {
-        let (mut whole, mut upper) = ([f32x4::ZERO; V], [f32x4::ZERO; V]);
-        self.walk(
-            climb,
-            climb.steps.clone(),
-            4 * V,
-            #[inline(always)]
-            |_, slices, fraction| {
-                for vector in 0..V {
-                    // SAFETY: the walk checked 4·V floats.
-                    let values = unsafe { slices.cast::<f32x4>().add(vector).read_unaligned() };
-                    whole[vector] += values;
-                    upper[vector] += fraction * values;
-                }
-            },
-        );
+    pub fn sum(&mut self, climb: &Climb, sums: &mut [f32]) {
+        let mut totals = [[f32x4::ZERO; 2]; MOST_VECTORS];
+        let totals = &mut totals[..sums.len() / 4 + 1];
+        let (mut walk, sheet) = self.walk(climb, climb.steps.clone(), 4 * totals.len());
+        // SAFETY: the walk checked a vector for each total.
+        unsafe {
+            while let Some(steps) = walk.four() {
+                sum_steps(sheet, steps, totals);
+            }
+            while let Some(step) = walk.one() {
+                sum_steps(sheet, step, totals);
+            }
+        }
+        let [mut whole, mut upper] = [[f32x4::ZERO; MOST_VECTORS]; 2];
+        for (vector, total) in totals.iter().enumerate() {
+            [whole[vector], upper[vector]] = *total;
+        }
         let [whole, upper]: [&[f32]; 2] = [bytemuck::cast_slice(&whole), bytemuck::cast_slice(&upper)];
-        for (sum, (whole, upper)) in sums.iter_mut().zip(whole.iter().zip(upper.windows(2))) {
-            *sum = (whole - upper[0]) + upper[1];
+        for (sum, (whole, (own, next))) in
+            sums.iter_mut().zip(whole.iter().zip(upper.iter().zip(&upper[1..])))
+        {
+            *sum = (whole - own) + next;
         }
     }
 
-    /// The transpose of [`Self::sum`] within `band`. `values` has a zero, the planes' values, and zeros.
+    /// The transpose of [`Self::sum`] within `band`. `values` has a zero, the planes' values, and four zeros.
     #[inline(never)]
-    pub fn smear<const V: usize>(&mut self, climb: &Climb, band: &Range<usize>, values: &[f32]) {
-        let load = |at: usize| f32x4::from([values[at], values[at + 1], values[at + 2], values[at + 3]]);
-        let own: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector + 1));
-        let change: [f32x4; V] = std::array::from_fn(|vector| load(4 * vector) - own[vector]);
-        self.walk(
-            climb,
-            overlap(&climb.steps, band),
-            4 * V,
-            #[inline(always)]
-            |_, slices, fraction| {
-                for vector in 0..V {
-                    // SAFETY: the walk checked 4·V floats.
-                    unsafe { add(slices.add(4 * vector), own[vector] + fraction * change[vector]) };
-                }
-            },
-        );
+    pub fn smear(&mut self, climb: &Climb, band: &Range<usize>, values: &[f32]) {
+        let mut shares = [[f32x4::ZERO; 2]; MOST_VECTORS];
+        let shares = &mut shares[..(values.len() - 1) / 4];
+        for (share, (below, own)) in
+            shares.iter_mut().zip(values.as_chunks().0.iter().zip(values[1..].as_chunks().0))
+        {
+            let [below, own] = [f32x4::new(*below), f32x4::new(*own)];
+            *share = [own, below - own];
+        }
+        let (mut walk, sheet) = self.walk(climb, overlap(&climb.steps, band), 4 * shares.len());
+        // SAFETY: the walk checked a vector for each share.
+        unsafe {
+            while let Some(steps) = walk.four() {
+                smear_steps(sheet, steps, shares);
+            }
+            while let Some(step) = walk.one() {
+                smear_steps(sheet, step, shares);
+            }
+        }
     }
 
     /// Sets each step's value on eight planes.
     #[inline(never)]
     pub fn sample(&mut self, climb: &Climb, samples: &mut [[f32x4; 2]]) {
         let samples = &mut samples[climb.steps.clone()];
-        self.walk(
-            climb,
-            climb.steps.clone(),
-            9,
+        let (walk, sheet) = self.walk(climb, climb.steps.clone(), 9);
+        walk.for_each(
             #[inline(always)]
-            |nth, slices, fraction| {
-                // SAFETY: the walk checked nine floats.
-                let read = |at: usize| unsafe { slices.add(at).cast::<f32x4>().read_unaligned() };
-                samples[nth] = [0, 4].map(|at| read(at) + fraction * (read(at + 1) - read(at)));
+            |nth, index, fraction| {
+                for (vector, sample) in samples[nth].iter_mut().enumerate() {
+                    // SAFETY: the walk checked nine floats.
+                    let [below, above] =
+                        unsafe { [read(sheet, index, 4 * vector), read(sheet, index, 4 * vector + 1)] };
+                    *sample = below + fraction * (above - below);
+                }
             },
         );
     }
@@ -170,30 +167,77 @@ impl Sheet {
     #[inline(never)]
     pub fn deposit(&mut self, climb: &Climb, band: &Range<usize>, samples: &[[f32x4; 2]]) {
         let steps = overlap(&climb.steps, band);
-        let samples = &samples[steps.clone()];
-        for upper in [0, 1] {
-            self.walk(
-                climb,
-                steps.clone(),
-                9,
-                #[inline(always)]
-                |nth, slices, fraction| {
-                    let weight = if upper == 1 { fraction } else { f32x4::ONE - fraction };
-                    for (vector, &value) in samples[nth].iter().enumerate() {
-                        // SAFETY: the walk checked nine floats.
-                        unsafe { add(slices.add(4 * vector + upper), weight * value) };
-                    }
-                },
-            );
+        self.deposit_side::<0>(climb, steps.clone(), &samples[steps.clone()]);
+        self.deposit_side::<1>(climb, steps.clone(), &samples[steps]);
+    }
+
+    #[inline(always)]
+    fn deposit_side<const ABOVE: usize>(
+        &mut self,
+        climb: &Climb,
+        steps: Range<usize>,
+        samples: &[[f32x4; 2]],
+    ) {
+        let (walk, sheet) = self.walk(climb, steps, 9);
+        walk.for_each(
+            #[inline(always)]
+            |nth, index, fraction| {
+                let weight = if ABOVE == 1 { fraction } else { f32x4::ONE - fraction };
+                for (vector, &value) in samples[nth].iter().enumerate() {
+                    // SAFETY: the walk checked nine floats.
+                    unsafe { add(sheet, index, 4 * vector + ABOVE, weight * value) };
+                }
+            },
+        );
+    }
+}
+
+/// Adds the slices at some steps to the first of each total, and their upper shares to the second.
+/// The totals stay in memory, since so many would not fit the registers.
+///
+/// # Safety
+/// A vector for each total, from each step's index, must lie in the sheet.
+#[inline(always)]
+unsafe fn sum_steps<const K: usize>(sheet: *mut f32, steps: [Step; K], totals: &mut [[f32x4; 2]]) {
+    for (vector, [whole, upper]) in totals.iter_mut().enumerate() {
+        // SAFETY: the caller's promise.
+        let slices = |nth: usize| unsafe { read(sheet, steps[nth].0, 4 * vector) };
+        let first = (slices(0), steps[0].1 * slices(0));
+        let (plain, weighted) =
+            (1..K).fold(first, |sums, nth| (sums.0 + slices(nth), sums.1 + steps[nth].1 * slices(nth)));
+        *whole += plain;
+        *upper += weighted;
+    }
+}
+
+/// Adds each share's value, and its change times the fraction, at some steps.
+///
+/// # Safety
+/// A vector for each share, from each step's index, must lie in the sheet.
+#[inline(always)]
+unsafe fn smear_steps<const K: usize>(sheet: *mut f32, steps: [Step; K], shares: &[[f32x4; 2]]) {
+    for (vector, &[own, change]) in shares.iter().enumerate() {
+        for &(index, fraction) in &steps {
+            // SAFETY: the caller's promise.
+            unsafe { add(sheet, index, 4 * vector, own + fraction * change) };
         }
     }
 }
 
 /// # Safety
-/// Four floats from `place` must be valid to read and write.
+/// Four floats from `index + offset` must lie in the sheet.
 #[inline(always)]
-unsafe fn add(place: *mut f32, values: f32x4) {
-    let place = place.cast::<f32x4>();
+unsafe fn read(sheet: *mut f32, index: usize, offset: usize) -> f32x4 {
     // SAFETY: the caller's promise.
-    unsafe { place.write_unaligned(place.read_unaligned() + values) };
+    unsafe { sheet.add(index).add(offset).cast::<f32x4>().read_unaligned() }
+}
+
+/// # Safety
+/// As for [`read`].
+#[inline(always)]
+unsafe fn add(sheet: *mut f32, index: usize, offset: usize, values: f32x4) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        sheet.add(index).add(offset).cast::<f32x4>().write_unaligned(read(sheet, index, offset) + values)
+    };
 }

@@ -17,8 +17,13 @@ pub struct Track {
 pub struct Walk {
     position: i64,
     stride: i64,
-    len: usize,
+    /// The low bits of the next four positions, from which their fractions are made at once.
+    low_bits: u32x4,
+    left: usize,
 }
+
+/// An index, and the fraction of the way to the next index in every lane.
+pub type Step = (usize, f32x4);
 
 impl Track {
     /// Values too great to hold lie far outside any grid, and are held there.
@@ -70,39 +75,52 @@ impl Track {
         let (position, stride) = (self.at(steps.start) + skipped, self.stride + ((row_len as i64) << 32));
         let fits = |position: i64| position >= 0 && (position >> 32) + reach as i64 <= len as i64;
         assert!(steps.is_empty() || (fits(position) && fits(position + (steps.len() as i64 - 1) * stride)));
-        Walk { position, stride, len: steps.len() }
+        let low_bits = u32x4::from(
+            [position, position + stride, position + 2 * stride, position + 3 * stride].map(|at| at as u32),
+        );
+        Walk { position, stride, low_bits, left: steps.len() }
     }
 }
 
 impl Walk {
-    /// Calls `visit` with each step's number in the walk, its index, and the fraction of the way to
-    /// the next index in every lane. The fractions of four steps are made at once.
     #[inline(always)]
-    pub fn for_each(self, mut visit: impl FnMut(usize, usize, f32x4)) {
-        let Self { mut position, stride, len } = self;
-        let mut low_bits = u32x4::from([0, 1, 2, 3].map(|step| (position + step * stride) as u32));
-        let growth = u32x4::splat((4 * stride) as u32);
-        let fractions = |low_bits: u32x4| {
-            let from_one_to_two: f32x4 = bytemuck::cast(low_bits >> 9u32 | u32x4::splat(1f32.to_bits()));
-            (from_one_to_two - f32x4::ONE).to_array()
-        };
-        // A macro, because a closure that is called five times is not always inlined.
-        macro_rules! step {
-            ($nth:expr, $fraction:expr) => {
-                visit($nth, (position >> 32) as usize, f32x4::splat($fraction));
-                position += stride;
-            };
+    fn advance(&mut self, fraction: f32) -> Step {
+        let index = (self.position >> 32) as usize;
+        self.position += self.stride;
+        (index, f32x4::splat(fraction))
+    }
+
+    /// The next four steps, while there are as many.
+    #[inline(always)]
+    pub fn four(&mut self) -> Option<[Step; 4]> {
+        self.left = self.left.checked_sub(4)?;
+        let from_one_to_two: f32x4 = bytemuck::cast(self.low_bits >> 9u32 | u32x4::splat(1f32.to_bits()));
+        let [a, b, c, d] = (from_one_to_two - f32x4::ONE).to_array();
+        self.low_bits += u32x4::splat((4 * self.stride) as u32);
+        Some([self.advance(a), self.advance(b), self.advance(c), self.advance(d)])
+    }
+
+    /// One of the steps that [`Self::four`] leaves over.
+    #[inline(always)]
+    pub fn one(&mut self) -> Option<[Step; 1]> {
+        self.left = self.left.checked_sub(1)?;
+        Some([self.advance(f32::from_bits(self.position as u32 >> 9 | 1f32.to_bits()) - 1.0)])
+    }
+
+    /// Calls `visit` with each step's number in the walk, its index and its fraction.
+    #[inline(always)]
+    pub fn for_each(mut self, mut visit: impl FnMut(usize, usize, f32x4)) {
+        let mut nth = 0;
+        while let Some([a, b, c, d]) = self.four() {
+            visit(nth, a.0, a.1);
+            visit(nth + 1, b.0, b.1);
+            visit(nth + 2, c.0, c.1);
+            visit(nth + 3, d.0, d.1);
+            nth += 4;
         }
-        for four in 0..len / 4 {
-            let [a, b, c, d] = fractions(low_bits);
-            step!(4 * four, a);
-            step!(4 * four + 1, b);
-            step!(4 * four + 2, c);
-            step!(4 * four + 3, d);
-            low_bits += growth;
-        }
-        for nth in len / 4 * 4..len {
-            step!(nth, f32::from_bits(position as u32 >> 9 | 1f32.to_bits()) - 1.0);
+        while let Some([(index, fraction)]) = self.one() {
+            visit(nth, index, fraction);
+            nth += 1;
         }
     }
 }

@@ -42,20 +42,6 @@ struct Side {
     views: Vec<(usize, Direction)>,
 }
 
-/// Calls a method of [`Sheet`] with the least number of vectors that holds a comb and one slice more.
-macro_rules! by_vectors {
-    ($comb:expr, $sheet:ident.$method:ident($($argument:expr),*)) => {
-        match $comb.height() / 4 {
-            0 => $sheet.$method::<1>($($argument),*),
-            1 => $sheet.$method::<2>($($argument),*),
-            2 => $sheet.$method::<3>($($argument),*),
-            3 => $sheet.$method::<4>($($argument),*),
-            4 => $sheet.$method::<5>($($argument),*),
-            _ => $sheet.$method::<MOST_VECTORS>($($argument),*),
-        }
-    };
-}
-
 impl Comb {
     fn height(&self) -> usize {
         self.teeth[self.teeth.len() - 1].1 + 1
@@ -193,7 +179,7 @@ impl Volume {
             for comb in &self.combs {
                 let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
                 let Some(timing) = &self.timing else {
-                    by_vectors!(comb, sheet.sum(&climb, &mut sums));
+                    sheet.sum(&climb, &mut sums[..comb.height()]);
                     comb.teeth
                         .iter()
                         .for_each(|&(plane, tooth)| planes[plane][radial] = step_mm * sums[tooth]);
@@ -228,11 +214,11 @@ impl Volume {
             for comb in &self.combs {
                 let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
                 let Some(timing) = &self.timing else {
-                    let mut values = [0.0; 4 * MOST_VECTORS + 1];
+                    let mut values = [0.0; 4 * MOST_VECTORS + 4];
                     comb.teeth
                         .iter()
                         .for_each(|&(plane, tooth)| values[tooth + 1] = step_mm * lines[plane * plane_len]);
-                    by_vectors!(comb, sheet.smear(&climb, band, &values));
+                    sheet.smear(&climb, band, &values[..comb.height() + 5]);
                     continue;
                 };
                 bins.fill([f32x4::ZERO; 2]);
