@@ -9,7 +9,8 @@ use wide::f32x4;
 
 use super::bands::for_bands;
 use super::copies::{Lanes, pack, unpack};
-use super::ray::{Fan, Frame, Ray};
+use super::line::{line_samples, line_sum, smear, smear_samples};
+use super::ray::{Fan, Frame};
 use super::symmetry::{Bundle, Member, Offset, Pass, offsets, passes};
 use super::timing::Timing;
 use super::track::overlap;
@@ -22,86 +23,6 @@ pub struct Flat {
     offsets: Vec<Offset>,
     /// Of the subsets that have been asked for.
     passes: Mutex<HashMap<Subset, Arc<[Pass]>>>,
-}
-
-/// Calls `take` with each step's number in the walk and its interpolated value.
-#[inline(always)]
-fn sample<const N: usize>(
-    ray: &Ray,
-    packed: &[Lanes<N>],
-    row_len: usize,
-    mut take: impl FnMut(usize, Lanes<N>),
-) {
-    ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len()]).for_each(
-        #[inline(always)]
-        |nth, index, fraction| {
-            // SAFETY: the walk checked that two items from each of its indices lie in `packed`.
-            let [left, right] = unsafe { &*packed.as_ptr().add(index).cast::<[Lanes<N>; 2]>() };
-            take(nth, std::array::from_fn(|n| left[n] + fraction * (right[n] - left[n])));
-        },
-    );
-}
-
-/// The transpose of [`sample`] over `steps`, into `rows` from step `first`.
-#[inline(always)]
-fn deposit<const N: usize>(
-    ray: &Ray,
-    steps: Range<usize>,
-    [first, row_len]: [usize; 2],
-    rows: &mut [Lanes<N>],
-    value: impl Fn(usize) -> Lanes<N>,
-) {
-    ray.across.walk(steps, [first, row_len], [2, rows.len()]).for_each(
-        #[inline(always)]
-        |nth, index, fraction| {
-            // SAFETY: the walk checked that two items from each of its indices lie in `rows`.
-            let [left, right] = unsafe { &mut *rows.as_mut_ptr().add(index).cast::<[Lanes<N>; 2]>() };
-            for (n, value) in value(nth).into_iter().enumerate() {
-                let share = fraction * value;
-                left[n] += value - share;
-                right[n] += share;
-            }
-        },
-    );
-}
-
-/// Never inlined, like the other loops along a line, so that each has the registers to itself.
-#[inline(never)]
-fn line_sum<const N: usize>(ray: &Ray, packed: &[Lanes<N>], row_len: usize) -> Lanes<N> {
-    let mut sums = [f32x4::ZERO; N];
-    sample(ray, packed, row_len, |_, value| sums = std::array::from_fn(|n| sums[n] + value[n]));
-    sums
-}
-
-#[inline(never)]
-fn line_samples<const N: usize>(ray: &Ray, packed: &[Lanes<N>], row_len: usize, samples: &mut [Lanes<N>]) {
-    let samples = &mut samples[ray.steps.clone()];
-    // SAFETY: there is a sample for each step of the walk.
-    sample(ray, packed, row_len, |nth, value| unsafe { *samples.get_unchecked_mut(nth) = value });
-}
-
-#[inline(never)]
-fn smear<const N: usize>(
-    ray: &Ray,
-    steps: Range<usize>,
-    layout: [usize; 2],
-    rows: &mut [Lanes<N>],
-    value: Lanes<N>,
-) {
-    deposit(ray, steps, layout, rows, move |_| value);
-}
-
-#[inline(never)]
-fn smear_samples<const N: usize>(
-    ray: &Ray,
-    steps: Range<usize>,
-    layout: [usize; 2],
-    rows: &mut [Lanes<N>],
-    samples: &[Lanes<N>],
-) {
-    let samples = &samples[steps.clone()];
-    // SAFETY: there is a sample for each step of the walk.
-    deposit(ray, steps, layout, rows, |nth| unsafe { *samples.get_unchecked(nth) });
 }
 
 /// Copies one line's TOF bins, or the only one.

@@ -129,7 +129,7 @@ impl Sheet {
         for (share, (below, own)) in
             shares.iter_mut().zip(values.as_chunks().0.iter().zip(values[1..].as_chunks().0))
         {
-            let [below, own] = [f32x4::new(*below), f32x4::new(*own)];
+            let [below, own] = [f32x4::from(*below), f32x4::from(*own)];
             *share = [own, below - own];
         }
         let (mut walk, sheet) = self.walk(climb, overlap(&climb.steps, band), 4 * shares.len());
