@@ -20,7 +20,7 @@ pub struct Algorithm {
     pub arrays: &'static [ArrayInfo],
     pub iterations: usize,
     /// How many MLEM iterations an update is worth, for those that must stop early without a penalty.
-    pub pace: Option<f64>,
+    pub pace: Option<fn(&Scan) -> f64>,
     /// Its subsets, where their setting has no fixed default.
     pub usual_subsets: fn(&Scan) -> usize,
     pub fit: Fit,
@@ -102,7 +102,7 @@ impl Algorithm {
         let Some(pace) = self.pace.filter(|_| !penalised) else { return self.iterations };
         let sharpening = if scan.model.geometry().scanner.tof.is_some() { 2.0 } else { 1.0 };
         let best_for_mlem = 2.4 * libm::pow(scan.trues_per_voxel(), 0.42) / sharpening;
-        let passes = best_for_mlem.max(2.0) / (pace * self.resolve_subsets(scan, settings));
+        let passes = best_for_mlem.max(2.0) / (pace(scan) * self.resolve_subsets(scan, settings));
         (passes.round() as usize).clamp(1, self.iterations)
     }
 }

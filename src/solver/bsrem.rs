@@ -23,10 +23,10 @@ pub const BSREM: Algorithm = Algorithm {
     ],
     reference: "Ahn and Fessler (2003), Globally convergent image reconstruction for emission tomography \
                 using relaxed ordered subsets algorithms",
-    settings: &[SUBSETS, STEP.default(1.0), RELAXATION.default(0.05), UNIFORM_START, TOLERANCE],
+    settings: &[SUBSETS, STEP.default(1.0), RELAXATION.default(0.02), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, preconditioner(r"f/\max(s, f d_R)"), KAPPA],
     iterations: 30,
-    pace: Some(1.0),
+    pace: Some(|_| 1.0),
     memory: |_| [2, 12],
     start: |problem, settings| {
         Ok(Box::new(Bsrem {

@@ -8,7 +8,7 @@ use crate::geometry::Difference;
 use crate::numeric::{dot, larger, quotient, smaller};
 
 pub const FAMILY: &str = "Total variation";
-pub const REFERENCE: &str = "Yu, Chen, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
+pub const REFERENCE: &str = "Yu, Wang, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
 pub const EDGES: ArrayInfo = ArrayInfo::image("edges", "Length of the image's gradient", r"\|\nabla f\|");
 
 const DUAL_STEPS: usize = 10;

@@ -23,7 +23,7 @@ pub const MLEM: Algorithm = Algorithm {
     settings: &[SUBSETS.default(1.0).secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, CORRECTION, SENSITIVITY],
     iterations: 100,
-    pace: Some(1.0),
+    pace: Some(|_| 1.0),
     refusal: |_| {
         Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty.")
     },

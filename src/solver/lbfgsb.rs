@@ -39,7 +39,7 @@ pub const LBFGSB: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, FREE, KAPPA],
     iterations: 60,
-    pace: Some(1.0),
+    pace: Some(|_| 1.0),
     usual_subsets: pilot_subsets,
     memory: |_| [2, 48],
     // In units of the typical activity, so that the first step does not depend on the phantom's units.

@@ -25,10 +25,10 @@ pub const OS_SPS: Algorithm = Algorithm {
     ],
     reference: "Ahn and Fessler (2003), Globally convergent image reconstruction for emission tomography \
                 using relaxed ordered subsets algorithms",
-    settings: &[SUBSETS, STEP, RELAXATION.default(0.05), UNIFORM_START, TOLERANCE],
+    settings: &[SUBSETS, STEP, RELAXATION, UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 40,
-    pace: Some(1.0),
+    pace: Some(|_| 1.0),
     memory: |_| [2, 12],
     start: |problem, settings| Ok(Box::new(OsSps::new(problem, settings))),
     ..Algorithm::USUAL
@@ -47,18 +47,19 @@ impl OsSps {
         let (pilot, guess) = (problem.pilot(), problem.precomputed_curvature());
         // A flat image has the greatest d_R of any penalty here, so it bounds all later ones.
         let penalty = problem.prior.curvature(&problem.uniform(), Curvature::Separable);
+        let [guessed, data, stiffness] =
+            [&guess, problem.kappa_squared(), &penalty].map(|values| pilot.mean_of(values));
         // Where bins hold less than a count, 1/(g + 1) falls far short of the true curvature.
-        let step = settings.number_or("step", || {
-            let penalty = pilot.mean_of(&penalty);
-            ((pilot.mean_of(&guess) + penalty) / (pilot.mean_of(problem.kappa_squared()) + penalty)).min(1.0)
-        });
+        let step = settings.number_or("step", || ((guessed + stiffness) / (data + stiffness)).min(1.0));
+        // Only the data's share of a step goes round a cycle, and needs to shrink.
+        let relaxation = settings.number_or("relaxation", || 0.05 * data / (data + stiffness));
         Self {
             image: problem.start(settings),
             subsets: subsets::ordered(settings.count("subsets")),
             denominator: problem
                 .masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
             step,
-            relaxation: settings.number("relaxation"),
+            relaxation,
         }
     }
 }

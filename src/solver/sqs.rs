@@ -13,7 +13,7 @@ use super::likelihood::Bin;
 use super::momentum::{MOMENTUM, Momentum};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn};
-use crate::acquisition::Buffer;
+use crate::acquisition::{Buffer, Scan};
 use crate::geometry::{Blur, Subset};
 use crate::limits;
 use crate::numeric::{deviance, dot, larger, quotient, sum};
@@ -45,7 +45,7 @@ pub const SPS: Algorithm = Algorithm {
     settings: &[SUBSETS.default(1.0).secondary(), MOMENTUM.secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 300,
-    pace: Some(0.6),
+    pace: Some(optimal_pace),
     refusal: needs_majoriser,
     memory: |_| [4, 14],
     start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, "optimal", None))),
@@ -64,7 +64,7 @@ pub const SQS: Algorithm = Algorithm {
                 recovery uniformity",
     settings: &[SUBSETS.default(1.0), MOMENTUM, CURVATURE, UNIFORM_START, TOLERANCE],
     iterations: 150,
-    pace: Some(1.0),
+    pace: Some(|_| 1.0),
     refusal: |_| None,
     start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), None))),
     ..SPS
@@ -97,7 +97,7 @@ pub const NUSQS: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, STEP_MAP, DENOMINATOR, KAPPA],
     iterations: 80,
-    pace: Some(1.4),
+    pace: Some(|_| 1.4),
     start: |problem, settings| {
         let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * problem.grid().voxel_mm[2]);
         let follow =
@@ -136,6 +136,13 @@ pub(super) fn optimal_curvature(mean: f32, bin: Bin) -> f32 {
     let near = (1.0 + x * (1.5 * x - 4.0 / 3.0)) / bin.background / bin.background;
     let far = 2.0 * (deviance(mean, bin.background) / mean) / trues / trues;
     bin.count * if x < 0.02 { near } else { far }
+}
+
+/// The curvature 1/ḡ over the optimal one, in a typical bin through the object.
+fn optimal_pace(scan: &Scan) -> f64 {
+    let trues = 2.0 * (scan.trues() / scan.total_background).min(1e3) as f32;
+    let bin = Bin { count: trues + 1.0, background: 1.0, factor: 1.0, floor: 0.0 };
+    f64::from(1.3 / (bin.count * optimal_curvature(bin.count, bin)))
 }
 
 /// The optimal curvature is unbounded without background.

@@ -42,7 +42,7 @@ pub const SVRG: Algorithm = Algorithm {
     ],
     arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s/\alpha + \tfrac34 d_R \tilde f)"), KAPPA],
     iterations: 20,
-    pace: Some(1.5),
+    pace: Some(|_| 1.5),
     usual_subsets: |scan| subsets::suitable(scan, 32, 4),
     memory: |subsets| [2, 14 + subsets],
     start: |problem, settings| Ok(Box::new(Svrg::new(problem, settings))),

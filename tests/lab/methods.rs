@@ -46,7 +46,7 @@ fn lesion_disc(surroundings: &str, penalty: Value) -> petlab::Session {
     let trues = if surroundings == "hot" { 5.0 } else { 1.0 };
     open(&json!({
         "phantom": { "preset": format!("lesion-disc-{surroundings}") },
-        "scanner": { "psf_fwhm_mm": 5.2 },
+        "scanner": { "preset": "discovery-ste-2d", "views": 140, "psf_fwhm_mm": 5.2 },
         "acquisition": { "counts": (9.0 + trues) * 1e5, "true_to_background": trues / 9.0, "noise": false },
         "runs": [{ "label": "pls", "algorithm": { "name": "lbfgsb-pc" }, "penalty": penalty, "perturbation": true }],
     }))
@@ -54,17 +54,16 @@ fn lesion_disc(surroundings: &str, penalty: Value) -> petlab::Session {
 
 #[test]
 fn kappa_evens_out_the_contrast_of_a_lesion() {
-    const BETA: f64 = 0.1;
+    const BETA: f64 = 0.2;
     // As in the thesis, ε and η are an eighth and a quarter of the lesion's contrast in the two images.
     let pls = |beta: f64, kappa: bool| json!({ "name": "pls", "beta": beta, "kappa": kappa, "epsilon": 0.25, "eta": 350 });
     let recovery =
-        |session: &mut petlab::Session| 100.0 * session.step("pls", 150).unwrap().metrics["response:lesion"];
+        |session: &mut petlab::Session| 100.0 * session.step("pls", 100).unwrap().metrics["response:lesion"];
     let mut weighted = ["hot", "cold"].map(|surroundings| lesion_disc(surroundings, pls(BETA, true)));
-    let central = weighted
-        .each_mut()
-        .map(|session| f64::from(array(session, "kappa", Some("pls"))[111 * 111 / 2]).powi(2));
+    let central = f64::from(array(&mut weighted[0], "kappa", Some("pls"))[111 * 111 / 2]);
     let [hot, cold] = weighted.each_mut().map(recovery);
-    let beta = BETA * (central[0] + central[1]) / 2.0;
+    // The hot disc is the reference: at its centre the strength is the same with and without κ̂.
+    let beta = BETA * central * central;
     let [plain_hot, plain_cold] =
         ["hot", "cold"].map(|surroundings| recovery(&mut lesion_disc(surroundings, pls(beta, false))));
     println!(
