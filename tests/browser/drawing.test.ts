@@ -10,7 +10,10 @@ import { addressed, button, finished, IN_LUNG, linkTo, onScreen, valueAt } from 
 const { open, site } = await setUp();
 const SURFACE = "[aria-label='Drawing surface']";
 const [X, Y] = IN_LUNG;
-const AROUND_LUNG = [[X - 16, Y - 16], [X + 16, Y + 16]];
+const AROUND_LUNG = [
+  [X - 16, Y - 16],
+  [X + 16, Y + 16],
+];
 
 async function toScreen(page: Page, points: number[][]) {
   await page.locator(SURFACE).scrollIntoViewIfNeeded();
@@ -66,15 +69,29 @@ test("the sinogram follows a stroke, which is one step to undo", async () => {
   await finished(page);
   const before = await page.evaluate(sinogram);
   await button(page, "Brush").click();
-  await drag(page, [[-100, -60], [0, -20], [100, -60]], { hold: true });
-  await page.waitForFunction((old) => document.querySelector<HTMLCanvasElement>(".scan canvas")!.toDataURL() !== old, before);
+  await drag(
+    page,
+    [
+      [-100, -60],
+      [0, -20],
+      [100, -60],
+    ],
+    { hold: true },
+  );
+  await page.waitForFunction(
+    (old) => document.querySelector<HTMLCanvasElement>(".scan canvas")!.toDataURL() !== old,
+    before,
+  );
   await page.mouse.up();
   await page.keyboard.press("Control+z");
   await finished(page);
   assert.equal(await page.evaluate(sinogram), before);
   await button(page, "Redo").click();
   await button(page, "Eraser").click();
-  await drag(page, [[4, -60], [4, 20]]);
+  await drag(page, [
+    [4, -60],
+    [4, 20],
+  ]);
   await finished(page);
   assert.equal(await valueAt(page, ".object", [4, -20]), 0);
   assert.ok((await valueAt(page, ".object", [52, -44])) > 3);
@@ -85,12 +102,24 @@ test("the sinogram follows a stroke, which is one step to undo", async () => {
 test("a shape is moved, resized, turned, kept out of the CT and deleted", async () => {
   const { page, errors, close } = await open(linkTo({ phantom: { preset: "blank" } }));
   await button(page, "Rectangle").click();
-  await drag(page, [[-50, -30], [50, 30]]);
-  await drag(page, [[0, 0], [20, 40]]);
+  await drag(page, [
+    [-50, -30],
+    [50, 30],
+  ]);
+  await drag(page, [
+    [0, 0],
+    [20, 40],
+  ]);
   await shapes(page, ([shape]) => near(shape?.centre_mm, [20, 40]));
-  await drag(page, [[77, 77], [117, 97]]);
+  await drag(page, [
+    [77, 77],
+    [117, 97],
+  ]);
   await shapes(page, ([shape]) => near(shape.size_mm, [140, 80]) && near(shape.centre_mm, [40, 50]));
-  await drag(page, [[40, -21], [140, 50]]);
+  await drag(page, [
+    [40, -21],
+    [140, 50],
+  ]);
   await shapes(page, ([shape]) => near([shape.angle_deg!], [90]));
 
   await page.getByLabel("Paint the anatomy").uncheck();
@@ -111,10 +140,14 @@ test("a drawn region is measured, and dragging the CT shifts it", async () => {
   await drag(page, AROUND_LUNG);
   await page.getByRole("button", { name: "region 1", pressed: true }).waitFor();
   await finished(page);
-  const mean = Number(await page.locator(".measure td").last().textContent());
+  const column = (await page.locator(".measure th button").allTextContents()).indexOf("region 1");
+  const mean = Number(await page.locator(".measure td").nth(column).textContent());
   assert.ok(Math.abs(mean - 0.35) < 0.2, `lung of activity 0.35 has the mean ${mean}`);
   await button(page, "Drag the CT").click();
-  await drag(page, [[0, 0], [20, -10]]);
+  await drag(page, [
+    [0, 0],
+    [20, -10],
+  ]);
   await addressed(page, ({ phantom }) => near(phantom?.mismatch?.shift_mm, [20, -10]));
   assert.deepEqual(errors, []);
   await close();
@@ -123,7 +156,8 @@ test("a drawn region is measured, and dragging the CT shifts it", async () => {
 test("the keyboard alone draws, changes and removes shapes, and says what it did", async () => {
   const { page, errors, close } = await open(linkTo());
   async function press(keys: string) {
-    for (const key of keys.split(" ")) await page.keyboard.press(key.replace(/(Left|Right|Up|Down)$/, "Arrow$1"));
+    for (const key of keys.split(" "))
+      await page.keyboard.press(key.replace(/(Left|Right|Up|Down)$/, "Arrow$1"));
   }
   await finished(page);
   await button(page, "Reset").press("Enter");
@@ -135,7 +169,9 @@ test("the keyboard alone draws, changes and removes shapes, and says what it did
   await shapes(page, (all) => all.map(({ kind }) => kind).join() === "ellipse,polygon,stroke");
   await page.locator(".lab[data-state=paused]").waitFor();
   await press("n");
-  await page.locator("[aria-live], [role=status]", { hasText: "drawn lesion 1, 22 by 11 mm" }).waitFor({ state: "attached" });
+  await page
+    .locator("[aria-live], [role=status]", { hasText: "drawn lesion 1, 22 by 11 mm" })
+    .waitFor({ state: "attached" });
   await press("Delete");
   await shapes(page, (all) => all.map(({ kind }) => kind).join() === "polygon,stroke");
   assert.deepEqual(errors, []);
@@ -147,10 +183,18 @@ test("a finger and a pen draw on a phone, and nothing is wider than its screen",
   const { page, errors, close } = await open(linkTo(), phone);
   const input = await page.context().newCDPSession(page);
   await button(page, "Brush").tap();
-  const path = await toScreen(page, [[0, 80], [0, 40], [0, 0], [0, -80]]);
+  const path = await toScreen(page, [
+    [0, 80],
+    [0, 40],
+    [0, 0],
+    [0, -80],
+  ]);
   const scrolled = await page.evaluate(() => scrollY);
   for (const [index, [x, y]] of path.entries()) {
-    await input.send("Input.dispatchTouchEvent", { type: index ? "touchMove" : "touchStart", touchPoints: [{ x, y }] });
+    await input.send("Input.dispatchTouchEvent", {
+      type: index ? "touchMove" : "touchStart",
+      touchPoints: [{ x, y }],
+    });
   }
   await input.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await shapes(page, ([stroke]) => near(stroke?.points_mm?.at(-1), [0, -80]));
@@ -158,8 +202,19 @@ test("a finger and a pen draw on a phone, and nothing is wider than its screen",
 
   await button(page, "Ellipse").tap();
   const [from, to] = await toScreen(page, AROUND_LUNG);
-  for (const [type, [x, y]] of [["mousePressed", from], ["mouseMoved", to], ["mouseReleased", to]] as const) {
-    await input.send("Input.dispatchMouseEvent", { type, x, y, button: "left", pointerType: "pen", clickCount: 1 });
+  for (const [type, [x, y]] of [
+    ["mousePressed", from],
+    ["mouseMoved", to],
+    ["mouseReleased", to],
+  ] as const) {
+    await input.send("Input.dispatchMouseEvent", {
+      type,
+      x,
+      y,
+      button: "left",
+      pointerType: "pen",
+      clickCount: 1,
+    });
   }
   await shapes(page, (all) => near(all[1]?.centre_mm, IN_LUNG));
   await finished(page);

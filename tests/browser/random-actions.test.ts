@@ -9,7 +9,19 @@ import { generator } from "./support/random.ts";
 const { open } = await setUp();
 const ACTIONS = 150;
 const TEXTS = ["", "0", "1", "3", "12", "0.5", "-7", "1e-30", "1e99", "NaN", "<b>x</b>", "a:b"];
-const KEYS = ["Enter", "Escape", "Delete", "ArrowLeft", "ArrowDown", "+", "]", "n", "p", "Control+z", "Control+y"];
+const KEYS = [
+  "Enter",
+  "Escape",
+  "Delete",
+  "ArrowLeft",
+  "ArrowDown",
+  "+",
+  "]",
+  "n",
+  "p",
+  "Control+z",
+  "Control+y",
+];
 
 /** Runs in the page, and returns what it did. An open dialog takes all the actions. */
 function useControl({ which, how, text }: { which: number; how: number; text: string }): string {
@@ -46,10 +58,14 @@ async function act(page: Page, random: () => number): Promise<string> {
     return `press ${key}`;
   }
   const boxes = await page.evaluate(() =>
-    [...document.querySelectorAll(".stage")].map((stage) => stage.getBoundingClientRect().toJSON() as DOMRect),
+    [...document.querySelectorAll(".stage")].map(
+      (stage) => stage.getBoundingClientRect().toJSON() as DOMRect,
+    ),
   );
   const box = random() < 0.6 ? boxes[0] : pick(boxes);
-  const [from, to] = [0, 1].map(() => [box.x + random() * box.width, Math.max(60, box.y + random() * box.height)] as const);
+  const [from, to] = [0, 1].map(
+    () => [box.x + random() * box.width, Math.max(60, box.y + random() * box.height)] as const,
+  );
   await page.mouse.move(...from);
   await page.mouse.down();
   await page.mouse.move(...to);

@@ -9,7 +9,9 @@ import { button, finished, linkTo, waitForReconstruction } from "./support/lab-p
 const { open } = await setUp();
 
 test("a version 1 link is reconstructed", async () => {
-  const { page, errors, close } = await open(readFileSync(join(ROOT, "tests/fixtures/link-v1.txt"), "utf8").trim());
+  const { page, errors, close } = await open(
+    readFileSync(join(ROOT, "tests/fixtures/link-v1.txt"), "utf8").trim(),
+  );
   const { runs } = JSON.parse(readFileSync(join(ROOT, "tests/fixtures/experiment-v1.json"), "utf8"));
   await waitForReconstruction(page);
   assert.equal(await page.getByRole("article").count(), runs.length);
@@ -19,7 +21,9 @@ test("a version 1 link is reconstructed", async () => {
 });
 
 test("a shared link hides and locks what its author chose, and waits for Play", async () => {
-  const { page, errors, close } = await open(linkTo(), { permissions: ["clipboard-read", "clipboard-write"] });
+  const { page, errors, close } = await open(linkTo(), {
+    permissions: ["clipboard-read", "clipboard-write"],
+  });
   await finished(page);
   await button(page, "Share").click();
   await page.getByLabel("Wait for Play").check();
@@ -31,7 +35,9 @@ test("a shared link hides and locks what its author chose, and waits for Play", 
   await page.keyboard.press("Escape");
   assert.ok(await button(page, "Brush").isVisible(), "the author's own lab stays free");
 
-  await page.goto(await page.evaluate(() => navigator.clipboard.readText()));
+  const link = await page.evaluate(() => navigator.clipboard.readText());
+  await page.goto("about:blank");
+  await page.goto(link);
   await page.locator(".lab[data-state=paused]").waitFor();
   assert.equal(await button(page, "Brush").count(), 0);
   assert.ok(await page.getByRole("textbox", { name: "Counts" }).isDisabled());

@@ -20,11 +20,15 @@ export const QUICK: Experiment = {
 export const IN_LUNG: [number, number] = [84, 44];
 
 export const linkTo = (changes: Experiment = {}) => encodeLink({ ...QUICK, ...changes });
-export const button = (within: Page | Locator, name: string) => within.getByRole("button", { name, exact: true });
+export const button = (within: Page | Locator, name: string) =>
+  within.getByRole("button", { name, exact: true });
 export const finished = (page: Page) => page.waitForSelector(".lab[data-state=finished]");
 
 /** The experiment in the address, once that has caught up with an edit and `ready` holds of it. */
-export async function addressed(page: { url(): string }, ready: (experiment: Experiment) => unknown): Promise<Experiment> {
+export async function addressed(
+  page: { url(): string },
+  ready: (experiment: Experiment) => unknown,
+): Promise<Experiment> {
   for (let tries = 200; ; tries--) {
     const experiment = decodeLink(new URL(page.url()).hash);
     if (ready(experiment)) return experiment;
@@ -34,7 +38,10 @@ export async function addressed(page: { url(): string }, ready: (experiment: Exp
 }
 
 /** Where a point in mm lies on the screen, in an image of `QUICK`'s extent with this box. */
-export function onScreen(box: { x: number; y: number; width: number } | null, [x, y]: number[]): [number, number] {
+export function onScreen(
+  box: { x: number; y: number; width: number } | null,
+  [x, y]: number[],
+): [number, number] {
   const along = (mm: number) => box!.width * (0.5 + mm / EXTENT_MM);
   return [box!.x + along(x), box!.y + along(y)];
 }
