@@ -213,7 +213,7 @@ function scannerOf({ scanner, anticlockwise, header, size }: Scan): ScannerSpec 
  * Anything else joins the files that `current` already has.
  */
 export function experimentOf(draft: Draft, current: Experiment): Experiment {
-  const { runs, acquisition } = current;
+  const { runs } = current;
   const scan = scanOf(draft);
   const image = leadingImage(draft);
   const phantom = image && phantomOf(draft, scan ? false : !draft.wholeVolume);
@@ -234,6 +234,8 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
     return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
   }
   const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
+  // The default counts grow with the number of slices.
+  const acquisition = { ...current.acquisition, ...(draft.wholeVolume && { counts: undefined }) };
   const size = gridVoxel(draft);
   const grid = size ? { voxel_mm: [size, size] } : undefined;
   return { version: 1, grid, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, runs };
