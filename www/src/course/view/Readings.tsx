@@ -10,14 +10,22 @@ function quantityText(quantity: Quantity, withRun = true): string {
   if ("control" in quantity) return quantity.control.label;
   const [metric, region] = quantity.column.split(/:(.*)/);
   const title = core.value?.catalogue.metrics.find(({ name }) => sameName(name, metric))?.title ?? metric;
-  return `${title}${region ? ` in ${region.replaceAll("-", " ")}` : ""}${withRun ? ` of ${quantity.run}` : ""}`;
+  return `${withRun ? `${quantity.run}: ` : ""}${title}${region ? ` in ${region}` : ""}`;
+}
+
+/** Leaves out what a bound has in common with the quantity that it bounds. */
+function otherText(other: Quantity, subject: Quantity): string {
+  if ("control" in other || "control" in subject) return quantityText(other);
+  if (other.column === subject.column) return `that of ${other.run}`;
+  const [metric, region] = other.column.split(/:(.*)/);
+  const alike = region && other.run === subject.run && subject.column.startsWith(`${metric}:`);
+  return alike ? `that in ${region}` : quantityText(other);
 }
 
 function termText({ factor, quantity }: Term, subject: Quantity, value?: number): string {
   if (!quantity) return factor < 1e5 ? String(factor) : formatNumber(factor);
-  const alike = "run" in quantity && "run" in subject && quantity.column === subject.column;
-  const name = alike ? `that of ${quantity.run}` : quantityText(quantity);
-  return `${factor === 1 ? "" : `${factor} × `}${name}${value === undefined ? "" : ` (${formatNumber(value)})`}`;
+  const multiple = factor === 1 ? "" : `${factor} × `;
+  return multiple + otherText(quantity, subject) + (value === undefined ? "" : ` (${formatNumber(value)})`);
 }
 
 function boundsText({ quantity, bounds }: Comparison, values: (number | undefined)[] = []): string {
