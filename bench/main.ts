@@ -2,7 +2,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus, loadavg, totalmem, type } from "node:os";
 import { join } from "node:path";
-import { format, resolveConfig } from "prettier";
 import { serve } from "../scripts/server.ts";
 import { launch } from "../tests/browser/support/browser.ts";
 import { EMPTY_PAGE_FILES } from "../tests/browser/support/library.ts";
@@ -33,20 +32,19 @@ if (unknown) {
   process.exit(2);
 }
 
-async function publish(name: string, markdown: string): Promise<void> {
+function publish(name: string, markdown: string): void {
   const heading = `## ${name[0].toUpperCase()}${name.slice(1)}\n`;
   console.log(`${heading}\n${markdown}\n`);
   if (!flags.includes("--write")) return;
   const [before, after] = readFileSync(MANUAL, "utf8").split(heading);
-  const text = before + heading + after.replace(/(^\|.*\n)+/m, () => `${markdown}\n`);
-  writeFileSync(MANUAL, await format(text, { ...(await resolveConfig(MANUAL)), filepath: MANUAL }));
+  writeFileSync(MANUAL, before + heading + after.replace(/(^\|.*\n)+/m, () => `${markdown}\n`));
 }
 
 const [site, browser] = await Promise.all([serve({ files: EMPTY_PAGE_FILES }), launch()]);
 try {
   const processor = `${cpus()[0].model}, ${cpus().length} cores`;
   const system = `${type()}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
-  await publish(
+  publish(
     "machine",
     "| Processor | System | Browser | Load average at the start |\n|---|---|---|---|\n" +
       `| ${processor} | ${system} | Chromium ${browser.version()} | ${loadavg()[0].toFixed(1)} |`,
@@ -54,7 +52,7 @@ try {
   for (const name of chosen.length > 0 ? chosen : Object.keys(SECTIONS)) {
     const rows = await SECTIONS[name]({ browser, url: site.url });
     await Promise.all(browser.contexts().map((context) => context.close()));
-    await publish(name, table(rows));
+    publish(name, table(rows));
     if (rows.some((row) => row.met === false)) process.exitCode = 1;
   }
 } finally {

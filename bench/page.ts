@@ -27,7 +27,7 @@ async function visit({ browser, url }: Stage) {
     return tasks;
   });
   await page.getByRole("button", { name: /^Reset/ }).click();
-  await page.getByRole("button", { name: /^Play/ }).click();
+  await page.getByRole("button", { name: /^(Play|Replay)/ }).click();
   await page.waitForTimeout(PLAY_MS);
   const longest = Math.max(0, ...(await tasks.jsonValue()));
   await close();

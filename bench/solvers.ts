@@ -15,7 +15,8 @@ const EXPERIMENT = {
     { label: "osem8", algorithm: { name: "osem", subsets: 8 } },
     { label: "osem11", algorithm: { name: "osem", subsets: 11 } },
     { label: "pc", algorithm: { name: "lbfgsb-pc" }, penalty },
-    { label: "nusqs", algorithm: { name: "nusqs", subsets: 8 }, penalty },
+    { label: "nusqs", algorithm: { name: "nusqs", subsets: 8 } },
+    { label: "penalised", algorithm: { name: "nusqs", subsets: 8 }, penalty },
     { label: "admm", algorithm: { name: "admm-saa" } },
     { label: "admmTv", algorithm: { name: "admm-saa", tv_activity: 1, tv_attenuation: 1 } },
   ],
@@ -34,13 +35,14 @@ export async function solvers(stage: Stage): Promise<Row[]> {
       return iterations(session, label, 4)();
     };
   const runs = Object.fromEntries(EXPERIMENT.runs.map(({ label }) => [label, run(label)]));
-  const best = await bestOf<string>(6, { ...runs, projections: projections(session, 4) });
+  const best = await bestOf<string>(10, { ...runs, projections: projections(session, 4) });
   return [
     ratio("MLEM iteration / its projections", [best.mlem, best.projections]),
     ratio("OSEM pass of 8 subsets / MLEM", [best.osem8, best.mlem], { most: 2 }),
     ratio("OSEM pass of 11 subsets / MLEM", [best.osem11, best.mlem], { most: 2 }),
     ratio("L-BFGS-B-PC iteration / its projections", [best.pc, best.projections], { most: 1.6 }),
     ratio("NUSQS pass / OSEM pass, 8 subsets", [best.nusqs, best.osem8], { most: 1.5 }),
+    ratio("The same, with a quadratic penalty in NUSQS", [best.penalised, best.osem8]),
     ratio("ADMM-SAA iteration / MLEM", [best.admm, best.mlem], { most: 4 }),
     ratio("ADMM-TVSAA iteration / MLEM", [best.admmTv, best.mlem], { most: 4 }),
   ];

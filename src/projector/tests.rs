@@ -22,8 +22,8 @@ fn back(projector: &dyn Projector, sinogram: &[f32], subset: Subset) -> Vec<f32>
 fn random_case(seed: u32) -> (Arc<dyn Projector>, Subset) {
     let mut random = random(seed);
     let mut pick = |choices: &[f64]| choices[random.below(choices.len())];
-    let (columns, dx) = (pick(&[2.0, 9.0, 16.0, 23.0]), pick(&[3.0, 4.7]));
-    let shape = [pick(&[1.0, 1.0, 1.0, 4.0, 7.0, 27.0]), pick(&[columns, columns, 14.0]), columns]
+    let (columns, dx) = (pick(&[2.0, 9.0, 16.0, 27.0]), pick(&[3.0, 4.7]));
+    let shape = [pick(&[1.0, 1.0, 1.0, 1.0, 4.0, 7.0, 27.0, 53.0]), pick(&[columns, columns, 14.0]), columns]
         .map(|side| side as usize);
     let grid = Grid { shape, voxel_mm: [2.5, pick(&[dx, dx, dx, 1.9]), dx] };
     let (views, radial_bins) =
