@@ -16,6 +16,7 @@ type Page = ComponentType<{ path: string }>;
 const LOADERS: Partial<Record<PageName, () => Promise<Page>>> = {
   lessons: () => import("../course/view/CoursePage.tsx").then((module) => module.CoursePage),
   manual: () => import("../manual/ManualPage.tsx").then((module) => module.ManualPage),
+  studies: () => import("../studies/StudiesPage.tsx").then((module) => module.StudiesPage),
   figure: () => import("../figure/FigurePage.tsx").then((module) => module.FigurePage),
 };
 

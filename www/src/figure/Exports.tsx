@@ -1,4 +1,5 @@
 import { Copy, Download, FileText } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { showDialog } from "../app/dialogs.ts";
 import { notify, report } from "../app/notices.ts";
@@ -52,8 +53,8 @@ function TextsDialog({ drawn: { results, job }, onClose }: { drawn: Drawn; onClo
   );
 }
 
-/** Nothing can be exported until all has been computed. */
-export function Exports({ drawn }: { drawn?: Drawn }) {
+/** Nothing can be exported until all has been computed. `children` are further buttons. */
+export function Exports({ drawn, children }: { drawn?: Drawn; children?: ComponentChildren }) {
   const [options, setOptions] = useState<SaveOptions>({ dpi: DEFAULT_DPI, embed: false, pixels: false });
   const [busy, setBusy] = useState(false);
   const set = (part: Partial<SaveOptions>) => setOptions({ ...options, ...part });
@@ -83,6 +84,7 @@ export function Exports({ drawn }: { drawn?: Drawn }) {
         >
           Methods and code
         </Button>
+        {children}
       </div>
       <p class="help">
         An SVG, PDF or PNG carries its experiment. Drop it on this page to compute it again and compare.
