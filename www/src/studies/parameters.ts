@@ -64,11 +64,15 @@ export function parametersOf(experiment: Experiment, catalogue: Catalogue): Para
   ];
 }
 
-/** Values as they are typed: with spaces or semicolons between, so that a comma may be a decimal mark. */
-export const valuesText = (values: unknown[]): string => values.join("; ");
+export const valuesText = (values: unknown[]): string => values.map(String).join("; ");
 
+/** A comma parts values, except within one number. The core refuses a number such as 1,000, which could be either. */
 export function sweepOf(field: string, name: string, typed: string): Sweep {
-  const labels = typed.split(/;|,\s|\s+(?![kMGT]\b)/).map((word) => word.trim()).filter(Boolean);
+  const labels = typed
+    .split(/;|,\s|\s+(?![kMGT]\b)/)
+    .flatMap((word) => (Number.isFinite(parseNumber(word)) || /^\d{1,3}(,\d{3})+$/.test(word) ? word : word.split(",")))
+    .map((word) => word.trim())
+    .filter(Boolean);
   const valueOf = (word: string) =>
     ["true", "false", "null"].includes(word) ? JSON.parse(word) : Number.isFinite(parseNumber(word)) ? parseNumber(word) : word;
   return { name, field, values: labels.map(valueOf), labels };
