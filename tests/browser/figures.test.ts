@@ -88,15 +88,23 @@ test("the CSV, the command line and the JavaScript give the same numbers", async
 
   execFileSync("sh", ["-c", `petlab() { "$0" "$@"; }\n${commands}`, PETLAB], { cwd: folder });
   assert.ok(readFileSync(join(folder, "results/em/history.csv"), "utf8").includes(`,${error},`));
-  writeFileSync(join(folder, "job.mjs"), script.replace('"petlab"', JSON.stringify(pathToFileURL(join(DIST, "petlab.js")))));
+  writeFileSync(
+    join(folder, "job.mjs"),
+    script.replace('"petlab"', JSON.stringify(pathToFileURL(join(DIST, "petlab.js")))),
+  );
   assert.ok(execFileSync(process.execPath, ["job.mjs"], { cwd: folder }).includes(`nrmse: ${error}`));
 });
 
 test("a user's file is named by its hash, and embedded only when asked", async () => {
   const [image, renamed, job] = ["mine.csv", "renamed.csv", "mine.json"].map((name) => join(folder, name));
-  const pixels = Array.from({ length: 16 }, (_, y) => Array.from({ length: 16 }, (_, x) => (x * y) % 7).join(",")).join("\n");
+  const pixels = Array.from({ length: 16 }, (_, y) =>
+    Array.from({ length: 16 }, (_, x) => (x * y) % 7).join(","),
+  ).join("\n");
   for (const file of [image, renamed]) writeFileSync(file, pixels);
-  writeFileSync(job, JSON.stringify({ phantom: { activity: { file: "mine.csv", voxel_mm: [9, 9] } }, runs: SMALL.runs }));
+  writeFileSync(
+    job,
+    JSON.stringify({ phantom: { activity: { file: "mine.csv", voxel_mm: [9, 9] } }, runs: SMALL.runs }),
+  );
   const maker = await open("#/studies");
   await drop(maker.page, job, image);
   await maker.page.waitForURL(/#\/lab/);
@@ -121,13 +129,21 @@ test("markup and formulas in labels stay text", async () => {
   const [markup, formula] = ['<img src=x onerror="alert(1)">&', "=SUM(A1)"];
   const runs = [markup, formula].map((label) => ({ label, iterations: 1, algorithm: { name: "mlem" } }));
   const title = "<petlab:figure>{}</petlab:figure>\u0001]]>";
-  const panels = [{ kind: "table", title, columns: ["nrmse"] }, { kind: "curves", x: "iteration", y: "nrmse", span: 12 }];
+  const panels = [
+    { kind: "table", title, columns: ["nrmse"] },
+    { kind: "curves", x: "iteration", y: "nrmse", span: 12 },
+  ];
   const { page, errors, close } = await compose({ ...SMALL, title, runs, figure: { panels } });
   await shows(page, markup);
-  const [svg, csv] = [await saveFigure(page, "SVG", folder), await saveFigure(page, "CSV", folder)].map((file) => readFileSync(file));
+  const [svg, csv] = [await saveFigure(page, "SVG", folder), await saveFigure(page, "CSV", folder)].map(
+    (file) => readFileSync(file),
+  );
   const parsed = await page.evaluate((text) => {
     const file = new DOMParser().parseFromString(text, "image/svg+xml");
-    return { strays: file.querySelectorAll("parsererror, img, script").length, texts: [...file.querySelectorAll("text")].map((one) => one.textContent) };
+    return {
+      strays: file.querySelectorAll("parsererror, img, script").length,
+      texts: [...file.querySelectorAll("text")].map((one) => one.textContent),
+    };
   }, svg.toString());
   assert.equal(parsed.strays + (await page.locator("main img").count()), 0);
   assert.ok(parsed.texts.includes(markup) && parsed.texts.includes(formula));

@@ -24,7 +24,13 @@ const read = (file: string): Experiment => JSON.parse(readFileSync(join(EXAMPLES
 
 /** The verdicts that docs/figures.md gives for the quick sizes, by claim. */
 const manual = readFileSync(join(ROOT, "docs/figures.md"), "utf8");
-const documented = (claim: string) => manual.split("\n").find((line) => line.includes(`| ${claim} |`))?.split("|").at(-3)?.trim();
+const documented = (claim: string) =>
+  manual
+    .split("\n")
+    .find((line) => line.includes(`| ${claim} |`))
+    ?.split("|")
+    .at(-3)
+    ?.trim();
 
 for (const study of STUDIES) {
   test(`${study.title}: every part runs at its quick size, with the manual's verdicts`, async () => {
@@ -37,7 +43,11 @@ for (const study of STUDIES) {
         const entry = page.getByRole("listitem").filter({ hasText: claim });
         const text = await entry.innerText();
         assert.doesNotMatch(text, /…|NaN|Infinity|undefined/);
-        assert.equal((await entry.getAttribute("data-verdict")) === "holds" ? "Yes" : "No", documented(claim), text);
+        assert.equal(
+          (await entry.getAttribute("data-verdict")) === "holds" ? "Yes" : "No",
+          documented(claim),
+          text,
+        );
       }
       assert.ok(readFileSync(await saveFigure(page, "CSV", folder), "utf8").split("\n").length > 5);
     }
@@ -47,9 +57,13 @@ for (const study of STUDIES) {
 }
 
 test("every file is in the gallery, and each full size is the larger job with the same runs and cases", async () => {
-  const pairs = STUDIES.flatMap((study) => study.parts.map((part) => SIZES.map((size) => fileOf(study, part, size))));
+  const pairs = STUDIES.flatMap((study) =>
+    study.parts.map((part) => SIZES.map((size) => fileOf(study, part, size))),
+  );
   assert.deepEqual(pairs.flat().sort(), readdirSync(EXAMPLES).sort());
-  const lab: Lab = await (await import(pathToFileURL(join(DIST, "petlab.js")).href)).createLab({ threads: 1 });
+  const lab: Lab = await (
+    await import(pathToFileURL(join(DIST, "petlab.js")).href)
+  ).createLab({ threads: 1 });
   const outline = ({ runs, study, figure }: Experiment) => [
     runs!.map(({ label }) => label),
     study!.sweeps?.map(({ values }) => values.length),
@@ -82,8 +96,12 @@ test("a study can be cancelled, and gives the command line's numbers", async () 
 });
 
 test("a sweep of the Lab's experiment gives bias and deviation, in a figure that reproduces itself", async () => {
-  const runs = [{ label: "pc", iterations: 8, algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } }];
-  const { page, errors, close } = await open(encodeLink({ grid: { shape: [32, 32] }, runs }).replace("lab", "figure"));
+  const runs = [
+    { label: "pc", iterations: 8, algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
+  ];
+  const { page, errors, close } = await open(
+    encodeLink({ grid: { shape: [32, 32] }, runs }).replace("lab", "figure"),
+  );
   await computed(page);
   await page.getByRole("link", { name: "Studies", exact: true }).click();
   await page.getByRole("link", { name: "Your own study" }).click();
@@ -96,7 +114,8 @@ test("a sweep of the Lab's experiment gives bias and deviation, in a figure that
   await computed(page);
 
   const csv = readFileSync(await saveFigure(page, "CSV", folder), "utf8");
-  const figureOf = (strength: string, name: string) => Number(new RegExp(`^e,"${strength}, pc",Relative ${name},,,,([^,]+),`, "m").exec(csv)![1]);
+  const figureOf = (strength: string, name: string) =>
+    Number(new RegExp(`^e,"${strength}, pc",Relative ${name},,,,([^,]+),`, "m").exec(csv)![1]);
   assert.ok(figureOf("1", "bias") > figureOf("0.01", "bias"));
   assert.ok(figureOf("1", "deviation") < figureOf("0.01", "deviation"));
   const figure = await saveFigure(page, "SVG", folder);

@@ -12,7 +12,9 @@ export async function computed(page: Page): Promise<void> {
 
 /** Returns the file's path. */
 export async function saveFigure(page: Page, format: string, folder: string): Promise<string> {
-  const button = page.locator('.figure-exports[aria-busy="false"]').getByRole("button", { name: format, exact: true });
+  const button = page
+    .locator('.figure-exports[aria-busy="false"]')
+    .getByRole("button", { name: format, exact: true });
   const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);
   const path = join(folder, download.suggestedFilename());
   await download.saveAs(path);

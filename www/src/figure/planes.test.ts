@@ -5,7 +5,9 @@ import { cut, profile } from "./planes.ts";
 
 /** 100 z + 10 y + x, by index. */
 const ramp = {
-  data: new Float32Array(3 * 4 * 5).map((_, at) => 100 * Math.floor(at / 20) + 10 * (Math.floor(at / 5) % 4) + (at % 5)),
+  data: new Float32Array(3 * 4 * 5).map(
+    (_, at) => 100 * Math.floor(at / 20) + 10 * (Math.floor(at / 5) % 4) + (at % 5),
+  ),
   shape: [3, 4, 5],
   voxelMm: [7, 3, 2],
   facts: { name: "truth", title: "", kind: "image" as const, unit: "", signed: false },
@@ -22,7 +24,12 @@ test("each section takes its own axes and pixel sizes", () => {
 });
 
 test("an oblique profile through a ramp is the ramp", () => {
-  const { x, y } = profile(cut(ramp, "transaxial", 0), { kind: "profile", images: [], from_mm: [-3, -4], to_mm: [3, 4] });
+  const { x, y } = profile(cut(ramp, "transaxial", 0), {
+    kind: "profile",
+    images: [],
+    from_mm: [-3, -4],
+    to_mm: [3, 4],
+  });
   assert.deepEqual([x.length, x.at(-1)], [6, 10]);
   x.forEach((mm, at) => {
     const expected = 10 * ((0.8 * mm - 4) / 3 + 1.5) + (0.6 * mm - 3) / 2 + 2;
@@ -33,9 +40,15 @@ test("an oblique profile through a ramp is the ramp", () => {
 test("a case's experiment has the swept values, as the core sets them", () => {
   const algorithm = { name: "sps" };
   const runs = [{ algorithm }, { algorithm, penalty: { name: "tv" } }];
-  const sweeps = [{ field: "runs[*].penalty.strength", values: [] }, { fields: ["grid.shape", "runs[0].iterations"], values: [] }];
+  const sweeps = [
+    { field: "runs[*].penalty.strength", values: [] },
+    { fields: ["grid.shape", "runs[0].iterations"], values: [] },
+  ];
   assert.deepEqual(caseExperiment({ runs, study: { sweeps } }, [2, [[8, 8], 5]]), {
     grid: { shape: [8, 8] },
-    runs: [{ algorithm, iterations: 5 }, { algorithm, penalty: { name: "tv", strength: 2 } }],
+    runs: [
+      { algorithm, iterations: 5 },
+      { algorithm, penalty: { name: "tv", strength: 2 } },
+    ],
   });
 });

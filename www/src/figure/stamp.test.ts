@@ -14,7 +14,8 @@ const packed = (contents: unknown) => Buffer.from(stampToXmp(contents as Stamp))
 
 /** A linear congruential generator of whole numbers below a bound. */
 function seeded(seed: number) {
-  return (bound: number) => Math.floor(((seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32) * bound);
+  return (bound: number) =>
+    Math.floor(((seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32) * bound);
 }
 
 /** Whether it is read. A refusal must be ours, and name the file. */
@@ -57,14 +58,28 @@ test("damaged bytes are read or refused by name", () => {
   let read = 0;
   for (let trial = 0; trial < 3000; trial++) {
     const bytes = packed(stamp);
-    for (let count = 1 + random(3); count > 0; count--) bytes[random(bytes.length)] = random(2) ? random(256) : bytes[random(bytes.length)];
+    for (let count = 1 + random(3); count > 0; count--)
+      bytes[random(bytes.length)] = random(2) ? random(256) : bytes[random(bytes.length)];
     read += Number(isRead(random(8) ? bytes : bytes.subarray(0, random(bytes.length))));
   }
   assert.ok(read > 100 && read < 2900, `${read} were read`);
 });
 
 test("odd values anywhere in a stamp are read or refused by name", () => {
-  const odd = [null, -1, 0.5, 1e308, "", "constructor", "x".repeat(5000), true, [], [[]], {}, JSON.parse('{"__proto__":1}')];
+  const odd = [
+    null,
+    -1,
+    0.5,
+    1e308,
+    "",
+    "constructor",
+    "x".repeat(5000),
+    true,
+    [],
+    [[]],
+    {},
+    JSON.parse('{"__proto__":1}'),
+  ];
   const random = seeded(2);
   let read = 0;
   for (let trial = 0; trial < 3000; trial++) {
@@ -84,8 +99,14 @@ test("odd values anywhere in a stamp are read or refused by name", () => {
 test("files are found by their contents, and embedded only when asked", async () => {
   const files = { "scan/a.npy": Uint8Array.of(0, 255, 7), "b.npy": Uint8Array.of(1) };
   const named = await stampFiles(files, false);
-  assert.deepEqual(named[1], { name: "b.npy", sha256: createHash("sha256").update(files["b.npy"]).digest("hex") });
-  assert.deepEqual(await findFiles(named, [Uint8Array.of(2), Uint8Array.of(1)]), { files: { "b.npy": files["b.npy"] }, missing: [named[0]] });
+  assert.deepEqual(named[1], {
+    name: "b.npy",
+    sha256: createHash("sha256").update(files["b.npy"]).digest("hex"),
+  });
+  assert.deepEqual(await findFiles(named, [Uint8Array.of(2), Uint8Array.of(1)]), {
+    files: { "b.npy": files["b.npy"] },
+    missing: [named[0]],
+  });
   const embedded = await stampFiles(files, true);
   assert.deepEqual(await findFiles(embedded, []), { files, missing: [] });
   assert.equal((await findFiles([{ ...embedded[0], base64: "AAAA" }], [])).missing.length, 1);
@@ -108,7 +129,10 @@ test("the hash is that of the numbers shown, as float64", async () => {
 });
 
 test("PNG chunks have the checksums and contents that zlib finds", () => {
-  const picture = Buffer.from(pictureUrl(Uint8Array.of(0, 1), 2, [0, 0, 0, 9, 9, 9], 2).split(",")[1], "base64");
+  const picture = Buffer.from(
+    pictureUrl(Uint8Array.of(0, 1), 2, [0, 0, 0, 9, 9, 9], 2).split(",")[1],
+    "base64",
+  );
   const png = Buffer.from(withMetadata(picture, 254, stampToXmp(stamp)));
   const chunks = new Map<string, Buffer>();
   for (let at = 8; at < png.length; at += png.readUInt32BE(at) + 12) {

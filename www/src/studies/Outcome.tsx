@@ -19,14 +19,19 @@ export function drawnOf(job: Job | undefined) {
 export function Outcome({ job }: { job: Job }) {
   const { experiment, files } = job;
   const compose = () => mainBench.open(experiment, files).then(() => navigate("figure"), report);
-  const saveFile = () => download(`${fileStem(experiment.title ?? "", "study")}.json`, `${JSON.stringify(experiment, null, 2)}\n`);
+  const saveFile = () =>
+    download(`${fileStem(experiment.title ?? "", "study")}.json`, `${JSON.stringify(experiment, null, 2)}\n`);
   return (
     <div class="study-outcome stack">
       <DeskProgress />
       <DeskSheet reflow />
       <Exports drawn={drawnOf(job)}>
-        <Button kind="quiet" icon={FileJson} onClick={saveFile}>Experiment file</Button>
-        <Button kind="quiet" icon={PencilRuler} onClick={compose}>Edit the figure</Button>
+        <Button kind="quiet" icon={FileJson} onClick={saveFile}>
+          Experiment file
+        </Button>
+        <Button kind="quiet" icon={PencilRuler} onClick={compose}>
+          Edit the figure
+        </Button>
       </Exports>
     </div>
   );

@@ -25,7 +25,15 @@ const started = signal<{ from: Job; job: Job } | undefined>(undefined);
 
 const draftOf = ({ field, values }: Parameter): Draft => ({ field, values: valuesText(values) });
 
-function SweepFields({ draft, parameters, onChange }: { draft: Draft; parameters: Parameter[]; onChange: (draft: Draft) => void }) {
+function SweepFields({
+  draft,
+  parameters,
+  onChange,
+}: {
+  draft: Draft;
+  parameters: Parameter[];
+  onChange: (draft: Draft) => void;
+}) {
   const known = parameters.some(({ field }) => field === draft.field);
   const options = [...parameters.map(({ field, label, group }) => ({ value: field, label, group })), OTHER];
   function choose(chosen: string) {
@@ -34,11 +42,26 @@ function SweepFields({ draft, parameters, onChange }: { draft: Draft; parameters
   }
   return (
     <>
-      <Select label="Parameter" value={known ? draft.field : OTHER.value} options={options} onChange={choose} />
+      <Select
+        label="Parameter"
+        value={known ? draft.field : OTHER.value}
+        options={options}
+        onChange={choose}
+      />
       {!known && (
-        <TextField label="Field" help="Any field of the experiment file, such as phantom.activity_scale." value={draft.field} onChange={(field) => onChange({ ...draft, field: field.trim() })} />
+        <TextField
+          label="Field"
+          help="Any field of the experiment file, such as phantom.activity_scale."
+          value={draft.field}
+          onChange={(field) => onChange({ ...draft, field: field.trim() })}
+        />
       )}
-      <TextField label="Values" placeholder="1; 2; 4" value={draft.values} onChange={(values) => onChange({ ...draft, values })} />
+      <TextField
+        label="Values"
+        placeholder="1; 2; 4"
+        value={draft.values}
+        onChange={(values) => onChange({ ...draft, values })}
+      />
     </>
   );
 }
@@ -54,12 +77,17 @@ export function OwnStudy() {
   const rows = drafts.value ?? [draftOf(parameters[0])];
   const realisations = repeats.value ?? DEFAULT_REALISATIONS;
   const sweeps = () =>
-    (drafts.value ?? rows).map(({ field, values }) => sweepOf(field, parameters.find((known) => known.field === field)?.label ?? field, values));
+    (drafts.value ?? rows).map(({ field, values }) =>
+      sweepOf(field, parameters.find((known) => known.field === field)?.label ?? field, values),
+    );
   const runs = experiment.runs?.length ?? 0;
   const reconstructions = sweeps().reduce((count, { values }) => count * values.length, runs * realisations);
   const unused = parameters.find(({ field }) => rows.every((row) => row.field !== field)) ?? parameters[0];
   function start() {
-    const swept = { ...experiment, study: { sweeps: sweeps(), realisations: repeats.value ?? DEFAULT_REALISATIONS } };
+    const swept = {
+      ...experiment,
+      study: { sweeps: sweeps(), realisations: repeats.value ?? DEFAULT_REALISATIONS },
+    };
     started.value = { from, job: { experiment: swept, files: from.files } };
   }
   return (
@@ -68,7 +96,8 @@ export function OwnStudy() {
         <a href="#/studies">All studies</a>
         <h1>Your own study</h1>
         <p class="study-lead">
-          Repeats the experiment that is in the <a href="#/lab">Lab</a> for each value of a parameter, and over noise realisations.
+          Repeats the experiment that is in the <a href="#/lab">Lab</a> for each value of a parameter, and
+          over noise realisations.
         </p>
       </header>
       <section class="card stack" aria-label="What to sweep">
@@ -77,17 +106,38 @@ export function OwnStudy() {
             <div class="row">
               <h2>Sweep {at + 1}</h2>
               <span class="spacer" />
-              <Button icon={X} label={`Remove sweep ${at + 1}`} onClick={() => (drafts.value = rows.toSpliced(at, 1))} />
+              <Button
+                icon={X}
+                label={`Remove sweep ${at + 1}`}
+                onClick={() => (drafts.value = rows.toSpliced(at, 1))}
+              />
             </div>
-            <SweepFields draft={draft} parameters={parameters} onChange={(next) => (drafts.value = rows.with(at, next))} />
+            <SweepFields
+              draft={draft}
+              parameters={parameters}
+              onChange={(next) => (drafts.value = rows.with(at, next))}
+            />
           </div>
         ))}
         <div>
-          <Button kind="quiet" icon={Plus} disabled={rows.length >= MOST_SWEEPS} onClick={() => (drafts.value = [...rows, draftOf(unused)])}>
+          <Button
+            kind="quiet"
+            icon={Plus}
+            disabled={rows.length >= MOST_SWEEPS}
+            onClick={() => (drafts.value = [...rows, draftOf(unused)])}
+          >
             Add a sweep
           </Button>
         </div>
-        <NumberField integer label="Noise realisations" help="With two or more, the study gives bias and standard deviation." range={[1, 1e5]} fallback={DEFAULT_REALISATIONS} value={repeats.value} onChange={(count) => (repeats.value = count)} />
+        <NumberField
+          integer
+          label="Noise realisations"
+          help="With two or more, the study gives bias and standard deviation."
+          range={[1, 1e5]}
+          fallback={DEFAULT_REALISATIONS}
+          value={repeats.value}
+          onChange={(count) => (repeats.value = count)}
+        />
         <Button kind="primary" icon={Play} disabled={runs === 0} onClick={start}>
           Run {plural(reconstructions, "reconstruction")}
         </Button>
@@ -95,7 +145,11 @@ export function OwnStudy() {
       {job ? (
         <Outcome job={job} />
       ) : (
-        <Callout>{runs === 0 ? "The experiment has no runs. Add one in the Lab." : "Choose what to sweep, and run it. The figure fills in as results arrive."}</Callout>
+        <Callout>
+          {runs === 0
+            ? "The experiment has no runs. Add one in the Lab."
+            : "Choose what to sweep, and run it. The figure fills in as results arrive."}
+        </Callout>
       )}
     </div>
   );

@@ -7,27 +7,39 @@ import "./studies.css";
 function Gallery({ unknown }: { unknown: boolean }) {
   return (
     <div class="gallery stack">
-      {unknown && <Callout kind="warning">There is no study at that address. These are the ones that exist.</Callout>}
+      {unknown && (
+        <Callout kind="warning">There is no study at that address. These are the ones that exist.</Callout>
+      )}
       <h1>Studies</h1>
       <p class="study-lead">
-        Experiments from the papers behind petlab, computed in this tab as you watch. Each sets the paper's claims beside what the run gives, and says where they do not reproduce.
+        Experiments from the papers behind petlab, computed in this tab as you watch. Each sets the paper's
+        claims beside what the run gives, and says where they do not reproduce.
       </p>
       <ul>
         {STUDIES.map(({ name, title, summary, source, parts }) => (
           <li key={name} class="card">
             <p class="help">{source}</p>
-            <h2><a href={`#/studies/${name}`}>{title}</a></h2>
+            <h2>
+              <a href={`#/studies/${name}`}>{title}</a>
+            </h2>
             <p>{summary}</p>
             <div class="row">
               {parts.map((part) => (
-                <a key={part.name} class="button plain" href={`#/studies/${name}/${part.name}`}>{part.title}</a>
+                <a key={part.name} class="button plain" href={`#/studies/${name}/${part.name}`}>
+                  {part.title}
+                </a>
               ))}
             </div>
           </li>
         ))}
         <li class="card own">
-          <h2><a href="#/studies/own">Your own study</a></h2>
-          <p>Sweep any parameter of the experiment in the Lab, and measure bias and standard deviation over noise realisations.</p>
+          <h2>
+            <a href="#/studies/own">Your own study</a>
+          </h2>
+          <p>
+            Sweep any parameter of the experiment in the Lab, and measure bias and standard deviation over
+            noise realisations.
+          </p>
         </li>
       </ul>
     </div>

@@ -9,7 +9,10 @@ import { drawnOf, Outcome } from "./Outcome.tsx";
 import { fileOf, type PaperStudy, type Part, type Size } from "./study.ts";
 
 const FOLDER = "../../../examples/studies/";
-const FILES = import.meta.glob<Experiment>("../../../examples/studies/*.json", { import: "default", eager: true });
+const FILES = import.meta.glob<Experiment>("../../../examples/studies/*.json", {
+  import: "default",
+  eager: true,
+});
 
 const SIZE_OPTIONS: { value: Size; label: string }[] = [
   { value: "quick", label: "Quick: seconds" },
@@ -38,7 +41,11 @@ export function StudyView({ study, part, size }: { study: PaperStudy; part: Part
         <div class="row">
           <nav class="study-parts" aria-label="Experiments">
             {study.parts.map((other) => (
-              <a key={other.name} href={`#/studies/${study.name}/${other.name}`} aria-current={other === part ? "page" : undefined}>
+              <a
+                key={other.name}
+                href={`#/studies/${study.name}/${other.name}`}
+                aria-current={other === part ? "page" : undefined}
+              >
                 {other.title}
               </a>
             ))}

@@ -36,4 +36,5 @@ export interface PaperStudy {
 export const SIZES = ["quick", "full"] as const;
 export type Size = (typeof SIZES)[number];
 
-export const fileOf = (study: PaperStudy, part: Part, size: Size): string => `${study.name}-${part.name}.${size}.json`;
+export const fileOf = (study: PaperStudy, part: Part, size: Size): string =>
+  `${study.name}-${part.name}.${size}.json`;

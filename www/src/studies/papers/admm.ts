@@ -17,7 +17,10 @@ const noiseless: Part = {
       judge(results) {
         const errors = ["nrmse", "attenuation_nrmse"].map((column) => results.last(ADMM, column, FULL));
         const iterations = results.last(ADMM, "iteration", FULL);
-        return { ours: `${errors.map(percent).join(" and ")} after ${iterations} iterations.`, holds: errors.every((error) => error < 0.01) };
+        return {
+          ours: `${errors.map(percent).join(" and ")} after ${iterations} iterations.`,
+          holds: errors.every((error) => error < 0.01),
+        };
       },
     },
     {
@@ -48,31 +51,44 @@ const noise: Part = {
       paper: "ADMM-TVSAA ends below and to the left of MLAA (fig. 5, left).",
       test: "Both are lower than MLAA's at the last iteration.",
       judge(results) {
-        const [admm, mlaa] = [ADMM, MLAA].map((run) => ["bias", "deviation"].map((column) => results.last(run, column)));
-        return { ours: `Bias / deviation is ${listed(admm)}, against ${listed(mlaa)}.`, holds: admm[0] < mlaa[0] && admm[1] < mlaa[1] };
+        const [admm, mlaa] = [ADMM, MLAA].map((run) =>
+          ["bias", "deviation"].map((column) => results.last(run, column)),
+        );
+        return {
+          ours: `Bias / deviation is ${listed(admm)}, against ${listed(mlaa)}.`,
+          holds: admm[0] < mlaa[0] && admm[1] < mlaa[1],
+        };
       },
     },
-    ...[["activity", "", "Slightly so (fig. 5, left)."], ["attenuation", "attenuation_", "Clearly so; the activity bleeds into P-MLAA's map (figs. 5, 7 and 8)."]].map(
-      ([image, prefix, paper]): Claim => ({
-        claim: `In the ${image}, ADMM-TVSAA has less bias and more deviation than P-MLAA.`,
-        paper,
-        test: "Both, at the last iteration.",
-        judge(results) {
-          const [bias, deviation] = ["bias", "deviation"].map((column) => [ADMM, PENALISED].map((run) => results.last(run, prefix + column)));
-          return {
-            ours: `Its bias is ${shown(bias[0])} against ${shown(bias[1])}, and its deviation ${shown(deviation[0])} against ${shown(deviation[1])}.`,
-            holds: bias[0] < bias[1] && deviation[0] > deviation[1],
-          };
-        },
-      }),
-    ),
+    ...[
+      ["activity", "", "Slightly so (fig. 5, left)."],
+      [
+        "attenuation",
+        "attenuation_",
+        "Clearly so; the activity bleeds into P-MLAA's map (figs. 5, 7 and 8).",
+      ],
+    ].map(([image, prefix, paper]): Claim => ({
+      claim: `In the ${image}, ADMM-TVSAA has less bias and more deviation than P-MLAA.`,
+      paper,
+      test: "Both, at the last iteration.",
+      judge(results) {
+        const [bias, deviation] = ["bias", "deviation"].map((column) =>
+          [ADMM, PENALISED].map((run) => results.last(run, prefix + column)),
+        );
+        return {
+          ours: `Its bias is ${shown(bias[0])} against ${shown(bias[1])}, and its deviation ${shown(deviation[0])} against ${shown(deviation[1])}.`,
+          holds: bias[0] < bias[1] && deviation[0] > deviation[1],
+        };
+      },
+    })),
   ],
 };
 
 export const admm: PaperStudy = {
   name: "admm",
   title: "Activity and attenuation without a CT",
-  summary: "Can ADMM with bounds on total variation find both images from time-of-flight data, and does it beat MLAA?",
+  summary:
+    "Can ADMM with bounds on total variation find both images from time-of-flight data, and does it beat MLAA?",
   source: "Ren et al. (2024)",
   parts: [noiseless, noise],
 };

@@ -15,7 +15,9 @@ const surroundings: Part = {
       paper: "Hot / cold surroundings recover 53% / 51% with κ̂, and 41% / 54% without (table 4.2).",
       test: "The gap with κ̂ is under half of that without.",
       judge(results) {
-        const [weighted, plain] = RUNS.map((run) => results.cases.map((index) => results.last(run, "response:lesion", index)));
+        const [weighted, plain] = RUNS.map((run) =>
+          results.cases.map((index) => results.last(run, "response:lesion", index)),
+        );
         return {
           ours: `${listed(weighted, percent)} with κ̂, and ${listed(plain, percent)} without.`,
           holds: spread(weighted) < spread(plain) / 2,
@@ -36,7 +38,9 @@ const locations: Part = {
       paper: "86% to 92% with κ̂, and 59% to 96% without, where an end slice loses most (table 4.3).",
       test: "The range over the lesions with κ̂ is under half of that without.",
       judge(results) {
-        const [weighted, plain] = RUNS.map((run) => LESIONS.map((lesion) => results.last(run, `response:${lesion}`)));
+        const [weighted, plain] = RUNS.map((run) =>
+          LESIONS.map((lesion) => results.last(run, `response:${lesion}`)),
+        );
         return {
           ours: `${range(weighted, percent)} with κ̂, and ${range(plain, percent)} without.`,
           holds: spread(weighted) < spread(plain) / 2,
@@ -54,7 +58,8 @@ const convergence: Part = {
   claims: [
     {
       claim: "κ̂ makes L-BFGS-B-PC converge sooner.",
-      paper: "82 / 92 / 132 projections from low to high counts, against 412 / 686 / 812: five to seven times fewer (table 4.4).",
+      paper:
+        "82 / 92 / 132 projections from low to high counts, against 412 / 686 / 812: five to seven times fewer (table 4.4).",
       test: "Fewer projections at every count level.",
       judge(results) {
         const [weighted, plain] = RUNS.map((run) => results.cases.map((index) => results.cost(run, index)));
@@ -70,8 +75,13 @@ const convergence: Part = {
       paper: "From least to most is a factor of 1.6 with κ̂, and 2.0 without (table 4.4).",
       test: "A smaller factor with κ̂.",
       judge(results) {
-        const [weighted, plain] = RUNS.map((run) => ratio(results.cases.map((index) => results.cost(run, index))));
-        return { ours: `${weighted.toFixed(1)} with κ̂, and ${plain.toFixed(1)} without.`, holds: weighted < plain };
+        const [weighted, plain] = RUNS.map((run) =>
+          ratio(results.cases.map((index) => results.cost(run, index))),
+        );
+        return {
+          ours: `${weighted.toFixed(1)} with κ̂, and ${plain.toFixed(1)} without.`,
+          holds: weighted < plain,
+        };
       },
     },
   ],
@@ -80,7 +90,8 @@ const convergence: Part = {
 export const kappa: PaperStudy = {
   name: "kappa",
   title: "A spatially variant penalty",
-  summary: "Does weighting an anatomical prior by κ̂ give a lesion the same contrast wherever it lies, and converge sooner?",
+  summary:
+    "Does weighting an anatomical prior by κ̂ give a lesion the same contrast wherever it lies, and converge sooner?",
   source: "Tsai's thesis (2019), chapter 4",
   parts: [surroundings, locations, convergence],
 };

@@ -29,10 +29,13 @@ const workflows: Part = {
   claims: [
     {
       claim: "One inner iteration on the image is too few.",
-      paper: "The warped map is badly distorted, and the error in the lungs ends highest (figs. 5.4 and 5.5).",
+      paper:
+        "The warped map is badly distorted, and the error in the lungs ends highest (figs. 5.4 and 5.5).",
       test: "For both approaches, it ends worse than with ten.",
       judge(results) {
-        const [one, ten] = [ONE_INNER, TEN_INNER].map((index) => [FIRST, SECOND].map((run) => finalError(results, run, index)));
+        const [one, ten] = [ONE_INNER, TEN_INNER].map((index) =>
+          [FIRST, SECOND].map((run) => finalError(results, run, index)),
+        );
         return {
           ours: `Approaches I / II end at ${listed(one, percent)} with one, and ${listed(ten, percent)} with ten.`,
           holds: one.every((error, at) => error > ten[at]),
@@ -45,7 +48,10 @@ const workflows: Part = {
       test: "Both remove over half of the error in the lungs.",
       judge(results) {
         const ends = [FIRST, SECOND].map((run) => finalError(results, run, TEN_INNER));
-        return { ours: `Approach I leaves ${percent(ends[0])} of it, and II ${percent(ends[1])}.`, holds: ends.every((error) => error < 0.5) };
+        return {
+          ours: `Approach I leaves ${percent(ends[0])} of it, and II ${percent(ends[1])}.`,
+          holds: ends.every((error) => error < 0.5),
+        };
       },
     },
     {
@@ -67,7 +73,10 @@ function priorClaim(run: string, helps: boolean, paper: string): Claim {
     test: `Its error in the lungs is ${helps ? "lower" : "higher"} with the prior, on average over the outer iterations.`,
     judge(results) {
       const [guided, plain] = [WITH, WITHOUT].map((index) => meanError(results, run, index));
-      return { ours: `${percent(guided)} of the CT's error with it, and ${percent(plain)} without.`, holds: helps === guided < plain };
+      return {
+        ours: `${percent(guided)} of the CT's error with it, and ${percent(plain)} without.`,
+        holds: helps === guided < plain,
+      };
     },
   };
 }
@@ -77,15 +86,24 @@ const anatomy: Part = {
   title: "With and without anatomy",
   differences: `${SET_UP} We take five inner iterations on the deformation and ten on the image. Without anatomy, the penalty is smoothed total variation in both.`,
   claims: [
-    priorClaim(SECOND, true, "With it, the error in the lungs is stable after about 60 outer iterations (fig. 5.12, right)."),
-    priorClaim(FIRST, false, "With it, the error needs over 80 outer iterations to settle (fig. 5.12, left)."),
+    priorClaim(
+      SECOND,
+      true,
+      "With it, the error in the lungs is stable after about 60 outer iterations (fig. 5.12, right).",
+    ),
+    priorClaim(
+      FIRST,
+      false,
+      "With it, the error needs over 80 outer iterations to settle (fig. 5.12, left).",
+    ),
   ],
 };
 
 export const misalignment: PaperStudy = {
   name: "misalignment",
   title: "A CT out of step with the PET",
-  summary: "Can the counts alone warp a CT from another breath into place, and which approach and workflow does it soonest?",
+  summary:
+    "Can the counts alone warp a CT from another breath into place, and which approach and workflow does it soonest?",
   source: "Tsai's thesis (2019), chapter 5",
   parts: [workflows, anatomy],
 };

@@ -20,7 +20,10 @@ const convergence: Part = {
       judge(results) {
         const after = (passes: number) => RUNS.map((run) => results.at(run, "nrmsd", passes));
         const ordered = (all: number[]) => all[0] === Math.max(...all) && all[3] === Math.min(...all);
-        const words = (passes: number) => after(passes).map((value, at) => `${RUNS[at]} ${shown(value)}`).join(", ");
+        const words = (passes: number) =>
+          after(passes)
+            .map((value, at) => `${RUNS[at]} ${shown(value)}`)
+            .join(", ");
         return {
           ours: `After one pass: ${words(1)}. After ten, subsets hold them all at ${range(after(10))}.`,
           holds: ordered(after(1)) && ordered(after(2)),
@@ -29,10 +32,13 @@ const convergence: Part = {
     },
     {
       claim: "NUSQS recovers hot and cold regions more evenly.",
-      paper: "Its four regions' recovery ratios are alike after five subsets; those of SQS and EM are not (fig. 7).",
+      paper:
+        "Its four regions' recovery ratios are alike after five subsets; those of SQS and EM are not (fig. 7).",
       test: "After one pass, the ratios span less with NUSQS than with SQS or EM.",
       judge(results) {
-        const [sqs, em, nusqs] = RUNS.map((run) => REGIONS.map((region) => results.at(run, `recovery:${region}`, 1)));
+        const [sqs, em, nusqs] = RUNS.map((run) =>
+          REGIONS.map((region) => results.at(run, `recovery:${region}`, 1)),
+        );
         const span = (ratios: number[]) => range(ratios, (value) => value.toFixed(2));
         return {
           ours: `NUSQS ${span(nusqs)}, EM ${span(em)}, SQS ${span(sqs)}.`,
@@ -63,7 +69,9 @@ const momentum: Part = {
       paper: "With 8 or 16 subsets the error grows at high t_γ, and 0.5 is advised (fig. 13b, c).",
       test: "With 8 and with 16 subsets, momentum 0.7 ends further off than none.",
       judge(results) {
-        const [eight, sixteen] = [1, 2].map((index) => [MOMENTA[3], MOMENTA[0]].map((run) => results.last(run, "nrmsd", index)));
+        const [eight, sixteen] = [1, 2].map((index) =>
+          [MOMENTA[3], MOMENTA[0]].map((run) => results.last(run, "nrmsd", index)),
+        );
         return {
           ours: `${shown(eight[0])} against ${shown(eight[1])} with 8 subsets, and ${shown(sixteen[0])} against ${shown(sixteen[1])} with 16.`,
           holds: falls(eight) && falls(sixteen),
@@ -76,7 +84,8 @@ const momentum: Part = {
 export const nusqs: PaperStudy = {
   name: "nusqs",
   title: "Non-uniform steps with momentum",
-  summary: "Does NUSQS bring hot and cold regions to convergence together, and how much momentum do subsets allow?",
+  summary:
+    "Does NUSQS bring hot and cold regions to convergence together, and how much momentum do subsets allow?",
   source: "Kim et al. (2019)",
   parts: [convergence, momentum],
 };

@@ -3,12 +3,19 @@ import type { Part, PaperStudy } from "../study.ts";
 
 const [SPS, PLAIN, PC] = ["SPS", "L-BFGS-B", "L-BFGS-B-PC"];
 
-const costs = (results: Reader, run: string, cases = results.cases) => cases.map((index) => results.cost(run, index));
+const costs = (results: Reader, run: string, cases = results.cases) =>
+  cases.map((index) => results.cost(run, index));
 const allBelow = (some: number[], others: number[]) => some.every((value, at) => value < others[at]);
 
 /** Cases go by penalty, then strength, then counts. */
-const [QUADRATIC, LOG_COSH] = [[0, 1, 2, 3, 4, 5], [6, 7, 8, 9, 10, 11]];
-const [WEAK, STRONG] = [[0, 1, 2, 6, 7, 8], [3, 4, 5, 9, 10, 11]];
+const [QUADRATIC, LOG_COSH] = [
+  [0, 1, 2, 3, 4, 5],
+  [6, 7, 8, 9, 10, 11],
+];
+const [WEAK, STRONG] = [
+  [0, 1, 2, 6, 7, 8],
+  [3, 4, 5, 9, 10, 11],
+];
 const BY_COUNTS = [0, 3, 6, 9].map((first) => [first, first + 1, first + 2]);
 const total = (values: number[]) => values.reduce((sum, value) => sum + value);
 
@@ -29,11 +36,15 @@ const penalties: Part = {
     },
     {
       claim: "Both are several times faster than SPS.",
-      paper: "SPS takes 75 to 342 iterations, L-BFGS-B 9 to 23 and L-BFGS-B-PC 6 to 12 (2015, table I; thesis, fig. 3.10).",
+      paper:
+        "SPS takes 75 to 342 iterations, L-BFGS-B 9 to 23 and L-BFGS-B-PC 6 to 12 (2015, table I; thesis, fig. 3.10).",
       test: "Over three times fewer projections in every case. An SPS run that ran out counts as those it had used.",
       judge(results) {
-        const used = (index: number) => results.last(SPS, "projections", index) - results.at(SPS, "projections", 0, index);
-        const gains = results.cases.map((index) => used(index) / Math.max(results.cost(PLAIN, index), results.cost(PC, index)));
+        const used = (index: number) =>
+          results.last(SPS, "projections", index) - results.at(SPS, "projections", 0, index);
+        const gains = results.cases.map(
+          (index) => used(index) / Math.max(results.cost(PLAIN, index), results.cost(PC, index)),
+        );
         return {
           ours: `SPS takes ${range(costs(results, SPS))}: at least ${shown(Math.min(...gains))} times as many.`,
           holds: gains.every((gain) => gain > 3),
@@ -42,10 +53,12 @@ const penalties: Part = {
     },
     {
       claim: "A weaker or edge-preserving penalty slows convergence.",
-      paper: "L-BFGS-B-PC at medium counts: 54 projections at β = 20, 64 at β = 4, and 84 with log-cosh (thesis, table 3.2).",
+      paper:
+        "L-BFGS-B-PC at medium counts: 54 projections at β = 20, 64 at β = 4, and 84 with log-cosh (thesis, table 3.2).",
       test: "For both quasi-Newton methods, more projections in all with the weaker penalty, and with log-cosh.",
       judge(results) {
-        const slower = (run: string, some: number[], others: number[]) => total(costs(results, run, some)) > total(costs(results, run, others));
+        const slower = (run: string, some: number[], others: number[]) =>
+          total(costs(results, run, some)) > total(costs(results, run, others));
         const [strong, weak, edges] = costs(results, PC, [4, 1, 7]).map(shown);
         return {
           ours: `${strong} at strength 0.1, ${weak} at 0.02, and ${edges} with log-cosh.`,
@@ -55,7 +68,8 @@ const penalties: Part = {
     },
     {
       claim: "L-BFGS-B-PC hardly depends on the counts.",
-      paper: "22 / 22 / 22 evaluations over a fourfold range (2015, table I), but 94 / 64 / 44 projections over a 25-fold one (thesis, table 3.2).",
+      paper:
+        "22 / 22 / 22 evaluations over a fourfold range (2015, table I), but 94 / 64 / 44 projections over a 25-fold one (thesis, table 3.2).",
       test: "Within a factor of 1.5 over the 25-fold range, for every penalty and strength.",
       judge(results) {
         const factor = Math.max(...BY_COUNTS.map((cases) => ratio(costs(results, PC, cases))));
@@ -80,7 +94,10 @@ const background: Part = {
       test: "Each method within a factor of 1.25 over the three levels.",
       judge(results) {
         const [pc, plain] = [PC, PLAIN].map((run) => costs(results, run, [0, 1, 2]));
-        return { ours: `L-BFGS-B-PC takes ${listed(pc)} and L-BFGS-B ${listed(plain)}.`, holds: ratio(pc) <= 1.25 && ratio(plain) <= 1.25 };
+        return {
+          ours: `L-BFGS-B-PC takes ${listed(pc)} and L-BFGS-B ${listed(plain)}.`,
+          holds: ratio(pc) <= 1.25 && ratio(plain) <= 1.25,
+        };
       },
     },
     {
@@ -89,7 +106,10 @@ const background: Part = {
       test: "Fewer projections in every case, and a smaller factor from least to most.",
       judge(results) {
         const [pc, plain] = [costs(results, PC), costs(results, PLAIN)];
-        return { ours: `${range(pc)} projections, against ${range(plain)}.`, holds: allBelow(pc, plain) && ratio(pc) < ratio(plain) };
+        return {
+          ours: `${range(pc)} projections, against ${range(plain)}.`,
+          holds: allBelow(pc, plain) && ratio(pc) < ratio(plain),
+        };
       },
     },
   ],
@@ -118,12 +138,16 @@ const preconditioner: Part = {
       test: "Within a factor of 1.25.",
       judge(results) {
         const both = [results.cost("D₂", HIGH), results.cost("D₁", HIGH)];
-        return { ours: `D₂ takes ${shown(both[0])} projections and D₁ ${shown(both[1])}.`, holds: ratio(both) <= 1.25 };
+        return {
+          ours: `D₂ takes ${shown(both[0])} projections and D₁ ${shown(both[1])}.`,
+          holds: ratio(both) <= 1.25,
+        };
       },
     },
     {
       claim: "At low counts D₂ is the faster.",
-      paper: "At 29,300 counts the +1 in D₁ outweighs the data, and its early steps are poor (thesis, fig. 3.6).",
+      paper:
+        "At 29,300 counts the +1 in D₁ outweighs the data, and its early steps are poor (thesis, fig. 3.6).",
       test: "Fewer projections with D₂.",
       judge(results) {
         const [d2, d1] = [results.cost("D₂", LOW), results.cost("D₁", LOW)];
@@ -136,7 +160,8 @@ const preconditioner: Part = {
 export const quasiNewton: PaperStudy = {
   name: "quasi-newton",
   title: "Preconditioned quasi-Newton methods",
-  summary: "How many projections do SPS, L-BFGS-B and L-BFGS-B-PC need to converge, and what does that depend on?",
+  summary:
+    "How many projections do SPS, L-BFGS-B and L-BFGS-B-PC need to converge, and what does that depend on?",
   source: "Tsai et al. (2015); Tsai's thesis (2019), chapter 3",
   parts: [penalties, background, preconditioner],
 };

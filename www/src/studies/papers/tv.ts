@@ -3,7 +3,8 @@ import type { Part, PaperStudy } from "../study.ts";
 
 const [EM, EARLY, LS, POISSON, IST] = ["EM", "EM, 20 iterations", "LS-TV", "Poisson-TV", "IST"];
 
-const overCounts = (results: Reader, run: string, column: string) => results.cases.map((index) => results.last(run, column, index));
+const overCounts = (results: Reader, run: string, column: string) =>
+  results.cases.map((index) => results.last(run, column, index));
 
 /** A run's mean squared error over another's, at each count level. */
 const relative = (results: Reader, run: string, to: string) =>
@@ -17,7 +18,8 @@ const counts: Part = {
   claims: [
     {
       claim: "Both TV methods have less error than EM at every count level.",
-      paper: "Over the whole image, 59% to 89% of EM's error for LS-TV and 55% to 73% for Poisson-TV (table 2; table 1 is alike).",
+      paper:
+        "Over the whole image, 59% to 89% of EM's error for LS-TV and 55% to 73% for Poisson-TV (table 2; table 1 is alike).",
       test: "Both are below EM's error at all five levels.",
       judge(results) {
         const [ls, poisson] = [LS, POISSON].map((run) => relative(results, run, EM));
@@ -33,7 +35,10 @@ const counts: Part = {
       test: "Less error at most of the levels.",
       judge(results) {
         const shares = relative(results, POISSON, LS);
-        return { ours: `${listed(shares, percent)} of its error.`, holds: shares.filter((share) => share < 1).length > shares.length / 2 };
+        return {
+          ours: `${listed(shares, percent)} of its error.`,
+          holds: shares.filter((share) => share < 1).length > shares.length / 2,
+        };
       },
     },
     {
@@ -74,8 +79,13 @@ const convergence: Part = {
       paper: "Their curves fall faster than IST's (fig. 8).",
       test: "LS-TV, which has the same objective as IST, has the lower value after 20 and after 60 iterations.",
       judge(results) {
-        const shares = [20, 60].map((iteration) => results.at(LS, "objective", iteration) / results.at(IST, "objective", iteration));
-        return { ours: `Its objective is ${shares.map(percent).join(" and then ")} of IST's.`, holds: shares.every((share) => share < 1) };
+        const shares = [20, 60].map(
+          (iteration) => results.at(LS, "objective", iteration) / results.at(IST, "objective", iteration),
+        );
+        return {
+          ours: `Its objective is ${shares.map(percent).join(" and then ")} of IST's.`,
+          holds: shares.every((share) => share < 1),
+        };
       },
     },
   ],
@@ -84,7 +94,8 @@ const convergence: Part = {
 export const tv: PaperStudy = {
   name: "tv",
   title: "Total variation at low dose",
-  summary: "How much error do LS-TV and Poisson-TV save over EM as the counts fall, and how fast do they converge?",
+  summary:
+    "How much error do LS-TV and Poisson-TV save over EM as the counts fall, and how fast do they converge?",
   source: "Yu et al. (2016)",
   parts: [counts, convergence],
 };
