@@ -21,7 +21,7 @@ after(() => rmSync(folder, { recursive: true }));
 const SMALL: Experiment = {
   grid: { shape: [32, 32] },
   runs: [
-    { label: "κ̂ ≤ β", iterations: 6, algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
+    { label: "κ ≤ β", iterations: 6, algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
     { label: "em", iterations: 5, algorithm: { name: "mlem" } },
   ],
 };
@@ -62,7 +62,7 @@ test("a composed figure reproduces its hash from SVG, PDF and PNG in a fresh pro
   await close();
 
   const [svg, pdf, png] = files.map((file) => readFileSync(file));
-  assert.match(svg.toString(), /<svg [^>]*width="130mm"[^]*>κ̂ ≤ β<\/text>/);
+  assert.match(svg.toString(), /<svg [^>]*width="130mm"[^]*>κ ≤ β<\/text>/);
   assert.match(pdf.toString("latin1"), /MediaBox \[0 0 368\.5[^]*FontFile2/);
   assert.equal(png.readUInt32BE(16), 1300);
   const { sha256 } = readStamp("figure.svg", svg);

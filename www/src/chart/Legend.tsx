@@ -1,5 +1,6 @@
 import { round, type Series, seriesColour, seriesDash } from "./series.ts";
 import { fitText, textWidth } from "./text.ts";
+import { typeset } from "./typeset.tsx";
 
 const SWATCH_EMS = 2.2;
 const ROW_EMS = 1.35;
@@ -38,7 +39,7 @@ export function Legend({ entries, fontSize, left }: ReturnType<typeof layOutLege
         <g transform={`translate(${round(left + x)} ${round(y)})`}>
           <path d={`M0 0h${round(SWATCH_EMS * fontSize)}`} {...stroke} />
           <text x={round((SWATCH_EMS + 0.4) * fontSize)} y={round(0.35 * fontSize)}>
-            {text}
+            {typeset(text, fontSize)}
           </text>
         </g>
       ))}

@@ -3,8 +3,9 @@ import { useId } from "preact/hooks";
 import { type Axis, ruler, showable } from "./axis.ts";
 import { layOutLegend, Legend, strokeOf } from "./Legend.tsx";
 import { round, type Series } from "./series.ts";
-import { fitText, textWidth } from "./text.ts";
+import { textWidth } from "./text.ts";
 import { pathThrough, type Point, stretches, thin } from "./trace.ts";
+import { fitLabel } from "./typeset.tsx";
 
 export interface PlotProps {
   series: Series[];
@@ -105,17 +106,17 @@ export function Plot(props: PlotProps) {
         </text>
       ))}
       {x.label && (
-        <text x={round((left + right) / 2)} y={round(bottom + 2.8 * em)} text-anchor="middle">
-          {fitText(x.label, em, right - left + 2 * em)}
-        </text>
+        <text
+          x={round((left + right) / 2)}
+          y={round(bottom + 2.8 * em)}
+          {...fitLabel(x.label, em, right - left + 2 * em)}
+        />
       )}
       {y.label && (
         <text
           transform={`translate(${round(0.95 * em)} ${round((top + bottom) / 2)}) rotate(-90)`}
-          text-anchor="middle"
-        >
-          {fitText(y.label, em, bottom - top + 3 * em)}
-        </text>
+          {...fitLabel(y.label, em, bottom - top + 3 * em)}
+        />
       )}
       <g clip-path={`url(#${clip})`}>
         {showable(level, y) && (

@@ -3,3 +3,4 @@ export { Chart } from "./Chart.tsx";
 export { Plot } from "./Plot.tsx";
 export { round, type Series, seriesColour, seriesDash } from "./series.ts";
 export { fitText, textWidth, wrapText } from "./text.ts";
+export { fitLabel, typeset } from "./typeset.tsx";

@@ -9,8 +9,9 @@ function withField(node: unknown, [step, ...rest]: string[], value: unknown, mak
     const chosen = (index: number) => step === "*" || Number(step) === index;
     return node.map((item, index) => (chosen(index) ? withField(item, rest, value, step !== "*") : item));
   }
-  if (node == null && !make) return node;
-  return { ...(node as Node), [step]: withField((node as Node | undefined)?.[step], rest, value, make) };
+  const inner = (node as Node | undefined)?.[step];
+  if (inner == null && rest.length > 0 && !make) return node;
+  return { ...(node as Node), [step]: withField(inner, rest, value, make) };
 }
 
 /** The plain experiment of the case with these swept values. The core must have accepted the study. */

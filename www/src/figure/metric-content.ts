@@ -105,5 +105,11 @@ export function tableContent(panel: TablePanel, results: Results): TableContent 
     names: [...namesOf(of), run.label],
     cells: panel.columns.map((column) => outcome(run, column)),
   }));
+  // One figure in several regions is named once, above them.
+  const [metrics, regions] = [0, 1].map((part) => panel.columns.map((column) => column.split(/:(.*)/)[part]));
+  if (regions.length > 1 && regions.every(Boolean) && distinct(metrics).length === 1) {
+    const quantity = metricOf(metrics[0], results.catalogue)?.title;
+    return { kind: "table", headings: [[...sweeps, "Run"], regions], quantity, rows };
+  }
   return { kind: "table", headings: [[...sweeps, "Run"], titles], rows };
 }

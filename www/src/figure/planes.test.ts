@@ -19,8 +19,8 @@ test("each section takes its own axes and pixel sizes", () => {
     return [values[0], values[width - 1], values.at(-1), pixelMm];
   };
   assert.deepEqual(corners(ramp), [100, 104, 134, [2, 3]]);
-  assert.deepEqual(corners(ramp, "coronal", 1), [10, 14, 214, [2, 7]]);
-  assert.deepEqual(corners(ramp, "sagittal", 99), [4, 34, 234, [3, 7]]);
+  assert.deepEqual(corners(ramp, "coronal", 1), [210, 214, 14, [2, 7]]);
+  assert.deepEqual(corners(ramp, "sagittal", 99), [204, 234, 34, [3, 7]]);
 });
 
 test("an oblique profile through a ramp is the ramp", () => {

@@ -1,4 +1,6 @@
 /** Cuts and lines through arrays. */
+import { section } from "../lab/views/sections.ts";
+import type { Grid } from "../lib/index.ts";
 import type { ProfilePanel, Section } from "./layout.ts";
 import type { Loaded } from "./results.ts";
 
@@ -10,25 +12,15 @@ export interface Plane {
   pixelMm?: [number, number];
 }
 
-export function cut(
-  { data, shape, facts, voxelMm }: Loaded,
-  section: Section = "transaxial",
-  slice?: number,
-): Plane {
-  const [depth, height, width] = [1, ...shape].slice(-3);
-  if (facts.kind !== "image") return { values: data, width, height };
-  const [z, y, x] = [depth, height, width].map((size, axis) => ({
-    size,
-    stride: [width * height, width, 1][axis],
-    mm: voxelMm[axis],
-  }));
-  const axes = { transaxial: [z, y, x], coronal: [y, z, x], sagittal: [x, z, y] };
-  const [through, down, across] = axes[depth > 1 ? section : "transaxial"];
-  const start = Math.min(slice ?? through.size >> 1, through.size - 1) * through.stride;
-  const values = new Float32Array(down.size * across.size).map(
-    (_, at) => data[start + Math.floor(at / across.size) * down.stride + (at % across.size) * across.stride],
-  );
-  return { values, width: across.size, height: down.size, pixelMm: [across.mm, down.mm] };
+export function cut({ data, shape, facts, voxelMm }: Loaded, wanted?: Section, slice?: number): Plane {
+  const [nz, ny, nx] = [1, ...shape].slice(-3);
+  if (facts.kind !== "image") return { values: data, width: nx, height: ny };
+  const view = (nz > 1 && wanted) || "transaxial";
+  const [z, y, x] = voxelMm;
+  const [depth, across, down] = { transaxial: [nz, x, y], coronal: [ny, x, z], sagittal: [nx, y, z] }[view];
+  const grid: Grid = { shape: [nz, ny, nx], voxel_mm: [z, y, x] };
+  const { data: values, ...size } = section(grid, data, view, Math.min(slice ?? depth >> 1, depth - 1));
+  return { values, ...size, pixelMm: [across, down] };
 }
 
 export function subtract(plane: Plane, other: Plane): Plane {

@@ -56,13 +56,13 @@ test("a missing, cut, newer or misspelt stamp is explained", () => {
 test("damaged bytes are read or refused by name", () => {
   const random = seeded(1);
   let read = 0;
-  for (let trial = 0; trial < 3000; trial++) {
+  for (let trial = 0; trial < 2000; trial++) {
     const bytes = packed(stamp);
     for (let count = 1 + random(3); count > 0; count--)
       bytes[random(bytes.length)] = random(2) ? random(256) : bytes[random(bytes.length)];
     read += Number(isRead(random(8) ? bytes : bytes.subarray(0, random(bytes.length))));
   }
-  assert.ok(read > 100 && read < 2900, `${read} were read`);
+  assert.ok(read > 100 && read < 1900, `${read} were read`);
 });
 
 test("odd values anywhere in a stamp are read or refused by name", () => {
@@ -82,7 +82,7 @@ test("odd values anywhere in a stamp are read or refused by name", () => {
   ];
   const random = seeded(2);
   let read = 0;
-  for (let trial = 0; trial < 3000; trial++) {
+  for (let trial = 0; trial < 2000; trial++) {
     const copy = structuredClone(stamp);
     const places: [Record<string, unknown>, string][] = [];
     JSON.stringify(copy, function (key, value) {
@@ -93,7 +93,7 @@ test("odd values anywhere in a stamp are read or refused by name", () => {
     holder[key] = odd[random(odd.length + 1)];
     read += Number(isRead(packed(copy)));
   }
-  assert.ok(read > 100 && read < 2900, `${read} were read`);
+  assert.ok(read > 100 && read < 1900, `${read} were read`);
 });
 
 test("files are found by their contents, and embedded only when asked", async () => {

@@ -14,7 +14,7 @@ const image = (name: string, title: string, unit = "", signed = false): ArrayFac
 const OF_RUN = [
   image("activity", "Activity"),
   image("attenuation", "Attenuation", "1/cm"),
-  image("perturbation", "Perturbation response"),
+  image("perturbation", "Response"),
   image("mean", "Mean"),
   image("bias", "Bias", "", true),
   image("deviation", "Standard deviation"),

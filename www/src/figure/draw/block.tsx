@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { round } from "../../chart/index.ts";
+import { round, typeset } from "../../chart/index.ts";
 
 /** A panel's body, laid out for a width. Lengths are in points. */
 export interface Block {
@@ -26,7 +26,7 @@ export function Lines({ lines, x, top, em, anchor }: LinesProps) {
     <>
       {lines.map((line, index) => (
         <text x={round(x)} y={round(top + (index * LINE_EMS + 0.9) * em)} text-anchor={anchor}>
-          {line}
+          {typeset(line, em)}
         </text>
       ))}
     </>

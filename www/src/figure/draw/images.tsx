@@ -1,4 +1,4 @@
-import { fitText, formatNumber, round, ruler, textWidth, wrapText } from "../../chart/index.ts";
+import { fitLabel, formatNumber, round, ruler, textWidth, wrapText } from "../../chart/index.ts";
 import type { ImagesContent } from "../content.ts";
 import type { ImagesPanel, ProfilePanel } from "../layout.ts";
 import { type Plane, profileEnds } from "../planes.ts";
@@ -53,9 +53,10 @@ function ColourBar({
           {text}
         </text>
       ))}
-      <text transform={`${moved(labelX, height / 2)} rotate(-90)`} text-anchor="middle">
-        {fitText(label, em, height + 2 * em)}
-      </text>
+      <text
+        transform={`${moved(labelX, height / 2)} rotate(-90)`}
+        {...fitLabel(label, em, height + 2 * em)}
+      />
     </>
   );
 }

@@ -29,10 +29,9 @@ export async function toPdf(
   const copy = sheet.cloneNode(true) as SVGSVGElement;
   copy.setAttribute("font-family", FONT);
   // jsPDF drops the rest of a line after a character that it cannot draw.
-  for (const text of copy.querySelectorAll("text")) {
-    text.textContent = [...text.textContent]
-      .map((character) => (lacking.includes(character) ? "□" : character))
-      .join("");
+  const texts = document.createTreeWalker(copy, NodeFilter.SHOW_TEXT);
+  for (let text = texts.nextNode(); text; text = texts.nextNode()) {
+    text.nodeValue = [...text.nodeValue!].map((one) => (lacking.includes(one) ? "□" : one)).join("");
   }
   await svg2pdf(copy, pdf, { width, height });
   pdf.setProperties({ creator: `petlab ${stamp.program}` });

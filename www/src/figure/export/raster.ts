@@ -1,6 +1,5 @@
 import { withMetadata } from "../png.ts";
 import { type Stamp, stampToXmp } from "../stamp.ts";
-import { FONT, loadFonts } from "./fonts.ts";
 import { markup } from "./svg.tsx";
 
 const POINTS_PER_INCH = 72;
@@ -14,15 +13,9 @@ export async function toPng(sheet: SVGSVGElement, stamp: Stamp, dpi: number): Pr
   );
   if (width * height > MOST_PIXELS) throw tooLarge;
 
-  // An SVG that is drawn as a picture can reach no font but the system's and its own.
-  const faces = (await loadFonts()).map(
-    ({ weight, base64 }) =>
-      `@font-face{font-family:${FONT};font-weight:${weight};src:url(data:font/ttf;base64,${base64})}`,
-  );
+  // It is drawn with the system's fonts: text in an embedded font is left out if that has yet to load.
   const picture = new Image();
-  picture.src = URL.createObjectURL(
-    new Blob([markup(sheet, `<style>${faces.join("")}</style>`)], { type: "image/svg+xml" }),
-  );
+  picture.src = URL.createObjectURL(new Blob([markup(sheet)], { type: "image/svg+xml" }));
   await picture.decode().finally(() => URL.revokeObjectURL(picture.src));
 
   const canvas = Object.assign(document.createElement("canvas"), { width, height });

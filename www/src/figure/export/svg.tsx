@@ -10,7 +10,7 @@ export function sheetElement(figure: Figure, description: string): SVGSVGElement
 }
 
 /** `first` is markup to put before the drawing. */
-export function markup(sheet: SVGSVGElement, first: string): string {
+export function markup(sheet: SVGSVGElement, first = ""): string {
   const copy = sheet.cloneNode(true) as SVGSVGElement;
   // Drawing programs still need SVG 1.1's form of a link.
   for (const image of copy.querySelectorAll("image")) {

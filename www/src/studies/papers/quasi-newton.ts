@@ -21,7 +21,7 @@ const total = (values: number[]) => values.reduce((sum, value) => sum + value);
 
 const penalties: Part = {
   name: "penalties",
-  title: "Penalty, strength and counts",
+  title: "Penalty and counts",
   differences:
     "The thesis uses the 3-D XCAT phantom at 52 to 1,305 million counts; we use one slice of our own thorax. The 2015 paper uses a disc, relaxed SPS and convergence of regional means, where we use plain SPS and M. Both hold β fixed as the counts change, while our strength follows the counts, which takes away most of their effect. Our projections leave out the set-up of about nine, and a dash means that SPS ran out of iterations.",
   claims: [
@@ -61,7 +61,7 @@ const penalties: Part = {
           total(costs(results, run, some)) > total(costs(results, run, others));
         const [strong, weak, edges] = costs(results, PC, [4, 1, 7]).map(shown);
         return {
-          ours: `${strong} at strength 0.1, ${weak} at 0.02, and ${edges} with log-cosh.`,
+          ours: `${strong} at strength 0.05, ${weak} at 0.01, and ${edges} with log-cosh.`,
           holds: [PLAIN, PC].every((run) => slower(run, WEAK, STRONG) && slower(run, LOG_COSH, QUADRATIC)),
         };
       },
@@ -119,7 +119,7 @@ const [HIGH, LOW] = [0, 1];
 
 const preconditioner: Part = {
   name: "preconditioner",
-  title: "D₁, D₂ and the first step",
+  title: "D₁, D₂ and first step",
   differences:
     "The disc and the counts in each bin are the thesis's; the quick size has half the samples along each axis. The strength falls with the counts, as its fixed β implies. It plots the objective of one noise realisation, where we average the projections to M ≤ 0.01 over several. Its background level is not copied: ours equals the trues.",
   claims: [
