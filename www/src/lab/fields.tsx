@@ -5,6 +5,7 @@ import { useBench } from "../state/bench.ts";
 import { setAt, valueAt } from "../state/paths.ts";
 import { type Labelled, NumberField, type NumberProps, Switch } from "../ui/index.ts";
 import { Control } from "./Control.tsx";
+import { phantomOf } from "./draw/sketch.ts";
 
 /** For the lab's panels, which appear once the core has started. */
 export const useCatalogue = () => core.value!.catalogue;
@@ -20,9 +21,7 @@ export function useField<T>({ path, also }: Bound): [T | undefined, (value: T | 
   const set = (value: T | undefined) =>
     document.edit(
       (draft) => {
-        // A phantom that is left out is the first preset, and one with no preset is blank.
-        if (path.startsWith("phantom.") && !draft.data)
-          draft.phantom ??= { preset: core.peek()!.catalogue.phantoms[0].name };
+        if (path.startsWith("phantom.")) phantomOf(draft);
         setAt(draft, path, value);
         also?.(draft);
       },

@@ -63,7 +63,7 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
 </div>
 <div class="stack remarks">
         {failure && <Callout kind="error">{failure}</Callout>}
-        {track?.status.stopped && <p class="help stopped">Stopped. {track.status.stopped}</p>}
+        {track?.status.stopped && <p class="help">{track.status.stopped}</p>}
         {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}
         {track && <JointDetails track={track} />}
         </div>
