@@ -3,7 +3,7 @@ import { batch, signal } from "@preact/signals";
 import { getLab } from "../app/core.ts";
 import { announce } from "../app/notices.ts";
 import type { Experiment, Lab } from "../lib/index.ts";
-import { isHuge } from "../state/bench.ts";
+import { isHuge } from "../state/consent.ts";
 import type { Job } from "../state/document.ts";
 import { type Figure, fill, openResults } from "./figure.ts";
 import { parseLayout } from "./parse.ts";

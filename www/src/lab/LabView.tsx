@@ -9,7 +9,7 @@ import "./lab.css";
 import "./runs/runs.css";
 
 function stateOf({ engine }: Bench): string {
-  if (engine.held.value) return "held";
+  if (engine.consent.held.value) return "held";
   if (!engine.current.value) return engine.refusal.value ? "refused" : "scanning";
   return engine.finished.value ? "finished" : engine.playing.value ? "playing" : "paused";
 }

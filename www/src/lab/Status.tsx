@@ -4,22 +4,20 @@ import { core, refreshCoreInfo } from "../app/core.ts";
 import { announce } from "../app/notices.ts";
 import type { Plan } from "../lib/index.ts";
 import { type Bench, useBench } from "../state/bench.ts";
+import { CORE_MINUTE } from "../state/consent.ts";
 import { runNames } from "../state/names.ts";
 import { Button, Callout, formatBytes, formatNumber, plural, ProgressBar } from "../ui/index.ts";
 
-const STEPS_PER_CORE_MINUTE = 1.2e11;
-
-function Consent({ plan }: { plan: Plan }) {
+function Huge({ plan }: { plan: Plan }) {
   const { document, engine } = useBench();
-  const minutes = Math.ceil(plan.work / STEPS_PER_CORE_MINUTE / (core.value?.info.threads ?? 1));
-  const start = () => (engine.held.value = undefined);
-  function goBack() {
-    document.undo();
-    start();
+  const minutes = Math.ceil(plan.work / CORE_MINUTE / (core.value?.info.threads ?? 1));
+  function start() {
+    engine.consent.give();
+    engine.retry();
   }
   const actions = (
     <>
-      {document.canUndo.value && <Button onClick={goBack}>Go back</Button>}
+      {document.canUndo.value && <Button onClick={() => document.undo()}>Go back</Button>}
       <Button kind="primary" onClick={start}>
         Run it
       </Button>
@@ -45,8 +43,8 @@ function results({ document, engine }: Bench): string {
 
 function Message() {
   const { document, engine } = useBench();
-  const [plan, refusal, progress] = [engine.held.value, engine.refusal.value, engine.progress.value];
-  if (plan) return <Consent plan={plan} />;
+  const [plan, refusal, progress] = [engine.consent.held.value, engine.refusal.value, engine.progress.value];
+  if (plan) return <Huge plan={plan} />;
   if (progress) {
     return (
       <div class="callout working">
@@ -57,9 +55,17 @@ function Message() {
     );
   }
   if (!refusal) return null;
+  const { runs = [] } = document.experiment.value;
+  const crowded = runs.length > 1 && refusal.message.includes("fewer runs");
   const actions = (
     <>
-      <Button onClick={() => engine.retry()}>Try again</Button>
+      {crowded ? (
+        <Button onClick={() => document.edit((draft) => void (draft.runs = runs.slice(-1)))}>
+          Keep only the last run
+        </Button>
+      ) : (
+        <Button onClick={() => engine.retry()}>Try again</Button>
+      )}
       {document.canUndo.value && <Button onClick={() => document.undo()}>Undo the change</Button>}
     </>
   );

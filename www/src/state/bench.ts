@@ -3,18 +3,11 @@ import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { getLab } from "../app/core.ts";
-import type { Experiment, Files, Plan } from "../lib/index.ts";
+import type { Experiment, Files } from "../lib/index.ts";
 import { Document } from "./document.ts";
 import { Engine } from "./engine.ts";
 import { Pointing } from "./pointing.ts";
 import { readView } from "./view.ts";
-
-/** About a minute of one core. */
-const MUCH_WORK = 1.2e11;
-const MUCH_MEMORY = 600 << 20;
-
-export const isHuge = (plan: Pick<Plan, "work" | "memory_bytes">) =>
-  plan.work > MUCH_WORK || plan.memory_bytes > MUCH_MEMORY;
 
 export class Bench {
   readonly document = new Document({ experiment: {}, files: {} });
@@ -31,11 +24,11 @@ export class Bench {
   async open(given: Experiment, files: Files = {}): Promise<void> {
     const lab = await getLab();
     const experiment = await lab.parse(new TextEncoder().encode(JSON.stringify(given)));
-    const plan = await lab.plan(experiment, { files });
+    await lab.plan(experiment, { files });
     batch(() => {
       this.document.commit({ experiment, files });
       if (!this.opened.peek()) this.document.forget();
-      this.engine.held.value = isHuge(plan) ? plan : undefined;
+      this.engine.consent.withdraw();
       this.engine.playing.value = !readView(experiment).paused;
       this.pointing.reset();
       this.openings.value++;

@@ -2,7 +2,8 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import { core } from "../app/core.ts";
 import { report } from "../app/notices.ts";
-import type { CallOptions, Lab, Plan, Progress } from "../lib/index.ts";
+import type { CallOptions, Lab, Progress } from "../lib/index.ts";
+import { Consent } from "./consent.ts";
 import type { Document, Job } from "./document.ts";
 import { Runner } from "./runner.ts";
 import { type Axis, isFinished, isSetUp, laggards } from "./track.ts";
@@ -33,8 +34,7 @@ export class Engine {
   readonly failures = signal(new Map<string, string>());
   /** Set during long work. */
   readonly progress = signal<Progress | undefined>(undefined);
-  /** The size of a job that waits for the user's consent. */
-  readonly held = signal<Plan | undefined>(undefined);
+  readonly consent = new Consent();
   /** Set by `cancel`, until the user next asks for something. */
   readonly halted = signal(false);
   /** Stays set when the runs finish, so that they answer the next edit. */
@@ -74,7 +74,7 @@ export class Engine {
   watch(): () => void {
     this.watchers++;
     const stop = effect(() => {
-      void [this.wanted.value, this.held.value, this.playing.value];
+      void [this.wanted.value,  this.playing.value];
       this.halted.value = false;
       if (this.progress.peek()) this.giveWay();
       queueMicrotask(() => void this.pump());
@@ -119,7 +119,7 @@ export class Engine {
     this.working?.abort.abort();
   }
 
-  /** Tries a refused or cancelled experiment again. */
+  /** Tries a held, refused or cancelled experiment again. */
   retry(): void {
     this.attempts.value++;
   }
@@ -152,7 +152,7 @@ export class Engine {
   private next(): Task | undefined {
     const wanted = this.wanted.peek();
     const { lab } = wanted;
-    if (!lab || this.closed || this.halted.peek() || this.watchers === 0 || this.held.peek()) return undefined;
+    if (!lab || this.closed || this.halted.peek() || this.watchers === 0 ) return undefined;
     if (this.tried !== wanted) return (options) => this.apply(lab, wanted, options);
     if (!this.current.peek()) return undefined;
     const waiting = this.sound.peek().find(({ status }) => !isSetUp(status));
@@ -191,7 +191,9 @@ export class Engine {
   private async apply(lab: Lab, wanted: object, options: CallOptions): Promise<void> {
     this.tried = wanted;
     try {
-      await this.runner.apply(lab, this.document.job.peek(), options);
+      const job = this.document.job.peek();
+if (!(await this.consent.admits(lab, job, options))) return;
+await this.runner.apply(lab, job, options);
       batch(() => {
         this.applied.value = wanted;
         this.refusal.value = undefined;

@@ -3,7 +3,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import { getLab } from "../../app/core.ts";
 import { report } from "../../app/notices.ts";
 import { navigate } from "../../app/router.ts";
-import { isHuge } from "../../state/bench.ts";
+import { isHuge } from "../../state/consent.ts";
 import { Button, Callout, plural, ProgressBar } from "../../ui/index.ts";
 import { type Answer, merged, type Progress } from "../format/progress.ts";
 import { allLessons } from "../library.ts";

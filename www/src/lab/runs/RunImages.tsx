@@ -81,7 +81,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
 
   if (track && engine.failures.value.has(track.status.label)) return <Blank>This run has no result.</Blank>;
   if (!plan || !frame || !track || !info) {
-    const waiting = engine.held.value ?? engine.refusal.value ?? engine.halted.value;
+    const waiting = engine.consent.held.value ?? engine.refusal.value ?? engine.halted.value;
     return <Blank>{waiting ? "Not started" : "Setting up…"}</Blank>;
   }
   const common = { plan, run: track.status.label, owner: name };
