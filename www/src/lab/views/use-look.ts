@@ -18,6 +18,9 @@ const CT_WINDOW: Range = [-1000, 700];
 /** Voxels with more than this share of the greatest activity are inside the body. */
 const BODY = 0.04;
 
+/** Errors are shown up to this share of the truth. */
+const ERROR_SHARE = 0.25;
+
 const tops = new WeakMap<Float32Array, number>();
 
 function topOf(data: Float32Array): number {
@@ -26,7 +29,7 @@ function topOf(data: Float32Array): number {
 }
 
 function truthFor(name: string): string | undefined {
-  if (ACTIVITIES.includes(name) || name === "difference") return "truth";
+  if ([...ACTIVITIES, "difference", "perturbation"].includes(name)) return "truth";
   return ATTENUATIONS.includes(name) || name === "attenuation_difference" ? "attenuation" : undefined;
 }
 
@@ -57,7 +60,7 @@ export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: s
   const view = document.view.value;
   const [low, high] = (truthFor(name) === "truth" && view.window) || [0, 1];
   if (signed) {
-    const reach = truth ? (top * high) / 4 : top;
+    const reach = truth ? top * high * (name === "perturbation" ? 1 : ERROR_SHARE) : top;
     return { range: [-reach, reach], colours: "diverging", unit };
   }
   if (active) return { range: [low * top, high * top], colours: asColourMap(view.colours), unit };
