@@ -1,0 +1,105 @@
+//! The gradients of both approaches against finite differences, with every term on.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::MISALIGNMENT;
+use super::objective::{Activity, Objective};
+use crate::acquisition::{Ct, Detection, Model, Scan};
+use crate::geometry::{Blur, Geometry, Grid, Scanner, Subset, Tof};
+use crate::numeric::dot;
+use crate::penalty::{PENALTIES, WEIGHTS};
+use crate::projector;
+use crate::settings::{Setting, Settings};
+use crate::solver::{PenaltyChoice, Problem, Truth};
+use crate::testing::random_values;
+
+fn settings<'a>(declared: impl Iterator<Item = &'a Setting> + Clone, given: Value) -> Settings {
+    Settings::check(declared, &serde_json::from_value::<BTreeMap<_, _>>(given).unwrap()).unwrap()
+}
+
+fn between(seed: u32, len: usize, low: f32, high: f32) -> Vec<f32> {
+    random_values(seed, len).iter().map(|value| low + (high - low) * value).collect()
+}
+
+fn geometries() -> [Geometry; 3] {
+    let (flat, scanner) = (Grid::square(14, 6.0), Scanner::parallel(10, 15, 6.0));
+    let tof = Scanner { tof: Some(Tof { bins: 3, bin_mm: 30.0, fwhm_ps: 300.0 }), ..scanner.clone() };
+    let deep = Grid { shape: [5, 10, 10], voxel_mm: [5.0, 8.0, 8.0] };
+    [Geometry::new(flat, scanner.clone()), Geometry::new(flat, tof), Geometry::new(deep, scanner)]
+}
+
+fn problem(geometry: &Geometry, strength: f64) -> Problem {
+    let (grid, bins) = (&geometry.grid, geometry.bins(Subset::ALL));
+    let smooth = |seed, high| Some(Arc::new(Blur::new(grid, 10.0).apply(&between(seed, grid.len(), 0.0, high))));
+    let ct = Ct { attenuation: smooth(1, 0.5), anatomy: smooth(2, 500.0) };
+    let detection = Detection::Given { factors: Arc::new(between(3, bins, 0.2, 0.4)), dose: 1.0 };
+    let models = Model::pair(&projector::cpu(), geometry, 8.0);
+    let scan = Scan::new(models, detection, between(4, bins, 3.0, 4.0), ct, 1).with_prompts(between(5, bins, 2.0, 14.0));
+    let mut problem = Problem::new(scan.clone(), Truth::default(), scan.factors);
+    let kind = *PENALTIES.iter().find(|kind| kind.name == "pls").unwrap();
+    let given = json!({ "kappa": true, "strength": strength, "eta": 60 });
+    let choice = PenaltyChoice { kind, settings: settings(WEIGHTS.iter().chain(kind.settings), given) };
+    problem.penalise(choice, &MISALIGNMENT, &settings(MISALIGNMENT.settings.iter(), json!({}))).unwrap();
+    problem
+}
+
+/// Checks a gradient along itself and along random directions, and returns it.
+fn checked(function: impl Fn(&[f32]) -> (f64, Vec<f32>), at: &[f32], step: f32) -> Vec<f32> {
+    let gradient = function(at).1;
+    let norm = dot(&gradient, &gradient).sqrt();
+    let steepest = gradient.iter().map(|slope| 4.0 * slope / norm as f32).collect();
+    for direction in [steepest, between(10, at.len(), -1.0, 1.0), between(11, at.len(), -1.0, 1.0)] {
+        let along = |step: f32| function(&at.iter().zip(&direction).map(|(x, d)| x + step * d).collect::<Vec<_>>()).0;
+        let error = (along(step) - along(-step)) / f64::from(2.0 * step) - dot(&gradient, &direction);
+        assert!(error.abs() < 5e-3 * norm, "{error} of {norm}");
+    }
+    gradient
+}
+
+/// The gradient in θ, once both gradients have been checked.
+fn gradient(geometry: &Geometry, strength: f64, given: Value) -> Vec<f32> {
+    let problem = problem(geometry, strength);
+    let objective = Objective::new(&problem, &settings(MISALIGNMENT.settings.iter(), given)).unwrap();
+    let unknowns = objective.lattice.unknowns();
+    let pose = objective.pose(&problem, between(6, unknowns, -4.0, 4.0));
+    let prior = objective.warped_prior(&problem, &pose.warp, problem.prior.kappa.clone());
+    // Partly negative, for the barrier to act on.
+    let activity = Activity { values: between(7, problem.support.len(), -0.7, 2.0), prior };
+    let of_activity = |values: &[f32]| objective.of_activity(objective.approach, &pose, &activity.prior, values);
+    checked(of_activity, &activity.values, 2e-3);
+
+    let theta = between(8, unknowns, -4.0, 4.0);
+    let of_theta = objective.of_theta(&problem, &pose, &activity);
+    let whole = of_activity(&activity.values).0 + objective.roughness(&pose.theta);
+    assert!((of_theta(&pose.theta).0 / whole - 1.0).abs() < 1e-5, "both steps lower the same function");
+    checked(of_theta, &theta, 0.03)
+}
+
+/// Whether a term is large enough for the check to have seen a fault in it.
+fn matters(with: &[f32], without: &[f32]) -> bool {
+    crate::numeric::distance(with, without) > 0.02 * dot(with, with).sqrt()
+}
+
+#[test]
+fn the_gradients_of_approach_1_match_finite_differences() {
+    for geometry in geometries() {
+        let all = gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }));
+        assert!(matters(&all, &gradient(&geometry, 0.0, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }))));
+        assert!(matters(&all, &gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0, "node_spacing": 4 }))));
+    }
+}
+
+#[test]
+fn the_gradients_of_approach_2_match_finite_differences() {
+    for geometry in geometries() {
+        let with = |gamma: f64, barrier: f64| {
+            let given = json!({ "gamma": gamma, "barrier": barrier, "barrier_samples": 4, "node_spacing": 4 });
+            gradient(&geometry, 0.3, given)
+        };
+        let all = with(0.1, 30.0);
+        assert!(matters(&all, &with(0.0, 30.0)) && matters(&all, &with(0.1, 0.0)));
+    }
+}
