@@ -34,8 +34,7 @@ impl Prior {
         let kappa = choice.kappa(problem);
         let beta = settings.number_or("beta", || {
             let information = pilot.mean_of(problem.kappa_squared());
-            let noise = (information.sqrt() * pilot.typical).recip();
-            let strength = settings.number_or("strength", || (kind.default_strength)(noise.clamp(1e-3, 3.0)));
+            let strength = settings.number_or("strength", || (kind.default_strength)(problem.noise()));
             let curvature = match fit {
                 Fit::LeastSquares => pilot.mean_of(problem.least_squares_curvature()),
                 _ => information,

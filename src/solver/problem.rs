@@ -8,7 +8,7 @@ use ndarray::azip;
 use super::likelihood::Likelihood;
 use super::pilot::{Pilot, osem_pass, pilot_subsets};
 use super::prior::{PenaltyChoice, Prior};
-use super::{Algorithm, Estimate, arrays, subsets};
+use super::{Algorithm, Estimate, arrays, misalignment, subsets};
 use crate::acquisition::Scan;
 use crate::geometry::{Grid, Subset};
 use crate::numeric::{dot, larger, peak, quotient, sum};
@@ -66,6 +66,9 @@ impl Problem {
         if self.has_counts() {
             if algorithm.estimate == Estimate::Both {
                 self.scale_pilot(self.total_activity(settings)?);
+            }
+            if algorithm.estimate == Estimate::Alignment {
+                misalignment::suit_penalty(self, &choice);
             }
             self.prior = Arc::new(Prior::new(self, &choice, algorithm.fit));
         }
@@ -149,6 +152,12 @@ impl Problem {
     /// κ̂² at the pilot.
     pub fn kappa_squared(&self) -> &[f32] {
         self.kappa_squared.get_or_init(|| self.likelihood.kappa_squared(&self.pilot().image, &self.support))
+    }
+
+    /// The relative noise of a voxel, within the range that default strengths follow.
+    pub fn noise(&self) -> f64 {
+        let pilot = self.pilot();
+        (pilot.mean_of(self.kappa_squared()).sqrt() * pilot.typical).recip().clamp(1e-3, 3.0)
     }
 
     /// AᵀA1.

@@ -6,6 +6,7 @@ mod defaults;
 mod documents;
 mod joint;
 mod methods;
+mod misalignment;
 mod properties;
 mod sessions;
 mod simulation;

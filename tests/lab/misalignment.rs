@@ -175,11 +175,14 @@ fn every_penalty_aligns_or_is_refused_with_the_reason() {
     let none = json!({ "name": "pls", "strength": 0 });
     for penalty in names("penalties").iter().map(|name| json!({ "name": name })).chain([none]) {
         for approach in [1, 2] {
-            let run = json!({ "algorithm": { "name": "misalignment", "approach": approach }, "penalty": penalty });
+            let run =
+                json!({ "algorithm": { "name": "misalignment", "approach": approach }, "penalty": penalty });
             let document = parse(&with(&drawn(0), json!({ "runs": [run] }))).unwrap();
             let mut session = Session::new(&document, &NoFiles).unwrap();
             if let Err(error) = session.step("misalignment", 5) {
-                assert!(penalty["name"] == "rdp" && approach == 2 && error.to_string().contains("below zero"));
+                assert!(
+                    penalty["name"] == "rdp" && approach == 2 && error.to_string().contains("below zero")
+                );
                 continue;
             }
             let errors = column(&session.history("misalignment").unwrap(), "attenuation_rmse");

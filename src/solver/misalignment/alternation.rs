@@ -1,150 +1,86 @@
 //! Algorithm 3 of the thesis: a few steps in θ, then a short reconstruction, in turn.
 
-use super::objective::{Activity, Approach, Objective, Pose};
-use super::{CHANGE, DEFORMATION, DISPLACEMENT};
-use crate::numeric::{larger, quotient};
-use crate::optimize::{Bounds, FirstStep, Lbfgsb};
-use crate::penalty::Curvature;
+use super::objective::{Approach, Objective, Pose};
+use super::reconstruction::{Reconstruction, minimise, reconstruct};
+use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, level};
+use crate::Result;
+use crate::numeric::{larger, smaller};
+use crate::optimize::Bounds;
 use crate::settings::Settings;
 use crate::solver::arrays::{KAPPA, SURVIVAL};
-use crate::solver::prior::Prior;
 use crate::solver::scaling::Scaling;
 use crate::solver::{Problem, Solver, Stop, Turn};
-use crate::{Result, progress};
 
 pub struct Alternation {
     objective: Objective,
     settings: Settings,
+    momentum: f32,
     pose: Pose,
     /// Where the last step in θ ended, before momentum carried it on.
     reached: Vec<f32>,
-    activity: Activity,
-    /// D.
-    scales: Vec<f32>,
+    latest: Reconstruction,
+    /// Wf or f, and Wμ, without the dips below zero that splines make beside an edge.
     image: Vec<f32>,
-    value: f64,
+    attenuation: Vec<f32>,
 }
 
-/// Up to `iterations` of L-BFGS-B, in variables of about unit curvature.
-fn minimise(
-    stage: &str,
-    iterations: usize,
-    (scaling, bounds): (&Scaling, Bounds),
-    start: &[f32],
-    function: impl FnMut(&[f32]) -> (f64, Vec<f32>),
-) -> (Vec<f32>, f64) {
-    let mut function = scaling.function(function);
-    let mut optimiser = Lbfgsb::new(scaling.variables(start), bounds, FirstStep::Unit, &mut function);
-    for done in 0..iterations {
-        progress::report(stage, done, iterations);
-        if optimiser.iterate(&mut function).is_err() {
-            break;
-        }
-    }
-    (scaling.image(optimiser.point()), optimiser.value())
-}
-
-/// The outcome of a reconstruction in one pose.
-struct Reconstruction {
-    activity: Activity,
-    scales: Vec<f32>,
-    value: f64,
+fn non_negative(image: &[f32]) -> Vec<f32> {
+    image.iter().map(|&value| larger(value, 0.0)).collect()
 }
 
 impl Alternation {
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
         let objective = Objective::new(problem, settings)?;
-        let theta = vec![0.0; objective.lattice.unknowns()];
-        let mut solver = Self {
-            pose: objective.pose(problem, theta.clone()),
-            objective,
+        let pose = objective.pose(problem, vec![0.0; objective.lattice.unknowns()]);
+        let latest = reconstruct(
+            &objective,
+            (problem, &pose),
+            objective.approach,
+            None,
+            settings.count("image_iterations"),
+        );
+        // Without TOF the activity takes up most of a misfit, so each step in θ falls far short.
+        let momentum = settings
+            .number_or("momentum", || if problem.scan.model.geometry().tof_bins() > 1 { 0.7 } else { 0.9 });
+        Ok(Self {
+            image: non_negative(&objective.seen(&pose, &latest.activity.values)),
+            attenuation: non_negative(&pose.attenuation),
+            reached: pose.theta.clone(),
             settings: settings.clone(),
-            reached: theta,
-            activity: Activity { values: problem.pilot().image.clone(), prior: Prior::default() },
-            scales: Vec::new(),
-            image: Vec::new(),
-            value: 0.0,
-        };
-        solver.update_activity(problem);
-        Ok(solver)
+            momentum: momentum as f32,
+            objective,
+            pose,
+            latest,
+        })
     }
 
     fn update_theta(&mut self, problem: &Problem) {
-        let (ones, scale) = (vec![1.0; self.reached.len()], self.objective.node_curvature.sqrt());
-        let scaling = Scaling::new(&ones, &vec![scale as f32; ones.len()]);
-        let (reached, value) = minimise(
+        if self.settings.flag("level") {
+            level::restore(&self.objective, &self.pose, &mut self.latest.activity.values);
+        }
+        let scales = vec![self.objective.node_curvature.sqrt() as f32; self.reached.len()];
+        let (reached, _) = minimise(
             "Aligning",
             self.settings.count("alignment_iterations"),
-            (&scaling, Bounds::none()),
+            (&Scaling::new(&scales, &scales), Bounds::none()),
             &self.pose.theta,
-            self.objective.of_theta(problem, &self.pose, &self.activity),
+            self.objective.of_theta(problem, &self.pose, &self.latest.activity),
         );
-        let momentum = self.settings.number("momentum") as f32;
         let theta =
-            reached.iter().zip(&self.reached).map(|(new, old)| new + momentum * (new - old)).collect();
+            reached.iter().zip(&self.reached).map(|(new, old)| new + self.momentum * (new - old)).collect();
         self.pose = self.objective.pose(problem, theta);
-        self.image = self.objective.seen(&self.pose, &self.activity.values);
-        (self.reached, self.value) = (reached, value);
+        (self.reached, self.attenuation) = (reached, non_negative(&self.pose.attenuation));
     }
 
     fn update_activity(&mut self, problem: &Problem) {
-        let start = (!self.settings.flag("restart")).then_some(&self.activity.values[..]);
-        let found = self.reconstruct(
-            problem,
-            self.objective.approach,
-            start,
-            self.settings.count("image_iterations"),
-        );
-        self.image = self.objective.seen(&self.pose, &found.activity.values);
-        (self.activity, self.scales, self.value) = (found.activity, found.scales, found.value);
+        let start = (!self.settings.flag("restart")).then_some(&self.latest.activity.values[..]);
+        let iterations = self.settings.count("image_iterations");
+        self.latest =
+            reconstruct(&self.objective, (problem, &self.pose), self.objective.approach, start, iterations);
     }
 
-    /// One pass of OSEM, a new κ̂ and D from it, and L-BFGS-B-PC from `start` or from that pass.
-    fn reconstruct(
-        &self,
-        given: &Problem,
-        approach: Approach,
-        start: Option<&[f32]>,
-        iterations: usize,
-    ) -> Reconstruction {
-        let (pose, posed) = (&self.pose, &self.pose.problem);
-        let pilot = progress::muted(|| posed.pilot());
-        let kappa = given.penalty.as_ref().and_then(|choice| choice.kappa(posed));
-        let least = 1e-3 * pilot.mean_of(posed.kappa_squared()) as f32;
-        let (support, first, mut squares, prior, bounds) = match approach {
-            Approach::WarpCt => (
-                posed.support.clone(),
-                pilot.image.clone(),
-                posed.kappa_squared().to_vec(),
-                self.objective.warped_prior(given, &pose.warp, kappa),
-                Bounds::non_negative(),
-            ),
-            Approach::WarpBoth => {
-                let cover = pose.warp.transpose(&posed.support);
-                let unwarped = |image: &[f32]| -> Vec<f32> {
-                    let sums = pose.warp.transpose(&posed.masked(image.to_vec()));
-                    sums.into_iter().zip(&cover).map(|(sum, &cover)| quotient(sum, cover)).collect()
-                };
-                let anatomy = given.scan.ct.anatomy.as_deref().map(Vec::as_slice);
-                (
-                    cover.iter().map(|&cover| f32::from(cover > 0.01)).collect(),
-                    unwarped(&pilot.image),
-                    unwarped(posed.kappa_squared()),
-                    Prior::rebuilt(given, anatomy, kappa.as_deref().map(unwarped)),
-                    Bounds::none(),
-                )
-            }
-        };
-        for (square, penalty) in squares.iter_mut().zip(prior.curvature(&first, Curvature::Diagonal)) {
-            *square = larger(*square + penalty, least).sqrt();
-        }
-        let scaling = Scaling::new(&support, &squares);
-        let (values, value) =
-            minimise("Reconstructing", iterations, (&scaling, bounds), start.unwrap_or(&first), |activity| {
-                self.objective.of_activity(approach, pose, &prior, activity)
-            });
-        let value = value + self.objective.roughness(&pose.theta);
-        Reconstruction { activity: Activity { values, prior }, scales: scaling.scales(), value }
+    fn seen(&self) -> Vec<f32> {
+        self.objective.seen(&self.pose, &self.latest.activity.values)
     }
 
     fn displacements(&self) -> Vec<f32> {
@@ -162,6 +98,7 @@ impl Solver for Alternation {
         } else {
             self.update_activity(problem)
         }
+        self.image = non_negative(&self.seen());
         Ok(())
     }
 
@@ -172,8 +109,14 @@ impl Solver for Alternation {
     fn finish(&mut self, problem: &Problem) {
         let iterations = self.settings.count("final_iterations");
         if iterations > 0 {
-            let found = self.reconstruct(problem, Approach::WarpCt, None, iterations);
-            (self.image, self.value) = (found.activity.values, found.value);
+            let last = reconstruct(
+                &self.objective,
+                (problem, &self.pose),
+                Approach::WarpCt,
+                Some(&self.image),
+                iterations,
+            );
+            (self.image, self.latest.value) = (last.activity.values, last.value);
         }
     }
 
@@ -182,29 +125,27 @@ impl Solver for Alternation {
     }
 
     fn attenuation(&self) -> Option<&[f32]> {
-        Some(&self.pose.attenuation)
+        Some(&self.attenuation)
     }
 
     fn objective(&self, _: &Problem) -> f64 {
-        self.value
+        self.latest.value
     }
 
     fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
         let Pose { theta, attenuation, problem: posed, .. } = &self.pose;
-        match name {
-            _ if name == DEFORMATION.name => Some(self.objective.lattice.field(theta)),
-            _ if name == DISPLACEMENT.name => Some(self.displacements()),
-            _ if name == CHANGE.name => Some(
-                attenuation
-                    .iter()
-                    .zip(&**problem.scan.ct.attenuation.as_ref()?)
-                    .map(|(new, old)| new - old)
-                    .collect(),
-            ),
-            _ if name == SURVIVAL.name => Some(posed.scan.lines.survival(attenuation).into_vec()),
-            _ if name == KAPPA.name => self.activity.prior.kappa.clone(),
-            "preconditioner" => Some(self.scales.clone()),
-            _ => posed.array(name, &self.image),
-        }
+        Some(match name {
+            _ if name == DEFORMATION.name => self.objective.lattice.field(theta),
+            _ if name == DISPLACEMENT.name => self.displacements(),
+            _ if name == CHANGE.name => {
+                let given = problem.scan.ct.attenuation.as_ref()?;
+                self.attenuation.iter().zip(given.iter()).map(|(new, old)| new - old).collect()
+            }
+            _ if name == NEGATIVES.name => self.seen().into_iter().map(|value| smaller(value, 0.0)).collect(),
+            _ if name == SURVIVAL.name => posed.scan.lines.survival(attenuation).into_vec(),
+            "preconditioner" => self.latest.scales.clone(),
+            _ if name == KAPPA.name => self.latest.activity.prior.kappa.clone()?,
+            _ => posed.array(name, &self.image)?,
+        })
     }
 }

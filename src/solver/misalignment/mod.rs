@@ -2,12 +2,18 @@
 
 mod alternation;
 mod barrier;
+mod level;
 mod objective;
+mod reconstruction;
+#[cfg(test)]
+mod tests;
 
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, KAPPA, RATIO, SURVIVAL, preconditioner};
-use super::{Algorithm, Estimate, joint};
-use crate::settings::Setting;
+use super::{Algorithm, Estimate, PenaltyChoice, Problem, joint};
+use crate::geometry::Difference;
+use crate::numeric::peak;
+use crate::settings::{POSITIVE, Setting};
 use alternation::Alternation;
 
 const DEFORMATION: ArrayInfo = ArrayInfo::image("deformation", "Deformation", r"v_\theta(r) - r")
@@ -18,6 +24,8 @@ const DISPLACEMENT: ArrayInfo =
     ArrayInfo::image("displacement", "Length of the deformation", r"\|v_\theta(r) - r\|").unit("mm");
 const CHANGE: ArrayInfo =
     ArrayInfo::image("attenuation_change", "Change of the attenuation", r"W\mu - \mu").unit("1/cm").signed();
+
+const NEGATIVES: ArrayInfo = ArrayInfo::image("negatives", "Activity below zero", r"\min(0, Wf)").signed();
 
 pub const MISALIGNMENT: Algorithm = Algorithm {
     name: "misalignment",
@@ -44,9 +52,9 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "stiffness",
             "Stiffness",
             [0.0, 1e4],
-            "How smooth the deformation must be, whatever the units. By default it rises as the counts fall.",
+            "How smooth the deformation must be, whatever the units.",
         )
-        .slider(1e-4, 10.0)
+        .slider(1e-5, 1.0)
         .primary(),
         Setting::number(
             "gamma",
@@ -58,9 +66,8 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "node_spacing",
             "Node spacing",
             [2.0, 256.0],
-            "Voxels between the deformation's nodes.",
+            "Voxels between the deformation's nodes: 6 on a grid 128 wide, and in proportion on others.",
         )
-        .default(6.0)
         .slider(2.0, 24.0),
         Setting::integer(
             "alignment_iterations",
@@ -90,21 +97,20 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "momentum",
             "Momentum",
             [0.0, 1.0],
-            "How much of the last change in θ is carried on. The thesis has none.",
+            "How much of the last change in θ is carried on: 0.9, or 0.7 with TOF. The thesis has none.",
         )
-        .default(0.0)
         .slider(0.0, 1.0),
         Setting::flag(
             "restart",
             "Restart from OSEM",
-            true,
-            "Begins each inner reconstruction from one pass of OSEM, as the thesis does, or else from the last image.",
+            false,
+            "Begins each inner reconstruction from one pass of OSEM, as the thesis does, not from the last image.",
         ),
         Setting::flag(
-            "penalty_aligns",
-            "Penalty pulls on θ",
+            "level",
+            "Restore the level",
             true,
-            "In approach 1, lets parallel level sets pull the CT's edges towards those of the image.",
+            "Gives the image back the counts that the penalty took before θ moves, or the CT shrinks to make up for them.",
         ),
         Setting::number(
             "barrier",
@@ -122,11 +128,24 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
         ),
         TOLERANCE,
     ],
-    arrays: &[DEFORMATION, DISPLACEMENT, CHANGE, SURVIVAL, RATIO, KAPPA, preconditioner("D")],
+    arrays: &[DEFORMATION, DISPLACEMENT, CHANGE, NEGATIVES, SURVIVAL, RATIO, KAPPA, preconditioner("D")],
     iterations: 30,
     estimate: Estimate::Alignment,
     default_penalty: Some("pls"),
-    memory: |_| [5, 120],
+    memory: |_| [5, 130],
     start: |problem, settings| Ok(Box::new(Alternation::new(problem, settings)?)),
     ..Algorithm::USUAL
 };
+
+/// Sets the defaults with which parallel level sets guide an alignment. Only the major edges should pull,
+/// and the penalty must hold the image to them even without noise.
+pub fn suit_penalty(problem: &Problem, PenaltyChoice { kind, settings }: &PenaltyChoice) {
+    let Some(anatomy) = problem.scan.ct.anatomy.as_ref().filter(|_| kind.name == "pls") else { return };
+    let difference = Difference::new(problem.grid());
+    let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));
+    settings.number_or("eta", || (0.1 * steepest).max(POSITIVE[0]));
+    if settings.optional("beta").is_none() {
+        let least = 0.004 * problem.grid().shape[2] as f64 / 128.0;
+        settings.number_or("strength", || (0.12 * problem.noise()).max(least));
+    }
+}

@@ -28,7 +28,7 @@ pub struct Objective {
     attenuation: Spline,
     /// Present where the penalty looks at it.
     anatomy: Option<Spline>,
-    /// Whether R is a term of the step in θ.
+    /// Whether R has a slope in θ. Bowsher's picks jump as the anatomy moves, so they have none.
     penalty_aligns: bool,
     gamma: f64,
     barrier: Barrier,
@@ -61,25 +61,27 @@ impl Objective {
         if settings.optional("gamma").is_some() && settings.optional("stiffness").is_some() {
             return Err(Error::new("gamma", "Both gamma and stiffness set the weight of Q. Remove one."));
         }
-        let (grid, pilot, spacing) = (problem.grid(), problem.pilot(), settings.count("node_spacing"));
+        let (grid, pilot) = (problem.grid(), problem.pilot());
+        let spacing =
+            settings.number_or("node_spacing", || (6.0 * grid.shape[2] as f64 / 128.0).round().max(2.0));
         let information = pilot.mean_of(problem.kappa_squared());
         // About the counts from one voxel, so Φ rises by about this where an edge moves by a voxel.
         let counts = information * pilot.typical * pilot.typical;
-        let depth = if grid.is_3d() { spacing as f64 } else { 1.0 };
+        // Q adds up a volume in fewer terms as the nodes part; an area is indifferent.
+        let depth = if grid.is_3d() { spacing } else { 1.0 };
         let unit = counts * depth / (grid.voxel_mm[2] * grid.voxel_mm[2]);
         let gamma =
-            settings.optional("gamma").unwrap_or_else(|| unit * settings.number_or("stiffness", || 0.01));
+            settings.optional("gamma").unwrap_or_else(|| unit * settings.number_or("stiffness", || 0.001));
         let samples = settings.number_or("barrier_samples", || if grid.is_3d() { 2.0 } else { 4.0 });
         let spline = |image: &Arc<Vec<f32>>| Spline::through(grid.shape, image);
         let ct = &problem.scan.ct;
         Ok(Self {
             approach,
-            lattice: Lattice::new(*grid, spacing),
-            node_curvature: 0.03 * unit * spacing as f64 + 8.0 * gamma,
+            lattice: Lattice::new(*grid, spacing as usize),
+            node_curvature: 0.03 * unit * spacing + 8.0 * gamma,
             attenuation: spline(&ct.attenuation.clone().unwrap_or_else(|| problem.zeros().into())),
             anatomy: ct.anatomy.as_ref().filter(|_| kind.is_some_and(|kind| kind.needs_anatomy)).map(spline),
-            // Bowsher's picks jump as the anatomy moves, so they have no slope to follow.
-            penalty_aligns: settings.flag("penalty_aligns") && kind.is_some_and(|kind| kind.name == "pls"),
+            penalty_aligns: approach == Approach::WarpCt && kind.is_some_and(|kind| kind.name == "pls"),
             gamma,
             barrier: Barrier::new(grid, samples as usize, settings.number("barrier") * information),
         })
@@ -153,7 +155,7 @@ impl Objective {
         let moving = (self.approach == Approach::WarpBoth)
             .then(|| Spline::through(given.grid().shape, &activity.values));
         let still = moving.is_none().then(|| model.project(&activity.values, Subset::ALL));
-        let pulling = self.anatomy.as_ref().filter(|_| self.penalty_aligns && moving.is_none());
+        let pulling = self.anatomy.as_ref().filter(|_| self.penalty_aligns);
         let fixed_penalty = if pulling.is_some() { 0.0 } else { activity.prior.value(&activity.values) };
         move |theta| {
             let (warp, mut gradient) = (Warp::new(self.lattice, theta), vec![0.0; theta.len()]);

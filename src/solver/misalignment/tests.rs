@@ -33,11 +33,13 @@ fn geometries() -> [Geometry; 3] {
 
 fn problem(geometry: &Geometry, strength: f64) -> Problem {
     let (grid, bins) = (&geometry.grid, geometry.bins(Subset::ALL));
-    let smooth = |seed, high| Some(Arc::new(Blur::new(grid, 10.0).apply(&between(seed, grid.len(), 0.0, high))));
+    let smooth =
+        |seed, high| Some(Arc::new(Blur::new(grid, 10.0).apply(&between(seed, grid.len(), 0.0, high))));
     let ct = Ct { attenuation: smooth(1, 0.5), anatomy: smooth(2, 500.0) };
     let detection = Detection::Given { factors: Arc::new(between(3, bins, 0.2, 0.4)), dose: 1.0 };
     let models = Model::pair(&projector::cpu(), geometry, 8.0);
-    let scan = Scan::new(models, detection, between(4, bins, 3.0, 4.0), ct, 1).with_prompts(between(5, bins, 2.0, 14.0));
+    let scan = Scan::new(models, detection, between(4, bins, 3.0, 4.0), ct, 1)
+        .with_prompts(between(5, bins, 2.0, 14.0));
     let mut problem = Problem::new(scan.clone(), Truth::default(), scan.factors);
     let kind = *PENALTIES.iter().find(|kind| kind.name == "pls").unwrap();
     let given = json!({ "kappa": true, "strength": strength, "eta": 60 });
@@ -52,7 +54,8 @@ fn checked(function: impl Fn(&[f32]) -> (f64, Vec<f32>), at: &[f32], step: f32) 
     let norm = dot(&gradient, &gradient).sqrt();
     let steepest = gradient.iter().map(|slope| 4.0 * slope / norm as f32).collect();
     for direction in [steepest, between(10, at.len(), -1.0, 1.0), between(11, at.len(), -1.0, 1.0)] {
-        let along = |step: f32| function(&at.iter().zip(&direction).map(|(x, d)| x + step * d).collect::<Vec<_>>()).0;
+        let along =
+            |step: f32| function(&at.iter().zip(&direction).map(|(x, d)| x + step * d).collect::<Vec<_>>()).0;
         let error = (along(step) - along(-step)) / f64::from(2.0 * step) - dot(&gradient, &direction);
         assert!(error.abs() < 5e-3 * norm, "{error} of {norm}");
     }
@@ -68,7 +71,8 @@ fn gradient(geometry: &Geometry, strength: f64, given: Value) -> Vec<f32> {
     let prior = objective.warped_prior(&problem, &pose.warp, problem.prior.kappa.clone());
     // Partly negative, for the barrier to act on.
     let activity = Activity { values: between(7, problem.support.len(), -0.7, 2.0), prior };
-    let of_activity = |values: &[f32]| objective.of_activity(objective.approach, &pose, &activity.prior, values);
+    let of_activity =
+        |values: &[f32]| objective.of_activity(objective.approach, &pose, &activity.prior, values);
     checked(of_activity, &activity.values, 2e-3);
 
     let theta = between(8, unknowns, -4.0, 4.0);
@@ -87,8 +91,14 @@ fn matters(with: &[f32], without: &[f32]) -> bool {
 fn the_gradients_of_approach_1_match_finite_differences() {
     for geometry in geometries() {
         let all = gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }));
-        assert!(matters(&all, &gradient(&geometry, 0.0, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }))));
-        assert!(matters(&all, &gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0, "node_spacing": 4 }))));
+        assert!(matters(
+            &all,
+            &gradient(&geometry, 0.0, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }))
+        ));
+        assert!(matters(
+            &all,
+            &gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0, "node_spacing": 4 }))
+        ));
     }
 }
 
@@ -96,7 +106,8 @@ fn the_gradients_of_approach_1_match_finite_differences() {
 fn the_gradients_of_approach_2_match_finite_differences() {
     for geometry in geometries() {
         let with = |gamma: f64, barrier: f64| {
-            let given = json!({ "gamma": gamma, "barrier": barrier, "barrier_samples": 4, "node_spacing": 4 });
+            let given =
+                json!({ "gamma": gamma, "barrier": barrier, "barrier_samples": 4, "node_spacing": 4 });
             gradient(&geometry, 0.3, given)
         };
         let all = with(0.1, 30.0);

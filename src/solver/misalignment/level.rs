@@ -1,0 +1,37 @@
+//! A penalty prefers a fainter image, which explains too few counts. Left so, the step in θ would make
+//! up for them with less attenuation, and without TOF the CT would shrink from one step to the next.
+
+use ndarray::azip;
+
+use super::objective::{Approach, Objective, Pose};
+use crate::geometry::{Blur, Subset};
+use crate::numeric::larger;
+
+/// The smoothing as a part of the grid's width. Finer misfit is the evidence of misalignment, and stays.
+const WIDTH: f64 = 0.15;
+const STEPS: usize = 2;
+
+/// Multiplies the activity by smoothed EM corrections.
+pub fn restore(objective: &Objective, pose: &Pose, activity: &mut [f32]) {
+    let (problem, grid) = (&pose.problem, pose.problem.grid());
+    let blur = Blur::new(grid, WIDTH * grid.extent_mm(2));
+    for _ in 0..STEPS {
+        let seen = objective.seen(pose, activity);
+        let nearby_counts = |per_activity: &[f32]| {
+            let counts: Vec<f32> =
+                per_activity.iter().zip(&seen).map(|(sum, &value)| sum * larger(value, 0.0)).collect();
+            match objective.approach {
+                Approach::WarpCt => blur.apply(&counts),
+                Approach::WarpBoth => blur.apply(&pose.warp.transpose(&counts)),
+            }
+        };
+        let measured = nearby_counts(&problem.likelihood.back_ratio(&seen, Subset::ALL));
+        let expected = nearby_counts(problem.sensitivity());
+        azip!((value in &mut *activity, &measured in &measured, &expected in &expected) {
+            let correction = measured / expected;
+            if correction.is_finite() {
+                *value *= correction.clamp(0.5, 2.0);
+            }
+        });
+    }
+}
