@@ -145,7 +145,7 @@ pub fn suit_penalty(problem: &Problem, PenaltyChoice { kind, settings }: &Penalt
     let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));
     settings.number_or("eta", || (0.1 * steepest).max(POSITIVE[0]));
     if settings.optional("beta").is_none() {
-        let least = 0.004 * problem.grid().shape[2] as f64 / 128.0;
+        let least = 0.005 * problem.grid().shape[2] as f64 / 128.0;
         settings.number_or("strength", || (0.12 * problem.noise()).max(least));
     }
 }
