@@ -39,7 +39,7 @@ test("a word processor's quotes, capitals and line ends change nothing", () => {
   const typed = V1.replace(/"([^"]*)"/g, "“$1”")
     .replaceAll("check:", "Check :")
     .replace("<=", "≤")
-    .replace("0 to 30", "0\u00a0to\u00a030")
+    .replaceAll(" ", "\u00a0")
     .replaceAll("\n", "\r\n");
   assert.deepEqual(readLesson(`\ufeff${typed}`).exercises, readLesson(V1).exercises);
 });

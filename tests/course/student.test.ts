@@ -127,7 +127,10 @@ test("a teacher's mistakes are named, and a huge job waits for consent", async (
   await openFile(page, "typo.md", EXAMPLE.replace('"subsets"', '"subset"'));
   await page.getByText(/typo\.md: Line 9: .*subsets/).waitFor();
   assert.equal(await page.getByText("From files").count(), 0);
-  await openFile(page, "figure.md", EXAMPLE.replace("em.nrmse", "em.error"));
+  const western = EXAMPLE.replace("em.nrmse", "em.error").replace("Gaussian", "\x93Gau\xdf\x94");
+  await openFile(page, "figure.md", Buffer.from(western, "latin1"));
+  await page.getByText("was read as Windows-1252").waitFor();
+  await page.getByText("A “Gauß” filter").waitFor();
   await page.getByText("checks em.error, which the run does not measure").waitFor();
 
   await openFile(page, "huge.md", EXAMPLE.replace('"iterations": 4', '"iterations": 1000000'));

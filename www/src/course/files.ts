@@ -1,6 +1,7 @@
 /** Opens lessons and answers from files, and exports answers. */
 import { signal } from "@preact/signals";
 import { getLab } from "../app/core.ts";
+import { notify } from "../app/notices.ts";
 import { navigate } from "../app/router.ts";
 import { download, fileStem } from "../exchange/download.ts";
 import { decodeText } from "../exchange/text.ts";
@@ -13,11 +14,20 @@ import { progress, update } from "./store.ts";
 /** The answers under review. They are not the user's progress unless the user makes them so. */
 export const submitted = signal<{ name: string; progress: Progress } | undefined>(undefined);
 
+async function textOf(file: File): Promise<string> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const text = decodeText(bytes);
+  const isLegacy = !bytes.includes(0) && new TextEncoder().encode(text).length > bytes.length;
+  if (isLegacy) notify(`${file.name} was read as Windows-1252. If letters look wrong, save it as UTF-8.`);
+  return text;
+}
+
 async function checkExperiments({ steps }: Lesson): Promise<void> {
   const lab = await getLab();
   for (const setup of new Set(steps.map((step) => step.setup))) {
-    await (setup && lab.plan(setup.experiment))?.catch((error: Error) => {
-      throw errorAt(setup!.line, error.message);
+    if (!setup) continue;
+    await lab.plan(setup.experiment).catch((error: Error) => {
+      throw errorAt(setup.line, error.message);
     });
   }
 }
@@ -35,7 +45,7 @@ export async function openFile(file: File): Promise<void> {
   try {
     if (file.size > PROGRESS_LIMITS.bytes)
       throw new CourseError("It is too large for a lesson or for answers.");
-    const text = decodeText(new Uint8Array(await file.arrayBuffer()));
+    const text = await textOf(file);
     if (!/^\s*\{/.test(text)) return await openLesson(text);
     submitted.value = { name: file.name, progress: readProgress(text) };
     navigate("lessons", "answers");

@@ -80,7 +80,11 @@ function addBlock(lesson: Lesson, step: Step, node: Node): void {
 /** Throws a CourseError. The experiments are the core's to check. */
 export function readLesson(text: string): Lesson {
   limit(text.length, "bytes");
-  const source = text.replace(/^\ufeff/, "").replace(/\r+\n?/g, "\n");
+  // Text copied from a web page has no-break spaces, which Markdown does not take for spaces.
+  const source = text
+    .replace(/^\ufeff/, "")
+    .replace(/\r+\n?/g, "\n")
+    .replaceAll("\u00a0", " ");
   limit(source.split("\n").length, "lines");
   const nodes = parse(source);
   limit(countNodes(nodes), "elements");
