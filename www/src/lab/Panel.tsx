@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useId } from "preact/hooks";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { useBench } from "../state/bench.ts";
 import { isHidden } from "../state/view.ts";
 
@@ -12,13 +12,32 @@ interface PanelProps {
   children: ComponentChildren;
 }
 
+/** Lets the room kept for a scroll bar, whose width depends on the system, count as padding. */
+function useGutter(shown: boolean) {
+  const panel = useRef<HTMLElement>(null);
+  useLayoutEffect(() => {
+    const element = panel.current;
+    if (!element) return;
+    const measure = () =>
+      element.style.setProperty(
+        "--gutter",
+        `${Math.min(12, element.offsetWidth - element.clientWidth - 2)}px`,
+      );
+    measure();
+    addEventListener("resize", measure);
+    return () => removeEventListener("resize", measure);
+  }, [shown]);
+  return panel;
+}
+
 export function Panel({ id, tools, children }: PanelProps) {
   const heading = useId();
   const view = useBench().document.view.value;
   const shown = Object.keys(TITLES).filter((panel) => !isHidden(view, panel));
+  const panel = useGutter(shown.includes(id));
   if (!shown.includes(id)) return null;
   return (
-    <section class={`panel ${id}`} aria-labelledby={heading}>
+    <section ref={panel} class={`panel ${id}`} aria-labelledby={heading}>
       <div class="panel-head">
         <h2 id={heading}>
           <span aria-hidden="true">{shown.indexOf(id) + 1}</span>

@@ -8,6 +8,7 @@ import { useCatalogue } from "../fields.tsx";
 import { SinogramChooser } from "../scan/SinogramChooser.tsx";
 import { ArrayView } from "../views/ArrayView.tsx";
 import { Transport } from "./Transport.tsx";
+import "./inside.css";
 
 function Formula({ method, title }: { method: MethodInfo; title: string }) {
   return (

@@ -3,6 +3,7 @@ import { useBench } from "../../state/bench.ts";
 import type { Axis } from "../../state/track.ts";
 import { isHidden, isLocked } from "../../state/view.ts";
 import { Button, Range, Select, useSteady } from "../../ui/index.ts";
+import "./transport.css";
 
 const AXES: { value: Axis; label: string }[] = [
   { value: "projections", label: "projections" },
