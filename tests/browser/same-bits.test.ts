@@ -6,6 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Catalogue, Experiment, RunSpec } from "../../www/src/lib/index.ts";
 import { launchFirefox } from "./support/firefox.ts";
 import { openTab, PETLAB, serve, setUp } from "./support/index.ts";
@@ -119,15 +120,32 @@ for (const threads of [1, 2, 5]) {
   });
 }
 
-test("Firefox gives the native bits in both builds", async (context) => {
+test("Firefox", async (context) => {
   const firefox = await launchFirefox();
   context.after(() => firefox.close());
   const page = await firefox.newPage();
+  const errors: unknown[] = [];
+  page.on("pageerror", (error) => errors.push(error));
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+
   for (const threads of [1, 2]) {
-    await page.goto(address(threads));
-    assert.deepEqual(await page.evaluate(browserHashes, { experiments: EXPERIMENTS, threads }), {
-      threads,
-      hashes,
+    await context.test(`on ${threads} gives the native bits`, async () => {
+      await page.goto(address(threads));
+      const found = await page.evaluate(browserHashes, { experiments: EXPERIMENTS, threads });
+      assert.deepEqual(found, { threads, hashes });
     });
   }
+
+  await context.test("gains threads on a plain host, and plays the first screen to its end", async () => {
+    await page.evaluate((url) => void setTimeout(() => location.assign(url)), plainSite.url);
+    const isOver = () => crossOriginIsolated && document.body.innerText.includes("Replay");
+    const deadline = Date.now() + 120_000;
+    // The page reloads itself, which interrupts a question.
+    while (!(await page.evaluate(isOver).catch(() => false))) {
+      assert.ok(Date.now() < deadline, "The runs did not finish.");
+      await sleep(250);
+    }
+    await page.screenshot({ path: "/tmp/rt/ff.png" });
+    assert.deepEqual(errors, []);
+  });
 });
