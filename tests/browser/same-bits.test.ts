@@ -145,7 +145,6 @@ test("Firefox", async (context) => {
       assert.ok(Date.now() < deadline, "The runs did not finish.");
       await sleep(250);
     }
-    await page.screenshot({ path: "/tmp/rt/ff.png" });
     assert.deepEqual(errors, []);
   });
 });

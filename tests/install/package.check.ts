@@ -40,7 +40,7 @@ const FILES = {
     "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" } } };`,
 };
 for (const [name, text] of Object.entries(FILES)) writeFileSync(join(project, name), text);
-const packed = run("npm", "pack", "--silent", ROOT).trim();
+const packed = run("npm", "pack", "--silent", "--ignore-scripts", ROOT).trim();
 run("npm", "install", "--silent", "--no-audit", `./${packed}`, "vite", "typescript@5");
 
 async function checkPage(url: string): Promise<void> {
