@@ -44,7 +44,7 @@ test("no task passes as its lesson starts", async () => {
   assert.deepEqual(await passing(() => ({})), []);
 });
 
-test("every step opens its lab, with only its own controls, and typesets its maths to fit a phone", async () => {
+test("every step opens its lab, with only its own controls, typesets its maths, and fits a phone", async () => {
   const { page, errors, close } = await open("#/lessons", { viewport: { width: 390, height: 844 } });
   for (const { id, lesson } of LESSONS) {
     for (const [index, { title, setup }] of lesson.steps.entries()) {

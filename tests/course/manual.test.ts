@@ -41,13 +41,14 @@ test("every page shows all of its file's text and pictures, and its links lead s
       ({ type, content }) => /text|code|fence/.test(type) && !text.includes(content),
     );
     assert.deepEqual(missing, [], name);
-    const between = tokens.filter((token) =>
-      /^(#|(docs\/|\.\.\/README)?[\w-]*\.md)/.test(`${token.attrGet("href")}`),
-    );
+    const between = tokens
+      .map((token) => `${token.attrGet("href")}`)
+      .filter((href) => /^(#|(docs\/|\.\.\/README)?[\w-]*\.md)/.test(href));
+    const working = links.filter((link) => places.includes(link));
     assert.equal(
-      links.filter((link) => places.includes(link)).length,
+      working.length,
       between.length,
-      `${name}: ${links.join(" ")}`,
+      `${name} links to ${between}, but only these work: ${working}`,
     );
   }
   assert.deepEqual(errors, []);

@@ -58,7 +58,12 @@ function render(node: Node, context: Context): ComponentChild {
     case "code_block":
       return <pre tabIndex={0}>{h("code", null, token.content)}</pre>;
     case "maths":
-      return <Tex tex={token.content} />;
+      return (
+        <span class="prose-maths">
+          <Tex tex={token.content} />
+          {token.info}
+        </span>
+      );
     case "display_maths":
       return wide("formula", <Tex tex={token.content} display />);
     case "link_open":

@@ -5,6 +5,8 @@ import type { MarkdownIt, StateBlock, StateInline } from "markdown-it";
 const LONGEST = 2000;
 const DISPLAY = /^\$\$((?:\\[^]|[^\\$])+)\$\$/;
 const INLINE = /^\$(?!\s)((?:\\[^]|[^\\$])+)(?<!\s)\$(?!\d)/;
+/** Goes with the formula, as its `info`, so that no line begins with it. */
+const PUNCTUATION = /^[.,;:?)]*/;
 
 function inlineMaths(state: StateInline, silent: boolean): boolean {
   if (state.src[state.pos] !== "$") return false;
@@ -12,8 +14,12 @@ function inlineMaths(state: StateInline, silent: boolean): boolean {
   const display = DISPLAY.exec(ahead);
   const match = display ?? INLINE.exec(ahead);
   if (!match) return false;
-  if (!silent) state.push(display ? "display_maths" : "maths", "", 0).content = match[1];
-  state.pos += match[0].length;
+  const [punctuation] = display ? [""] : PUNCTUATION.exec(ahead.slice(match[0].length))!;
+  if (!silent) {
+    const token = state.push(display ? "display_maths" : "maths", "", 0);
+    [token.content, token.info] = [match[1], punctuation];
+  }
+  state.pos += match[0].length + punctuation.length;
   return true;
 }
 

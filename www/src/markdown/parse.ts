@@ -37,7 +37,7 @@ export function parse(text: string): Node[] {
 
 export function plainText({ token, children }: Node): string {
   if (token.type.endsWith("break")) return " ";
-  return children.length ? children.map(plainText).join("") : token.content;
+  return children.length ? children.map(plainText).join("") : token.content + token.info;
 }
 
 export function countNodes(nodes: Node[]): number {
