@@ -1,11 +1,25 @@
 /** Drawing by mouse, keyboard, touch and pen. */
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { test } from "node:test";
 import type { Page } from "playwright-core";
 import type { Shape } from "../../www/src/lib/index.ts";
+import { drop } from "./support/exchange.ts";
 import { launchFirefox } from "./support/firefox.ts";
-import { setUp } from "./support/index.ts";
-import { addressed, button, finished, IN_LUNG, linkTo, onScreen, valueAt } from "./support/lab-page.ts";
+import { PETLAB, setUp } from "./support/index.ts";
+import {
+  addressed,
+  button,
+  finished,
+  IN_LUNG,
+  linkTo,
+  onScreen,
+  QUICK,
+  valueAt,
+} from "./support/lab-page.ts";
 
 const { open, site } = await setUp();
 const SURFACE = "[aria-label='Drawing surface']";
@@ -149,6 +163,32 @@ test("a drawn region is measured, and dragging the CT shifts it", async () => {
     [20, -10],
   ]);
   await addressed(page, ({ phantom }) => near(phantom?.mismatch?.shift_mm, [20, -10]));
+  assert.deepEqual(errors, []);
+  await close();
+});
+
+test("a lesion drawn over given data is inserted into them", async (context) => {
+  const folder = mkdtempSync(join(tmpdir(), "petlab-"));
+  context.after(() => rmSync(folder, { recursive: true }));
+  const data = { prompts: "prompts.npy", factors: "factors.npy" };
+  writeFileSync(join(folder, "scan.json"), JSON.stringify(QUICK));
+  writeFileSync(join(folder, "given.json"), JSON.stringify({ grid: QUICK.grid, runs: QUICK.runs, data }));
+  execFileSync(PETLAB, ["run", join(folder, "scan.json"), "--out", folder]);
+
+  const { page, errors, close } = await open(linkTo());
+  await finished(page);
+  await drop(page, ...["given.json", data.prompts, data.factors].map((name) => join(folder, name)));
+  await addressed(page, (experiment) => experiment.data);
+  await finished(page);
+  const before = await valueAt(page, ".run", IN_LUNG);
+  await button(page, "Ellipse").click();
+  await drag(page, AROUND_LUNG);
+  await page.getByRole("textbox", { name: "Activity", exact: true }).fill("4");
+  await page.keyboard.press("Enter");
+  await addressed(page, (experiment) => experiment.data?.insert?.[0].activity === 4);
+  await finished(page);
+  const added = (await valueAt(page, ".run", IN_LUNG)) - before;
+  assert.ok(Math.abs(added - 4) < 1, `an activity of 4 added ${added}`);
   assert.deepEqual(errors, []);
   await close();
 });

@@ -16,6 +16,7 @@ import {
   Select,
 } from "../../ui/index.ts";
 import { measure, type Result, WORKLOADS } from "./benchmark.ts";
+import "./dialogs.css";
 
 const BACKENDS: Option<NonNullable<LabOptions["backend"]>>[] = [
   { value: "cpu", label: "CPU" },
@@ -30,7 +31,7 @@ const nameOf = ({ backend, threads = 1 }: LabOptions) =>
 function Results({ results }: { results: Result[] }) {
   const names = Object.keys(WORKLOADS);
   return (
-    <table class="table" aria-label="Milliseconds for a forward and a back-projection">
+    <table class="table timings" aria-label="Milliseconds for a forward and a back-projection">
       <thead>
         <tr>
           <th scope="col">Back end</th>

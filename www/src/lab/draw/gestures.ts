@@ -37,7 +37,7 @@ const MOST_POINTS = 5000;
 
 /** Gives an outline the tissue in hand. Lesions are named, so that they are measured. */
 function painted(sketch: Sketch, outline: Shape): Shape {
-  const tissue = sketch.tissue.peek();
+  const tissue = sketch.bench.document.experiment.peek().data ? "lesion" : sketch.tissue.peek();
   const measured = tissue === "lesion" && outline.kind !== "stroke";
   return { ...outline, tissue, name: measured ? sketch.freeName("drawn lesion") : undefined };
 }

@@ -53,6 +53,6 @@ export const TOOLS: ToolInfo[] = [
     title: "Drag the CT",
     key: "C",
     icon: Move,
-    hint: "Drag to put the CT out of step with the PET.",
+    hint: "Drag the CT out of step. The outline is the body during the PET.",
   },
 ];

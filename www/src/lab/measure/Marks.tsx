@@ -9,6 +9,9 @@ import { useTab } from "./Pane.tsx";
 import { useLine } from "./Profile.tsx";
 import { bordersOf, type Line, sliceAt } from "./sampling.ts";
 
+/** Between lung and soft tissue. The true body is outlined while the CT is dragged over it. */
+const BODY_PER_CM = 0.06;
+
 function ProfileLine() {
   const [{ document }, line] = [useBench(), useLine()];
   const follow = (end: number) => () => ({
@@ -25,23 +28,23 @@ function ProfileLine() {
   );
 }
 
-function Region({ name }: { name: string }) {
+/** The border of the voxels whose value in one of the scan's arrays lies from `least` to `most`. */
+function Border({ array, least, most }: { array: string; least: number; most: number }) {
   const { engine, pointing } = useBench();
-  const [labels, summary, z] = [useArray("regions"), engine.summary.value, pointing.focus.value[2]];
-  const borders = useMemo(() => {
-    const label = (summary?.regions.findIndex((region) => region.name === name) ?? -1) + 1;
-    if (!labels || !summary || label === 0) return "";
-    const { grid } = summary.plan;
-    return bordersOf(
-      sliceAt(labels.data, grid, z).map((value) => Number(value === label)),
-      grid,
-    );
-  }, [labels, summary, z, name]);
-  return <Trace d={borders} />;
+  const [image, grid, z] = [useArray(array), engine.summary.value?.plan.grid, pointing.focus.value[2]];
+  const path = useMemo(() => {
+    if (!image || !grid) return "";
+    const inside = sliceAt(image.data, grid, z).map((value) => Number(value >= least && value <= most));
+    return bordersOf(inside, grid);
+  }, [image, grid, z, least, most]);
+  return <Trace kind="faint" d={path} />;
 }
 
 export function Marks() {
-  const { region } = columnOf(useBench().document.view.value.metric ?? "");
-  if (useTab() === "profile") return <ProfileLine />;
-  return region ? <Region name={region} /> : null;
+  const [{ document, engine, pointing }, tab] = [useBench(), useTab()];
+  if (pointing.tool.value === "ct") return <Border array="attenuation" least={BODY_PER_CM} most={Infinity} />;
+  if (tab === "profile") return <ProfileLine />;
+  const { region } = columnOf(document.view.value.metric ?? "");
+  const label = (engine.summary.value?.regions ?? []).findIndex(({ name }) => name === region) + 1;
+  return label > 0 ? <Border array="regions" least={label} most={label} /> : null;
 }
