@@ -3,7 +3,7 @@ import { test } from "node:test";
 import axe from "axe-core";
 import { seriousFindings } from "./support/axe.ts";
 import { setUp } from "./support/index.ts";
-import { button, finished, linkTo } from "./support/lab-page.ts";
+import { finished, linkTo } from "./support/lab-page.ts";
 
 const { open } = await setUp();
 

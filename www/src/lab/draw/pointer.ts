@@ -14,7 +14,8 @@ export function drag(stage: Stage, press: PointerEvent, begin: (point: Point) =>
     addEventListener(type, (event) => event.pointerId === press.pointerId && act(event), {
       signal: done.signal,
     });
-  follow("pointermove", (event) => gesture.move(stage.locate(event), event.shiftKey));
+  const overlay = (press.target as SVGElement).ownerSVGElement;
+  follow("pointermove", (event) => overlay?.isConnected && gesture.move(stage.locate(event), event.shiftKey));
   follow("pointercancel", () => done.abort());
   follow("pointerup", () => {
     done.abort();

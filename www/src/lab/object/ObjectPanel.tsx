@@ -1,6 +1,6 @@
 import type { Experiment } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { Callout, formatNumber, Segmented, Select } from "../../ui/index.ts";
+import { Callout, formatNumber, Segmented, Select, useSteady } from "../../ui/index.ts";
 import { Control, More } from "../Control.tsx";
 import { DrawLayer, DrawTools, ShapeInspector } from "../draw/index.tsx";
 import { NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";
@@ -62,14 +62,23 @@ function SectionSelect() {
   if (!solid || (grid && isVolume(grid))) return null;
   return (
     <Control id={path}>
-      <Select bare label="Section" help="The cut through the body that is scanned." value={section} options={SECTIONS} onChange={setSection} />
+      <Select
+        bare
+        label="Section"
+        help="The cut through the body that is scanned."
+        value={section}
+        options={SECTIONS}
+        onChange={setSection}
+      />
     </Control>
   );
 }
 
 function ObjectImage({ layer }: { layer: string | undefined }) {
   const { engine } = useBench();
-  const summary = engine.summary.value;
+  const [summary, latest] = [engine.summary.value, engine.tracks.value.at(0)];
+  // Drawing on a reconstruction restarts it, and the image must stay under the pen meanwhile.
+  const first = useSteady(latest, !latest || latest.frames.length > 0);
   if (!summary) return <Blank />;
   const { plan } = summary;
   const info = summary.arrays.find(({ name }) => name === layer);
@@ -80,7 +89,6 @@ function ObjectImage({ layer }: { layer: string | undefined }) {
       </ArrayView>
     );
   }
-  const [first] = engine.tracks.value;
   const found = first?.status.arrays[0];
   if (!found) return <Blank>Measured data have no known object.</Blank>;
   const given = { data: first.frames.at(-1)?.activity.data };
@@ -112,13 +120,18 @@ export function ObjectPanel() {
   const layer = (layers.find(({ value }) => value === document.view.value.layer) ?? layers.at(0))?.value;
   const reach = grid ? Math.round(extentOf(grid, "transaxial")[0] / 2) : 200;
   const tabs = layer && layers.length > 1 && (
-    <Segmented label="Layer" value={layer} options={layers} onChange={(next) => document.setView({ layer: next })} />
+    <Segmented
+      label="Layer"
+      value={layer}
+      options={layers}
+      onChange={(next) => document.setView({ layer: next })}
+    />
   );
   return (
     <Panel id="object" tools={tabs}>
       <div class="lead">
         <PresetSelect />
-<SectionSelect />
+        <SectionSelect />
       </div>
       <ObjectImage layer={layer} />
       <div class="stack settings">
@@ -135,7 +148,12 @@ export function ObjectPanel() {
       <MismatchControls />
       {!document.experiment.value.data && (
         <More title="Phantom options" ids={OPTIONS}>
-          <SwitchAt path="phantom.lesions" fallback label="Lesions" help="Both the preset’s and those you draw." />
+          <SwitchAt
+            path="phantom.lesions"
+            fallback
+            label="Lesions"
+            help="Both the preset’s and those you draw."
+          />
           <NumberAt
             path="phantom.interior_radius_mm"
             label="Activity within"
