@@ -201,8 +201,8 @@ test("the keyboard alone draws, changes and removes shapes, and says what it did
   }
   await finished(page);
   await button(page, "Reset").press("Enter");
-  await page.getByLabel("Phantom", { exact: true }).focus();
-  await press("Tab Tab e Enter Right Right Right Right Down Down Enter Right Shift+Up + ]");
+  await page.locator(".object .volume").focus();
+  await press("Tab e Enter Right Right Right Right Down Down Enter Right Shift+Up + ]");
   const [ellipse] = await shapes(page, ([shape]) => shape?.angle_deg);
   assert.deepEqual([ellipse.centre_mm, ellipse.size_mm, ellipse.angle_deg], [[15, 4], [22, 11], 15]);
   await press("p Enter Right Right Enter Down Down Enter Enter b Enter Left Left Enter");
