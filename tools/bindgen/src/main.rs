@@ -10,7 +10,11 @@ const USAGE: &str = "usage: petlab-bindgen MODULE shared|own FOLDER";
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [path, memory, folder] = arguments.as_slice() else { return Err(USAGE.into()) };
-    let mut module = ModuleConfig::new().strict_validate(false).parse_file(path)?;
+    let mut module = ModuleConfig::new()
+        .strict_validate(false)
+        .generate_name_section(std::env::var_os("PETLAB_KEEP_NAMES").is_some())
+        .generate_producers_section(false)
+        .parse_file(path)?;
     match memory.as_str() {
         "shared" => {}
         "own" => give_own_memory(&mut module),
@@ -22,8 +26,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         .typescript(false)
         .omit_default_module_path(true)
         .split_linked_modules(true)
-        .remove_name_section(std::env::var_os("PETLAB_KEEP_NAMES").is_none())
-        .remove_producers_section(true)
         .generate(folder)?;
     Ok(())
 }
