@@ -6,7 +6,7 @@ export type Cell = number | null;
 export const TO_CONVERGE = "projections_to_converge";
 
 const TITLES = new Map([
-  [TO_CONVERGE, "Projections to M ≤ 0.01"],
+  [TO_CONVERGE, "Projections after set-up to M ≤ 0.01"],
   ["bias", "Relative bias"],
   ["deviation", "Relative deviation"],
   ["attenuation_bias", "Relative bias of μ"],

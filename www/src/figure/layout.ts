@@ -67,6 +67,7 @@ export interface CurvesPanel extends Charted, Selection {
   x: string;
   y: string;
   log_x?: boolean;
+  min_x?: number;
   max_x?: number;
   /** A horizontal line. */
   level?: number;

@@ -80,7 +80,13 @@ export function curvesContent(panel: CurvesPanel, results: Results): ChartConten
   return {
     kind: "chart",
     series: series.filter(({ y }) => y.some((value) => value !== null)),
-    x: { label: title(panel.x), log: panel.log_x, max: panel.max_x, integer: panel.x === "iteration" },
+    x: {
+      label: title(panel.x),
+      log: panel.log_x,
+      min: panel.min_x,
+      max: panel.max_x,
+      integer: panel.x === "iteration",
+    },
     y: { label: title(panel.y), log: metricOf(panel.y, catalogue)?.logarithmic },
   };
 }

@@ -41,7 +41,7 @@ const PANELS = {
   profile: object({ kind, images }, { ...charted, from_mm: point, to_mm: point, slice: index }),
   curves: object(
     { kind, x: words, y: words },
-    { ...charted, ...selection, log_x: flag, max_x: number(), level: number() },
+    { ...charted, ...selection, log_x: flag, min_x: number(), max_x: number(), level: number() },
   ),
   table: object({ kind, columns: list(words, 0, MOST_COLUMNS) }, { ...placed, ...selection }),
 };

@@ -199,6 +199,12 @@ function CurvesFields(props: Props<CurvesPanel>) {
       />
       <SelectionFields {...props} />
       <Switch label="Logarithmic x" value={panel.log_x ?? false} onChange={(log_x) => change({ log_x })} />
+      <NumberField
+        label="Start of x"
+        range={ANY}
+        value={panel.min_x}
+        onChange={(min_x) => change({ min_x })}
+      />
       <NumberField label="End of x" range={ANY} value={panel.max_x} onChange={(max_x) => change({ max_x })} />
       <NumberField
         label="Horizontal line"

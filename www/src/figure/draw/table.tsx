@@ -20,7 +20,12 @@ function formatColumn(cells: Cells): string[] {
   const number = (value: number, digits: number) =>
     decimals > 5 || greatest >= 1e6 ? formatNumber(value, digits) : value.toFixed(decimals).replace("-", "−");
   return cells.map(({ value, deviation }) =>
-    value === null ? "–" : number(value, 3) + (deviation ? ` ± ${number(deviation, 2)}` : ""),
+    value === null
+      ? "–"
+      : number(value, 3) +
+        (deviation
+          ? ` ± ${deviation < 10 ** -decimals ? formatNumber(deviation, 1) : number(deviation, 2)}`
+          : ""),
   );
 }
 

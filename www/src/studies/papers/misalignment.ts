@@ -20,7 +20,7 @@ function meanError(...given: Parameters<typeof errors>): number {
 }
 
 const SET_UP =
-  "The thesis aligns the 3-D XCAT phantom over 100 outer iterations. We align one coarse slice of our thorax, which gives far fewer lines through each edge. Both are noiseless and without TOF.";
+  "The thesis aligns the 3-D XCAT phantom over 100 outer iterations. We align one coarse slice of our thorax, which gives far fewer lines through each edge, over 30 at the quick size. Both are noiseless and without TOF. Our solver adds momentum and warm starts, and restores the image's level before each alignment.";
 
 const workflows: Part = {
   name: "workflows",

@@ -23,7 +23,7 @@ const penalties: Part = {
   name: "penalties",
   title: "Penalty and counts",
   differences:
-    "The thesis uses the 3-D XCAT phantom at 52 to 1,305 million counts; we use one slice of our own thorax. The 2015 paper uses a disc, relaxed SPS and convergence of regional means, where we use plain SPS and M. Both hold β fixed as the counts change, while our strength follows the counts, which takes away most of their effect. Our projections leave out the set-up of about nine, and a dash means that SPS ran out of iterations.",
+    "The thesis uses the 3-D XCAT phantom at 52 to 1,305 million counts; we use one slice of our own thorax. The 2015 paper uses a disc, relaxed SPS and convergence of regional means, where we use plain SPS and M. Both hold β fixed as the counts change, while our strength follows the counts, which takes away most of their effect. Our counts of projections leave out the set-up of about nine, and a dash means that SPS ran out of iterations.",
   claims: [
     {
       claim: "Preconditioning speeds up L-BFGS-B.",
@@ -86,7 +86,7 @@ const background: Part = {
   name: "background",
   title: "Background",
   differences:
-    "The ratios of trues to background are the thesis's, and the counts are in its proportions, but on one slice of our thorax in place of the 3-D XCAT phantom. Our background is uniform, and our strength follows the data where its β is fixed.",
+    "The ratios of trues to background are the thesis's, and the counts are in its proportions, but on one slice of our thorax in place of the 3-D XCAT phantom. Our background is uniform, and our strength follows the data where its β is fixed. A dash means that SPS ran out of iterations.",
   claims: [
     {
       claim: "At equal total counts, the background hardly changes the time to converge.",
