@@ -82,7 +82,9 @@ export function Status() {
   useSignalEffect(() => {
     if (!engine.current.value) return;
     refreshCoreInfo();
-    if (engine.finished.value || !engine.playing.value) announce(results(bench));
+    // Runs that an edit has only restarted would talk over the edit's own announcement.
+    const started = engine.tracks.value.some(({ status }) => status.iteration > 0);
+    if (engine.finished.value || (started && !engine.playing.value)) announce(results(bench));
   });
   return (
     <div class="lab-status">
