@@ -105,7 +105,7 @@ test("version 1 progress in the browser is taken up, and a newer version's is le
   const newer = read(PROGRESS_V1).replace('"version": 1', '"version": 2');
   await revisitWith(newer);
   await type(page, "Name", "B");
-  await page.getByText("cannot keep your progress").waitFor();
+  await page.getByText("cannot keep your progress").first().waitFor();
   assert.equal(await page.evaluate(() => localStorage.getItem("petlab.course")), newer);
   await close();
 });
@@ -125,11 +125,14 @@ test("the teaching page's example is solved on a phone, from a UTF-16 file, and 
 test("a teacher's mistakes are named, and a huge job waits for consent", async () => {
   const { page, close } = await open("#/lessons");
   await openFile(page, "typo.md", EXAMPLE.replace('"subsets"', '"subset"'));
-  await page.getByText(/typo\.md: Line 9: .*subsets/).waitFor();
+  await page
+    .getByText(/typo\.md: Line 9: .*subsets/)
+    .first()
+    .waitFor();
   assert.equal(await page.getByText("From files").count(), 0);
   const western = EXAMPLE.replace("em.nrmse", "em.error").replace("Gaussian", "\x93Gau\xdf\x94");
   await openFile(page, "figure.md", Buffer.from(western, "latin1"));
-  await page.getByText("was read as Windows-1252").waitFor();
+  await page.getByText("was read as Windows-1252").first().waitFor();
   await page.getByText("A “Gauß” filter").waitFor();
   await page.getByText("checks em.error, which the run does not measure").waitFor();
 
