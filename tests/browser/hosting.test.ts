@@ -13,7 +13,7 @@ import { DIST, openTab, ROOT, serve, setUp } from "./support/index.ts";
 import { waitForReconstruction } from "./support/lab-page.ts";
 import { SMALL } from "./support/library.ts";
 
-const { site, browser, open } = await setUp();
+const { site, browser } = await setUp();
 const MANUAL = readFileSync(join(ROOT, "docs/hosting.md"), "utf8");
 const LINK = encodeLink(SMALL);
 
@@ -46,7 +46,7 @@ async function labFrame(page: Page): Promise<Frame> {
 const isIsolated = (place: Page | Frame) => place.evaluate(() => crossOriginIsolated);
 
 test("the first screen takes at most 700 kB with gzip, all of it from the site", async (context) => {
-  const { page, errors, close } = await open("icon.svg");
+  const { page, errors, close } = await openTab(browser, "about:blank");
   const urls = new Set<string>();
   page.context().on("request", (request) => urls.add(request.url()));
   await page.goto(site.url);
