@@ -37,7 +37,8 @@ impl From<Error> for PetlabError {
 
 pub fn forward_panics() {
     std::panic::set_hook(Box::new(|panic| {
-        report_panic(panic.payload_as_str().unwrap_or("a panic"));
+        let (literal, formatted) = (panic.payload().downcast_ref(), panic.payload().downcast_ref());
+        report_panic(literal.copied().or(formatted.map(String::as_str)).unwrap_or("a panic"));
         console_error_panic_hook::hook(panic);
     }));
 }
