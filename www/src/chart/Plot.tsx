@@ -37,7 +37,7 @@ function extents(series: Series[], shown: number[][][], x: Axis, y: Axis, level?
       const spread = one.deviation?.[at] ?? 0;
       include(across, one.x[at]!, x);
       include(up, one.y[at]! + spread, y);
-      include(up, one.y[at]! - (y.log ? 0 : spread), y);
+      include(up, y.log ? Math.max(one.y[at]! - spread, one.y[at]! / 2) : one.y[at]! - spread, y);
     }
   });
   include(up, level, y);

@@ -90,7 +90,8 @@ function studyPanels(results: Results): Panel[] {
   const x = numbers.length > 1 ? sweepColumn(0) : "iteration";
   const log_x = Math.min(...numbers) > 0 && Math.max(...numbers) > 10 * Math.min(...numbers);
   const repeated = realisations > 1;
-  const perRow = { per_row: Math.min(6, Math.max(4, results.report.cases.length)) };
+  const { length: cases } = results.report.cases;
+  const perRow = cases >= 3 && cases <= 6 && { per_row: cases };
   const maps = (array: string, title: string): Panel => ({
     kind: "images",
     title,

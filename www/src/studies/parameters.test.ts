@@ -9,5 +9,12 @@ test("values are read as people type them", () => {
   assert.deepEqual(read("0.1,0.2,0.4"), [0.1, 0.2, 0.4]);
   assert.deepEqual(read("1,2,4"), [1, 2, 4]);
   assert.deepEqual(read("huber,log-cosh"), ["huber", "log-cosh"]);
-  assert.deepEqual(read(valuesText([false, true, null, 1e-7, "rdp"])), [false, true, null, 1e-7, "rdp"]);
+  assert.deepEqual(read(valuesText([false, true, null, 1e-7, 2e5, "rdp"])), [
+    false,
+    true,
+    null,
+    1e-7,
+    2e5,
+    "rdp",
+  ]);
 });

@@ -1,6 +1,6 @@
 /** The fields of an experiment that are offered for sweeping, each with values to start from. */
 import type { Catalogue, Experiment, MethodInfo, RunSpec, SettingInfo, Sweep } from "../lib/index.ts";
-import { parseNumber } from "../ui/format.ts";
+import { formatCount, parseNumber } from "../ui/format.ts";
 
 export interface Parameter {
   field: string;
@@ -76,7 +76,10 @@ export function parametersOf(experiment: Experiment, catalogue: Catalogue): Para
   ];
 }
 
-export const valuesText = (values: unknown[]): string => values.map(String).join("; ");
+export const valuesText = (values: unknown[]): string =>
+  values
+    .map((value) => (typeof value === "number" && value >= 1e4 ? formatCount(value) : String(value)))
+    .join("; ");
 
 /** A comma parts values, except within one number. The core refuses a number such as 1,000, which could be either. */
 export function sweepOf(field: string, name: string, typed: string): Sweep {

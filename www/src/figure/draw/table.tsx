@@ -17,15 +17,13 @@ function formatColumn(cells: Cells): string[] {
   const decimals = counts
     ? 0
     : Math.max(0, 2 - Math.floor(Math.log10(greatest)), 1 - Math.floor(Math.log10(least)));
+  const fixed = decimals <= 5 && greatest < 1e6;
   const number = (value: number, digits: number) =>
-    decimals > 5 || greatest >= 1e6 ? formatNumber(value, digits) : value.toFixed(decimals).replace("-", "−");
+    fixed ? value.toFixed(decimals).replace("-", "−") : formatNumber(value, digits);
+  // A deviation is never rounded down to nothing.
+  const margin = (deviation: number) => ` ± ${number(Math.max(deviation, fixed ? 10 ** -decimals : 0), 2)}`;
   return cells.map(({ value, deviation }) =>
-    value === null
-      ? "–"
-      : number(value, 3) +
-        (deviation
-          ? ` ± ${deviation < 10 ** -decimals ? formatNumber(deviation, 1) : number(deviation, 2)}`
-          : ""),
+    value === null ? "–" : number(value, 3) + (deviation ? margin(deviation) : ""),
   );
 }
 
