@@ -8,7 +8,7 @@ const surroundings: Part = {
   name: "surroundings",
   title: "Hot and cold surroundings",
   differences:
-    "The lesion, blur, background, ε and η are the thesis's, and β without κ̂ gives the same strength at the centre of the hot disc, as there. It gives no size for the disc. We use β = 0.25 with κ̂ where it uses 1, which here leaves under a fifth of the contrast.",
+    "The lesion, blur, background, ε and η are the thesis's, and β without κ̂ gives the same strength at the centre of the hot disc, as there. It gives no size for the disc. We use β = 0.25 with κ̂ where it uses 1, which at the quick size leaves only a fifth of the contrast.",
   claims: [
     {
       claim: "With κ̂, a lesion's contrast does not depend on its surroundings.",
