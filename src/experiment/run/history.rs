@@ -1,0 +1,93 @@
+//! A run's figures: a row for each iteration, and where it stands now.
+
+use std::collections::BTreeMap;
+
+use super::{Run, Track};
+use crate::experiment::recipe::Recipe;
+use crate::experiment::report::{History, RunStatus};
+use crate::experiment::scene::Scene;
+use crate::metrics::Sample;
+use crate::numeric::{distance, dot, sum};
+use crate::solver::Stop;
+use crate::{Error, Result};
+
+impl Run {
+    fn projections(&self) -> f64 {
+        self.views_done as f64 / self.main.problem.scan.model.geometry().scanner.views as f64
+    }
+
+    /// Adds a row to the history.
+    pub(super) fn record(&mut self, recipe: &Recipe, scene: &Scene) -> Result<()> {
+        let Track { problem, solver } = &self.main;
+        if !(sum(solver.image()) + solver.attenuation().map_or(0.0, sum)).is_finite() {
+            let problem = "Its image left the range of float32. Bring its step, momentum or penalty nearer their defaults, \
+                           and check the scale of the data.";
+            return Err(Error::new(&recipe.field, problem));
+        }
+        let moved = distance(solver.image(), &self.recorded) / dot(solver.image(), solver.image()).sqrt();
+        let change = if self.turn.iteration == 0 { f64::NAN } else { moved };
+        let own = [
+            ("iteration", self.turn.iteration as f64),
+            ("projections", self.projections()),
+            ("objective", solver.objective(problem)),
+            ("change", change),
+        ];
+        let (image, perturbation) = (self.image(), self.perturbation());
+        let converged = self.converged.as_ref().map(|converged| self.filtered(converged));
+        let readings = scene.gauge.measure(Sample {
+            activity: &image,
+            attenuation: solver.attenuation(),
+            converged: converged.as_deref(),
+            perturbation: perturbation
+                .as_ref()
+                .zip(self.twin.as_ref())
+                .map(|(found, twin)| [&found[..], &twin.lesions]),
+        });
+        let row = (own.into_iter().chain(solver.figures()).map(|(metric, value)| (metric, None, value)))
+            .chain(readings.into_iter().map(|reading| (reading.metric, reading.region, reading.value)));
+        let first = self.columns.is_empty();
+        for (metric, region, value) in row {
+            if first {
+                self.columns.push(region.map_or(metric.into(), |region| format!("{metric}:{region}")));
+            }
+            self.figures.push(value);
+        }
+        self.recorded.copy_from_slice(self.main.solver.image());
+        if self.settings.optional("tolerance").is_some_and(|tolerance| change < tolerance) {
+            self.stopped = Some(Stop::Tolerance);
+        }
+        Ok(())
+    }
+
+    pub fn history(&self) -> History {
+        let defined = |row: &[f64]| row.iter().map(|value| value.is_finite().then_some(*value)).collect();
+        History {
+            columns: self.columns.clone(),
+            rows: self.figures.chunks(self.columns.len()).map(defined).collect(),
+        }
+    }
+
+    /// Fills in the status of a run that has not begun.
+    pub fn status(&self, recipe: &Recipe, scene: &Scene, idle: RunStatus) -> RunStatus {
+        let latest = self.columns.iter().zip(&self.figures[self.figures.len() - self.columns.len()..]);
+        let mut settings = self.settings.values();
+        settings.extend(
+            self.main.problem.penalty.as_ref().map_or(BTreeMap::new(), |penalty| penalty.settings.values()),
+        );
+        RunStatus {
+            iteration: self.turn.iteration,
+            substep: self.turn.substep,
+            substeps: self.main.solver.substeps(),
+            projections: self.projections(),
+            stopped: self.stopped.map(|stop| stop.to_string()),
+            metrics: latest
+                .filter(|(_, value)| value.is_finite())
+                .map(|(name, &value)| (name.clone(), value))
+                .collect(),
+            settings,
+            arrays: self.arrays(recipe, scene),
+            notes: self.main.problem.notes.clone(),
+            ..idle
+        }
+    }
+}
