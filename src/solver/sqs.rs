@@ -138,11 +138,11 @@ pub(super) fn optimal_curvature(mean: f32, bin: Bin) -> f32 {
     bin.count * if x < 0.02 { near } else { far }
 }
 
-/// The curvature 1/ḡ over the optimal one, in a typical bin through the object.
+/// SPS is as slow as its curvature exceeds 1/ḡ in a typical bin through the object, and a little slower.
 fn optimal_pace(scan: &Scan) -> f64 {
     let trues = 2.0 * (scan.trues() / scan.total_background).min(1e3) as f32;
     let bin = Bin { count: trues + 1.0, background: 1.0, factor: 1.0, floor: 0.0 };
-    f64::from(1.3 / (bin.count * optimal_curvature(bin.count, bin)))
+    1.3 * libm::pow((bin.count * optimal_curvature(bin.count, bin)).into(), -1.25)
 }
 
 /// The optimal curvature is unbounded without background.
