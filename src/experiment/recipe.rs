@@ -66,7 +66,9 @@ impl Recipe {
     /// Whether a run of `other` can carry on as a run of this.
     pub fn continues(&self, other: &Self) -> bool {
         let essence = |recipe: &Self| RunSpec { label: None, iterations: None, ..recipe.spec.clone() };
-        essence(self) == essence(other)
+        // A final reconstruction belongs to the last iteration, wherever that is.
+        let has_ending = self.settings.optional("final_iterations").is_some_and(|count| count > 0.0);
+        essence(self) == essence(other) && (!has_ending || self.spec.iterations == other.spec.iterations)
     }
 
     /// Whether both minimise the same function.
