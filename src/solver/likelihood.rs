@@ -54,6 +54,7 @@ pub struct Likelihood {
     remembered: Mutex<Option<(Vec<f32>, Buffer)>>,
 }
 
+#[expect(clippy::redundant_locals, reason = "a copy of a closure keeps its captures in registers")]
 impl Likelihood {
     pub fn new(scan: &Scan, factors: Arc<Vec<f32>>) -> Self {
         Self {

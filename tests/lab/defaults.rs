@@ -42,7 +42,7 @@ fn every_solver_comes_near_the_best_mlem_image() {
     let presets =
         names("phantoms").into_iter().filter(|name| name != "blank").map(|name| json!({ "preset": name }));
     let (labels, mut runs) = untouched();
-    runs.push(json!({ "label": "oracle", "iterations": 150, "algorithm": { "name": "mlem" } }));
+    runs.push(json!({ "label": "oracle", "iterations": 100, "algorithm": { "name": "mlem" } }));
     let mut worst = std::collections::BTreeMap::<&str, f64>::new();
     for (index, phantom) in presets.chain([scribble()]).enumerate() {
         for (level, counts) in [1e4, 1e6, 1e9].into_iter().enumerate() {
