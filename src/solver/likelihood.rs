@@ -50,6 +50,7 @@ pub struct Likelihood {
     pub background: Arc<Vec<f32>>,
     pub factors: Arc<Vec<f32>>,
     pub mean_count: f32,
+    floor: f32,
     /// The image whose objective was last shown, with its projection. The next step often needs it.
     remembered: Mutex<Option<(Vec<f32>, Buffer)>>,
 }
@@ -57,18 +58,25 @@ pub struct Likelihood {
 #[expect(clippy::redundant_locals, reason = "a copy of a closure keeps its captures in registers")]
 impl Likelihood {
     pub fn new(scan: &Scan, factors: Arc<Vec<f32>>) -> Self {
+        let mean_count = (scan.total_counts / scan.counts.len() as f64) as f32;
         Self {
             model: scan.model.clone(),
             counts: scan.counts.clone(),
             background: scan.background.clone(),
             factors,
-            mean_count: (scan.total_counts / scan.counts.len() as f64) as f32,
+            mean_count,
+            floor: larger(1e-6 * mean_count, 1e-30),
             remembered: Mutex::default(),
         }
     }
 
     pub fn floor(&self) -> f32 {
-        larger(1e-6 * self.mean_count, 1e-30)
+        self.floor
+    }
+
+    /// Up to the least background, this changes nothing for f ≥ 0.
+    pub fn raise_floor(&mut self, floor: f32) {
+        self.floor = larger(self.floor, floor);
     }
 
     /// The least mean that a curvature trusts. Empty bins would otherwise outweigh all the others.

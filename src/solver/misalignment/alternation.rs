@@ -31,7 +31,7 @@ fn non_negative(image: &[f32]) -> Vec<f32> {
 impl Alternation {
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
         let objective = Objective::new(problem, settings)?;
-        let pose = objective.pose(problem, vec![0.0; objective.lattice.unknowns()]);
+        let pose = objective.pose(vec![0.0; objective.lattice.unknowns()]);
         let latest = reconstruct(
             &objective,
             (problem, &pose),
@@ -68,7 +68,7 @@ impl Alternation {
         );
         let theta =
             reached.iter().zip(&self.reached).map(|(new, old)| new + self.momentum * (new - old)).collect();
-        self.pose = self.objective.pose(problem, theta);
+        self.pose = self.objective.pose(theta);
         (self.reached, self.attenuation) = (reached, non_negative(&self.pose.attenuation));
     }
 
@@ -109,9 +109,10 @@ impl Solver for Alternation {
     fn finish(&mut self, problem: &Problem) {
         let iterations = self.settings.count("final_iterations");
         if iterations > 0 {
+            let pose = self.objective.pose_in(&problem.scan, self.pose.theta.clone());
             let last = reconstruct(
                 &self.objective,
-                (problem, &self.pose),
+                (problem, &pose),
                 Approach::WarpCt,
                 Some(&self.image),
                 iterations,

@@ -124,15 +124,16 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "barrier_samples",
             "Barrier's samples",
             [1.0, 4.0],
-            "The points along each side of a voxel at which approach 2 looks for negative activity: 4 in 2-D, 2 in 3-D.",
-        ),
+            "The points along each side of a voxel at which approach 2 looks for negative activity. The thesis has 4.",
+        )
+        .default(2.0),
         TOLERANCE,
     ],
     arrays: &[DEFORMATION, DISPLACEMENT, CHANGE, NEGATIVES, SURVIVAL, RATIO, KAPPA, preconditioner("D")],
     iterations: 30,
     estimate: Estimate::Alignment,
     default_penalty: Some("pls"),
-    memory: |_| [5, 130],
+    memory: |_| [7, 130],
     start: |problem, settings| Ok(Box::new(Alternation::new(problem, settings)?)),
     ..Algorithm::USUAL
 };
@@ -145,7 +146,8 @@ pub fn suit_penalty(problem: &Problem, PenaltyChoice { kind, settings }: &Penalt
     let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));
     settings.number_or("eta", || (0.1 * steepest).max(POSITIVE[0]));
     if settings.optional("beta").is_none() {
-        let least = 0.005 * problem.grid().shape[2] as f64 / 128.0;
-        settings.number_or("strength", || (0.12 * problem.noise()).max(least));
+        let fineness = (problem.grid().shape[2] as f64 / 128.0).min(1.0);
+        let for_noise = if problem.scan.counted { 0.12 * problem.noise() } else { 0.0 };
+        settings.number_or("strength", || for_noise.max(0.005 * fineness * fineness));
     }
 }

@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use super::barrier::Barrier;
+use crate::acquisition::Scan;
 use crate::geometry::Subset;
-use crate::numeric::dot;
+use crate::numeric::{dot, larger, sum};
 use crate::settings::Settings;
-use crate::solver::Problem;
 use crate::solver::prior::Prior;
+use crate::solver::{Problem, Truth};
 use crate::warp::{Lattice, Spline, Warp, prefilter};
 use crate::{Error, Result};
+
+/// The least background of Approach II, over the mean count of a bin.
+const CUSHION: f32 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Approach {
@@ -25,6 +29,9 @@ pub struct Objective {
     pub lattice: Lattice,
     /// The curvature of Φ in one node's displacement, roughly.
     pub node_curvature: f64,
+    /// The least background of `scan`, below which the logarithm goes on as a parabola.
+    cushion: f32,
+    scan: Scan,
     attenuation: Spline,
     /// Present where the penalty looks at it.
     anatomy: Option<Spline>,
@@ -47,6 +54,28 @@ pub struct Pose {
 pub struct Activity {
     pub values: Vec<f32>,
     pub prior: Prior,
+}
+
+/// Raises a faint background, and the counts by as much. An activity without bounds would otherwise run into
+/// the logarithm's wall at ḡ = 0 on every step. The slope (ḡ − g)/(ḡ + c) still averages zero at the truth.
+fn cushioned(scan: &Scan, least: f32) -> Scan {
+    if scan.background.iter().all(|&background| background >= least) {
+        return scan.clone();
+    }
+    let raised = |bins: &[f32]| -> Vec<f32> {
+        bins.iter()
+            .zip(scan.background.iter())
+            .map(|(bin, background)| bin + larger(least - background, 0.0))
+            .collect()
+    };
+    let (counts, background) = (raised(&scan.counts), raised(&scan.background));
+    Scan {
+        total_counts: sum(&counts),
+        total_background: sum(&background),
+        counts: counts.into(),
+        background: background.into(),
+        ..scan.clone()
+    }
 }
 
 impl Objective {
@@ -72,31 +101,39 @@ impl Objective {
         let unit = counts * depth / (grid.voxel_mm[2] * grid.voxel_mm[2]);
         let gamma =
             settings.optional("gamma").unwrap_or_else(|| unit * settings.number_or("stiffness", || 0.001));
-        let samples = settings.number_or("barrier_samples", || if grid.is_3d() { 2.0 } else { 4.0 });
         let spline = |image: &Arc<Vec<f32>>| Spline::through(grid.shape, image);
+        let cushion =
+            if approach == Approach::WarpBoth { CUSHION * problem.likelihood.mean_count } else { 0.0 };
         let ct = &problem.scan.ct;
         Ok(Self {
             approach,
+            cushion,
+            scan: cushioned(&problem.scan, cushion),
             lattice: Lattice::new(*grid, spacing as usize),
             node_curvature: 0.03 * unit * spacing + 8.0 * gamma,
             attenuation: spline(&ct.attenuation.clone().unwrap_or_else(|| problem.zeros().into())),
             anatomy: ct.anatomy.as_ref().filter(|_| kind.is_some_and(|kind| kind.needs_anatomy)).map(spline),
             penalty_aligns: approach == Approach::WarpCt && kind.is_some_and(|kind| kind.name == "pls"),
             gamma,
-            barrier: Barrier::new(grid, samples as usize, settings.number("barrier") * information),
+            barrier: Barrier::new(
+                grid,
+                settings.count("barrier_samples"),
+                settings.number("barrier") * information,
+            ),
         })
     }
 
-    pub fn pose(&self, given: &Problem, theta: Vec<f32>) -> Pose {
+    pub fn pose(&self, theta: Vec<f32>) -> Pose {
+        let mut pose = self.pose_in(&self.scan, theta);
+        pose.problem.likelihood.raise_floor(self.cushion);
+        pose
+    }
+
+    pub fn pose_in(&self, scan: &Scan, theta: Vec<f32>) -> Pose {
         let warp = Warp::new(self.lattice, &theta);
         let attenuation = warp.apply(&self.attenuation);
-        let factors = given.scan.factors_with(Some(&attenuation));
-        Pose {
-            problem: Problem::new(given.scan.clone(), given.truth.clone(), factors),
-            theta,
-            warp,
-            attenuation,
-        }
+        let problem = Problem::new(scan.clone(), Truth::default(), scan.factors_with(Some(&attenuation)));
+        Pose { theta, warp, attenuation, problem }
     }
 
     /// βR(·|Wz).

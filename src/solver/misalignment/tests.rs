@@ -67,7 +67,7 @@ fn gradient(geometry: &Geometry, strength: f64, given: Value) -> Vec<f32> {
     let problem = problem(geometry, strength);
     let objective = Objective::new(&problem, &settings(MISALIGNMENT.settings.iter(), given)).unwrap();
     let unknowns = objective.lattice.unknowns();
-    let pose = objective.pose(&problem, between(6, unknowns, -4.0, 4.0));
+    let pose = objective.pose(between(6, unknowns, -4.0, 4.0));
     let prior = objective.warped_prior(&problem, &pose.warp, problem.prior.kappa.clone());
     // Partly negative, for the barrier to act on.
     let activity = Activity { values: between(7, problem.support.len(), -0.7, 2.0), prior };
