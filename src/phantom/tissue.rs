@@ -7,6 +7,7 @@ use super::model::Material;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
+#[allow(clippy::enum_variant_names, reason = "soft tissue is its name")]
 pub enum Tissue {
     Air,
     Lung,

@@ -48,7 +48,7 @@ impl Lattice {
         let mut sum = 0.0;
         for &axis in self.axes() {
             let stride: usize = self.shape[axis + 1..].iter().product();
-            for node in (0..theta.len()).filter(|node| node / stride % self.shape[axis] > 0) {
+            for node in (0..theta.len()).filter(|node| !(node / stride).is_multiple_of(self.shape[axis])) {
                 let difference = theta[node] - theta[node - stride];
                 sum += f64::from(difference) * f64::from(difference);
                 gradient[node] += weight * difference;

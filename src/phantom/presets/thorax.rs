@@ -93,7 +93,7 @@ fn branch(tree: &mut Vec<Solid>, from: Point, step: Point, radius: f64, forks: u
     tree.push(Solid::tube(from, to, [radius, 0.72 * radius]));
     if forks > 0 {
         let [x, y, z] = step;
-        let across = if forks % 2 == 0 { [z, 0.0, -x] } else { [-y, x, 0.0] };
+        let across = if forks.is_multiple_of(2) { [z, 0.0, -x] } else { [-y, x, 0.0] };
         for turn in [-0.3, 0.3] {
             let step = [0, 1, 2].map(|axis| 0.6 * step[axis] + turn * across[axis]);
             branch(tree, to, step, 0.72 * radius, forks - 1);

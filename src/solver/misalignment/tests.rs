@@ -90,15 +90,11 @@ fn matters(with: &[f32], without: &[f32]) -> bool {
 #[test]
 fn the_gradients_of_approach_1_match_finite_differences() {
     for geometry in geometries() {
-        let all = gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }));
-        assert!(matters(
-            &all,
-            &gradient(&geometry, 0.0, json!({ "approach": 1, "gamma": 0.1, "node_spacing": 4 }))
-        ));
-        assert!(matters(
-            &all,
-            &gradient(&geometry, 0.3, json!({ "approach": 1, "gamma": 0, "node_spacing": 4 }))
-        ));
+        let with = |gamma: f64, strength: f64| {
+            gradient(&geometry, strength, json!({ "approach": 1, "gamma": gamma, "node_spacing": 4 }))
+        };
+        let all = with(0.02, 2.0);
+        assert!(matters(&all, &with(0.0, 2.0)) && matters(&all, &with(0.02, 0.0)));
     }
 }
 
