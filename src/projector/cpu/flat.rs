@@ -63,7 +63,8 @@ impl Flat {
     fn lines(&self, member: &Member) -> impl Iterator<Item = [Range<usize>; 2]> {
         let (tof_bins, side) = (self.geometry.tof_bins(), member.side);
         self.offsets.iter().enumerate().filter_map(move |(index, offset)| {
-            Some([offset.bins[side]?, index].map(|line| line * tof_bins..(line + 1) * tof_bins))
+            let (own, bundled) = (offset.bins[side]? * tof_bins, index * tof_bins);
+            Some([own..own + tof_bins, bundled..bundled + tof_bins])
         })
     }
 
