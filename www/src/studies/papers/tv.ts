@@ -14,7 +14,7 @@ const counts: Part = {
   name: "counts",
   title: "Five count levels",
   differences:
-    "The paper uses Monte Carlo data of a brain and of the Zubal phantom; we simulate our own brain. The full size has its counts, and the quick size a quarter of them on a quarter of the pixels, where the cortex is a voxel or two thick and TV blurs it. Its “variance” is the mean squared error. We stop at its relative change of 0.001 and use our default strengths. EM stopped at 20 iterations is our addition.",
+    "The paper uses Monte Carlo data of a brain and of the Zubal phantom; we simulate our own brain. The full size has its counts, and the quick size a quarter of them on a quarter of the pixels, where the cortex is a voxel or two thick and TV blurs it. Its “variance” is the mean squared error. EM and Poisson-TV stop at its relative change of 0.001; LS-TV, whose steps vary too much for that, takes 150 iterations. The strengths are our defaults, not tuned for each level. EM stopped at 20 iterations is our addition.",
   claims: [
     {
       claim: "Both TV methods have less error than EM at every count level.",
