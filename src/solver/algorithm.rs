@@ -123,7 +123,7 @@ pub(super) const TOLERANCE: Setting = Setting::number(
     "tolerance",
     "Stop below",
     [0.0, 1.0],
-    "Stops once an iteration changes the image by less than this fraction. Yu et al. use 0.001.",
+    "Stops once three iterations in a row change the image by less than this fraction. Yu et al. use 0.001.",
 );
 
 const START_HELP: &str = "A flat image that explains the total count, or one pass of OSEM from it.";

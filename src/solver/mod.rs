@@ -118,7 +118,7 @@ pub enum Stop {
     Stationary,
     #[error("Converged: no step lowers the objective by more than rounding.")]
     LineSearch,
-    #[error("Converged: an iteration changed the image by less than the tolerance.")]
+    #[error("Converged: three iterations each changed the image by less than the tolerance.")]
     Tolerance,
     #[error(
         "There are no counts to reconstruct. Draw some activity in the field of view, or raise the counts."

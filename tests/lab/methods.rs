@@ -95,7 +95,10 @@ fn the_stopping_rule_ends_a_run_and_says_so() {
     let status = session.step("poisson-tv", 1000).unwrap();
     let changes = column(&session.history("poisson-tv").unwrap(), "change");
     assert!(status.stopped.unwrap().contains("tolerance"));
-    assert!(changes[status.iteration] < 1e-3 && changes[status.iteration - 1] >= 1e-3);
+    assert!(
+        changes[status.iteration - 2..].iter().all(|&change| change < 1e-3)
+            && changes[status.iteration - 3] >= 1e-3
+    );
 }
 
 #[test]

@@ -53,7 +53,10 @@ impl Run {
             self.figures.push(value);
         }
         self.recorded.copy_from_slice(self.main.solver.image());
-        if self.settings.optional("tolerance").is_some_and(|tolerance| change < tolerance) {
+        let calm = self.settings.optional("tolerance").is_some_and(|tolerance| change < tolerance);
+        self.calm_iterations = if calm { self.calm_iterations + 1 } else { 0 };
+        // One short step is no sign of the end for methods whose steps vary, such as LS-TV and SVRG.
+        if self.calm_iterations == 3 {
             self.stopped = Some(Stop::Tolerance);
         }
         Ok(())

@@ -48,6 +48,8 @@ pub struct Run {
     turn: Turn,
     views_done: u64,
     stopped: Option<Stop>,
+    /// Iterations in a row that changed the image by less than the tolerance.
+    calm_iterations: usize,
     /// The solver's image at the last row of the history.
     recorded: Vec<f32>,
     columns: Vec<String>,
@@ -79,6 +81,7 @@ impl Run {
             settings,
             turn: Turn::default(),
             stopped: None,
+            calm_iterations: 0,
             columns: Vec::new(),
             figures: Vec::new(),
         };
