@@ -96,9 +96,13 @@ fn a_version_1_experiment_keeps_its_results() {
     let mut session = open(&document);
     let errors: Vec<f64> =
         session.summary().runs.iter().map(|run| last(&finish(&mut session, &run.label), "nrmse")).collect();
-    println!("{} {errors:.4?}", session.summary().prompts);
-    assert!((session.summary().prompts / 1.0 - 1.0).abs() < 1e-4);
-    assert!(errors.iter().zip([0.0]).all(|(ours, stored)| (ours - stored).abs() < 1e-3));
+    assert!((session.summary().prompts / 1_000_413.0 - 1.0).abs() < 1e-4);
+    assert!(
+        errors
+            .iter()
+            .zip([0.2004, 0.1315, 0.1778, 0.1461, 0.2587])
+            .all(|(ours, stored)| (ours - stored).abs() < 1e-3)
+    );
 }
 
 #[test]
