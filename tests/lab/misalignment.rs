@@ -125,7 +125,7 @@ fn given_data_start_from_the_users_map() {
     }
     let [prompts, map] = ["prompts", "ct_attenuation"].map(|name| simulated.array(name, None).unwrap());
     for (name, array) in [("prompts", prompts), ("factors", factors), ("map", map)] {
-        petlab::files::write(&folder.join(format!("{name}.npy")), &array).unwrap();
+        petlab::files::write(folder.join(format!("{name}.npy")), &array.into()).unwrap();
     }
     let files = json!({
         "grid": { "shape": [40, 40], "voxel_mm": [10, 10] },
