@@ -48,7 +48,12 @@ export function Header() {
       )}
       <div class="site-actions">
         {page === "lab" && !embedded && isOffered(view, "examples") && (
-          <Button kind="quiet" disabled={isLocked(view, "examples")} icon={LayoutGrid} onClick={() => show("ExamplesDialog")}>
+          <Button
+            kind="quiet"
+            disabled={isLocked(view, "examples")}
+            icon={LayoutGrid}
+            onClick={() => show("ExamplesDialog")}
+          >
             Examples
           </Button>
         )}

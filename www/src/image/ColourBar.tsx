@@ -12,7 +12,7 @@ export function ColourBar({ range, colours, unit }: { range: Range; colours: Col
       <span class="ramp" style={{ backgroundImage: `linear-gradient(to right, ${stops.join()})` }} />
       <span>
         {formatNumber(range[1])} {unit?.replace(/^1\//, "/")}
-</span>
+      </span>
     </div>
   );
 }

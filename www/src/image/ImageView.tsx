@@ -106,7 +106,9 @@ export function ImageView(props: ImageViewProps) {
           style={{ transform: `scale(${scale}) translate(${shift.join()})` }}
         />
         <svg class="overlay" viewBox={`${left} ${top} ${across} ${down}`} preserveAspectRatio="none">
-          <StageContext.Provider value={{ pixel: across / (width || 300), pixelDown: down / (height || 300), extent, locate }}>
+          <StageContext.Provider
+            value={{ pixel: across / (width || 300), pixelDown: down / (height || 300), extent, locate }}
+          >
             {props.children}
           </StageContext.Provider>
         </svg>

@@ -74,7 +74,7 @@ export class Engine {
   watch(): () => void {
     this.watchers++;
     const stop = effect(() => {
-      void [this.wanted.value,  this.playing.value];
+      void [this.wanted.value, this.playing.value];
       this.halted.value = false;
       if (this.progress.peek()) this.giveWay();
       queueMicrotask(() => void this.pump());
@@ -152,7 +152,7 @@ export class Engine {
   private next(): Task | undefined {
     const wanted = this.wanted.peek();
     const { lab } = wanted;
-    if (!lab || this.closed || this.halted.peek() || this.watchers === 0 ) return undefined;
+    if (!lab || this.closed || this.halted.peek() || this.watchers === 0) return undefined;
     if (this.tried !== wanted) return (options) => this.apply(lab, wanted, options);
     if (!this.current.peek()) return undefined;
     const waiting = this.sound.peek().find(({ status }) => !isSetUp(status));
@@ -192,8 +192,8 @@ export class Engine {
     this.tried = wanted;
     try {
       const job = this.document.job.peek();
-if (!(await this.consent.admits(lab, job, options))) return;
-await this.runner.apply(lab, job, options);
+      if (!(await this.consent.admits(lab, job, options))) return;
+      await this.runner.apply(lab, job, options);
       batch(() => {
         this.applied.value = wanted;
         this.refusal.value = undefined;

@@ -23,7 +23,9 @@ export function SliceControls({ grid }: { grid: Grid }) {
               span={[0, grid.shape[2 - axis] - 1]}
               value={index}
               text={text}
-              onChange={(next) => (focus.value = focus.value.with(axis, centreOf(grid, axis, next)) as Position)}
+              onChange={(next) =>
+                (focus.value = focus.value.with(axis, centreOf(grid, axis, next)) as Position)
+              }
             />
             <output aria-hidden="true">{text}</output>
           </div>

@@ -47,7 +47,7 @@ export function Display() {
         unit="%"
         value={high}
         help="All images of activity share the window. 100% is about the hottest true value."
- range={[NARROWEST, 1e4]}
+        range={[NARROWEST, 1e4]}
         slider={[NARROWEST, 200]}
         step={1}
         onChange={(next = 100) => set(Math.min(low, next - NARROWEST), next)}

@@ -16,8 +16,14 @@ import { Transport } from "./Transport.tsx";
 /** Any array that some run has. A run without it shows its reconstruction. */
 function ArraySelect() {
   const { document, engine } = useBench();
-  const arrays = useSteady(engine.tracks.value.flatMap(({ status }) => status.arrays), engine.setUp.value);
-  const titles = new Map([["activity", "Reconstruction"], ...arrays.map(({ name, title }) => [name, title] as const)]);
+  const arrays = useSteady(
+    engine.tracks.value.flatMap(({ status }) => status.arrays),
+    engine.setUp.value,
+  );
+  const titles = new Map([
+    ["activity", "Reconstruction"],
+    ...arrays.map(({ name, title }) => [name, title] as const),
+  ]);
   const chosen = document.view.value.array ?? "";
   return (
     <Select
@@ -39,22 +45,46 @@ export function ReconstructPanel() {
   const names = runNames(catalogue, runs);
   const tools = (
     <>
-<Control id="display">
-<div class="row">
-        <ArraySelect />
-        <Button icon={Contrast} label="Colours and window" pressed={sheet === "display"} onClick={toggle("display")} />
-        <ZoomButtons /></div></Control>
+      <Control id="display">
+        <div class="row">
+          <ArraySelect />
+          <Button
+            icon={Contrast}
+            label="Colours and window"
+            pressed={sheet === "display"}
+            onClick={toggle("display")}
+          />
+          <ZoomButtons />
+        </div>
+      </Control>
       <Control id="add-run">
-        <Button icon={Plus} disabled={runs.length >= MOST_RUNS} onClick={() => document.edit((draft) => addRun(catalogue, draft))}>
+        <Button
+          icon={Plus}
+          disabled={runs.length >= MOST_RUNS}
+          onClick={() => document.edit((draft) => addRun(catalogue, draft))}
+        >
           Add run
         </Button>
-      </Control></>);
+      </Control>
+    </>
+  );
   return (
     <Panel id="reconstruct" tools={tools}>
-      {sheet === "display" && <Sheet title="Colours and window" onClose={toggle("display")}><Display /></Sheet>}
+      {sheet === "display" && (
+        <Sheet title="Colours and window" onClose={toggle("display")}>
+          <Display />
+        </Sheet>
+      )}
       <div class="runs">
         {runs.map((spec, index) => (
-          <RunCard key={index} index={index} spec={spec} name={names[index]} adjusting={sheet === index} onAdjust={toggle(index)} />
+          <RunCard
+            key={index}
+            index={index}
+            spec={spec}
+            name={names[index]}
+            adjusting={sheet === index}
+            onAdjust={toggle(index)}
+          />
         ))}
         {runs.length === 0 && <p class="help">Add a run to reconstruct this scan.</p>}
       </div>

@@ -31,22 +31,34 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
   const choosable = useControl(`runs[${index}].algorithm.name`).offered;
   const adjustable = useControl(`runs[${index}]`).offered && !document.view.value.show;
   const failure = track && engine.failures.value.get(track.status.label);
-  
-  const options = catalogue.algorithms.map((each) => ({ value: each.name, label: each.title === title && !name.startsWith(title) ? `${name} · ${title}` : each.title, group: each.family }));
+
+  const options = catalogue.algorithms.map((each) => ({
+    value: each.name,
+    label: each.title === title && !name.startsWith(title) ? `${name} · ${title}` : each.title,
+    group: each.family,
+  }));
   const choose = (algorithm: string) =>
     document.edit((draft) => void (draft.runs![index] = withAlgorithm(catalogue, spec, algorithm)));
 
   return (
     <article class="run" aria-label={`Run ${name}`}>
-      <div class="run-body"><div class="lead">
-        <span class="swatch" style={{ background: seriesColour(index) }} />
-        <h3 class={choosable ? "visually-hidden" : undefined} title={name}>
-          {name}
-        </h3>
-        <Control id={`runs[${index}].algorithm.name`}>
-          <Select bare label="Algorithm" help={summary} value={spec.algorithm.name} options={options} onChange={choose} />
-        </Control>
-</div>
+      <div class="run-body">
+        <div class="lead">
+          <span class="swatch" style={{ background: seriesColour(index) }} />
+          <h3 class={choosable ? "visually-hidden" : undefined} title={name}>
+            {name}
+          </h3>
+          <Control id={`runs[${index}].algorithm.name`}>
+            <Select
+              bare
+              label="Algorithm"
+              help={summary}
+              value={spec.algorithm.name}
+              options={options}
+              onChange={choose}
+            />
+          </Control>
+        </div>
         <div class="run-buttons">
           <Control id="inside">
             <Button icon={Sigma} label="Inside a step" onClick={() => setInside(true)} />
@@ -55,19 +67,25 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
             <Button icon={SlidersHorizontal} label="Run settings" pressed={adjusting} onClick={onAdjust} />
           )}
         </div>
-      
-      <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
-      <div class="stack settings">
-        <p class="help summary">{summary}</p>
-<MainSettings {...run} />
-</div>
-<div class="stack remarks">
-        {failure && <Callout kind="error">{failure}</Callout>}
-        {track?.status.stopped && <p class="help">{track.status.stopped}</p>}
-        {track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>)}
-        {track && <JointDetails track={track} />}
+
+        <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
+        <div class="stack settings">
+          <p class="help summary">{summary}</p>
+          <MainSettings {...run} />
         </div>
-{adjusting && adjustable && <Sheet title={`Settings of ${name}`} onClose={onAdjust}><OtherSettings {...run} onRemove={onAdjust} /></Sheet>}
+        <div class="stack remarks">
+          {failure && <Callout kind="error">{failure}</Callout>}
+          {track?.status.stopped && <p class="help">{track.status.stopped}</p>}
+          {track?.status.notes.map((note) => (
+            <Callout key={note}>{note}</Callout>
+          ))}
+          {track && <JointDetails track={track} />}
+        </div>
+        {adjusting && adjustable && (
+          <Sheet title={`Settings of ${name}`} onClose={onAdjust}>
+            <OtherSettings {...run} onRemove={onAdjust} />
+          </Sheet>
+        )}
       </div>
       {inside && <Inside spec={spec} name={name} track={track} onClose={() => setInside(false)} />}
     </article>

@@ -14,7 +14,11 @@ const calm = matchMedia("(prefers-reduced-motion: reduce)");
 /** The frame on view. A restart keeps the last for a moment, dimmed, so that sliding a control does not flicker. */
 function useFrame(track: Track | undefined): { frame?: Frame; arrays: Track["status"]["arrays"] } {
   const { engine } = useBench();
-  const shown = useRef({ since: 0, arrays: [] as Track["status"]["arrays"], frame: undefined as Frame | undefined });
+  const shown = useRef({
+    since: 0,
+    arrays: [] as Track["status"]["arrays"],
+    frame: undefined as Frame | undefined,
+  });
   const frame = track && frameAt(track, engine.axis.value, engine.place.value);
   const moving = engine.playing.value && !engine.finished.value && frame?.iteration !== 0;
   const held = calm.matches && moving && performance.now() - shown.current.since < CALM_MS;
@@ -34,7 +38,9 @@ function Position({ track, frame }: { track: Track; frame: Frame }) {
   const whole = Math.floor(frame.iteration);
   const part = Math.round((frame.iteration - whole) * substeps);
   const error = track.rows[whole]?.nrmse;
-  const where = part ? `${whole} + ${part}/${substeps}` : `${whole}${whole <= iterations ? ` of ${iterations}` : ""}`;
+  const where = part
+    ? `${whole} + ${part}/${substeps}`
+    : `${whole}${whole <= iterations ? ` of ${iterations}` : ""}`;
   return (
     <>
       <span class="wordy">Iteration </span>
@@ -87,11 +93,19 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const common = { plan, run: track.status.label, owner: name };
   const latest = track.frames.at(-1);
   const attenuation = info.name === "activity" && find("attenuation");
-  const standsIn = info.name !== wanted && engine.tracks.value.some(({ status }) => status.arrays.some((other) => other.name === wanted));
+  const standsIn =
+    info.name !== wanted &&
+    engine.tracks.value.some(({ status }) => status.arrays.some((other) => other.name === wanted));
   const caption = standsIn ? info.title : latest && <Position track={track} frame={given ? frame : latest} />;
   return (
     <div class="run-images" aria-busy={!engine.current.value || !latest}>
-      <ArrayView {...common} info={info} given={given} alone={spec.attenuation_correction === false && info.name === "activity"} caption={caption} />
+      <ArrayView
+        {...common}
+        info={info}
+        given={given}
+        alone={spec.attenuation_correction === false && info.name === "activity"}
+        caption={caption}
+      />
       {attenuation && (
         <ArrayView
           {...common}

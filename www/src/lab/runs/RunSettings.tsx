@@ -43,7 +43,13 @@ function Setting({ setting, resolved, brief, ...bound }: SettingProps) {
     const options = choices.map((choice) => ({ value: choice, label: inWords(choice) }));
     return (
       <Control id={bound.path}>
-        <Select label={label} help={help} value={String(value ?? fallback)} options={options} onChange={set} />
+        <Select
+          label={label}
+          help={help}
+          value={String(value ?? fallback)}
+          options={options}
+          onChange={set}
+        />
       </Control>
     );
   }
@@ -55,7 +61,11 @@ function Setting({ setting, resolved, brief, ...bound }: SettingProps) {
       tip={brief ? setting.help : undefined}
       integer={kind === "integer"}
       fallback={typeof fallback === "number" ? fallback : undefined}
-      placeholder={typeof fallback === "number" ? formatNumber(kind === "integer" ? fallback : Number(fallback.toPrecision(brief ? 2 : 3))) : undefined}
+      placeholder={
+        typeof fallback === "number"
+          ? formatNumber(kind === "integer" ? fallback : Number(fallback.toPrecision(brief ? 2 : 3)))
+          : undefined
+      }
       range={range}
       slider={slider}
       log={kind === "number" && slider !== null && slider[0] > 0 && slider[1] >= 100 * slider[0]}
@@ -87,7 +97,7 @@ function MethodSettings({ index, spec, status, part, method, primary }: MethodPr
       path={`runs[${index}].${part}.${setting.name}`}
       also={also(setting.name)}
       setting={implied ? { ...setting, default: null } : setting}
- resolved={resolved[setting.name] ?? setting.default}
+      resolved={resolved[setting.name] ?? setting.default}
       brief={primary}
     />
   ));
@@ -100,7 +110,12 @@ function PenaltySelect({ index, spec }: RunProps) {
   if (!takesPenalty(catalogue, algorithm)) return null;
   const options = catalogue.penalties.map(({ name, title, family }) => {
     const refused = name in algorithm.refusals;
-    return { value: name, label: title.length > 10 ? title : `${title} penalty`, group: refused ? `Not with ${algorithm.title}` : family, disabled: refused };
+    return {
+      value: name,
+      label: title.length > 10 ? title : `${title} penalty`,
+      group: refused ? `Not with ${algorithm.title}` : family,
+      disabled: refused,
+    };
   });
   return (
     <Control id={`runs[${index}].penalty.name`}>
@@ -167,7 +182,9 @@ function CommonSettings({ index, spec, status }: RunProps) {
         path={`${at}.perturbation`}
         label="Perturbation response"
         help="Also reconstructs without the lesions, and shows the change."
-        also={(draft) => (draft.view = { ...draft.view, array: draft.runs![index].perturbation && "perturbation" })}
+        also={(draft) =>
+          (draft.view = { ...draft.view, array: draft.runs![index].perturbation && "perturbation" })
+        }
       />
     </>
   );
@@ -178,7 +195,10 @@ function Refusals({ algorithm }: { algorithm: MethodInfo }) {
   const { penalties } = useCatalogue();
   return [...new Set(Object.values(algorithm.refusals))].map((reason) => {
     const refused = penalties.filter(({ name }) => algorithm.refusals[name] === reason);
-    const which = refused.length === penalties.length ? "No penalty" : `Not with ${refused.map(({ title }) => title).join(", ")}`;
+    const which =
+      refused.length === penalties.length
+        ? "No penalty"
+        : `Not with ${refused.map(({ title }) => title).join(", ")}`;
     return (
       <p key={reason} class="help">
         {which}. {reason}
@@ -201,7 +221,12 @@ export function OtherSettings({ onRemove, ...run }: RunProps & { onRemove: () =>
     <div class="stack other-settings">
       <p class="help">{algorithm.summary}</p>
       <Control id={`runs[${index}].label`}>
-        <TextField label="Name" value={ownLabel(spec) ?? ""} placeholder={algorithm.title} onChange={(text) => setLabel(text.trim() || undefined)} />
+        <TextField
+          label="Name"
+          value={ownLabel(spec) ?? ""}
+          placeholder={algorithm.title}
+          onChange={(text) => setLabel(text.trim() || undefined)}
+        />
       </Control>
       <CommonSettings {...run} />
       <MethodSettings {...run} part="algorithm" method={algorithm} primary={false} />

@@ -27,10 +27,24 @@ function Timeline({ brief }: { brief?: boolean }) {
   return (
     <div class="timeline">
       {!brief && (
-        <Range label="Timeline" integer span={[0, Math.ceil(end)]} value={Math.ceil(place)} text={text} onChange={scrub} />
+        <Range
+          label="Timeline"
+          integer
+          span={[0, Math.ceil(end)]}
+          value={Math.ceil(place)}
+          text={text}
+          onChange={scrub}
+        />
       )}
       <output aria-hidden="true">{text}</output>
-      <Select bare label="Race on equal" help="Runs keep level in this measure." value={axis} options={AXES} onChange={race} />
+      <Select
+        bare
+        label="Race on equal"
+        help="Runs keep level in this measure."
+        value={axis}
+        options={AXES}
+        onChange={race}
+      />
     </div>
   );
 }
@@ -40,12 +54,19 @@ export function Transport({ brief }: { brief?: boolean }) {
   const { document, engine } = useBench();
   const view = document.view.value;
   const [finished, tracks, progress] = [engine.finished.value, engine.tracks.value, engine.progress.value];
-  const divisible = useSteady(tracks.some(({ status }) => status.substeps > 1), engine.setUp.value);
+  const divisible = useSteady(
+    tracks.some(({ status }) => status.substeps > 1),
+    engine.setUp.value,
+  );
   if (isHidden(view, "play")) return null;
   const running = engine.playing.value && !finished;
   const [icon, action] = running ? [Pause, "Pause"] : finished ? [RotateCcw, "Replay"] : [Play, "Play"];
   return (
-    <fieldset class="transport" aria-label="Playback" disabled={isLocked(view, "play") || tracks.length === 0}>
+    <fieldset
+      class="transport"
+      aria-label="Playback"
+      disabled={isLocked(view, "play") || tracks.length === 0}
+    >
       <div class="row">
         <Button icon={SkipBack} label="Reset" onClick={() => engine.reset()} />
         <Button kind="primary" icon={icon} onClick={() => (running ? engine.pause() : engine.play())}>
@@ -56,12 +77,14 @@ export function Transport({ brief }: { brief?: boolean }) {
         </Button>
         {divisible && (
           <Button kind="quiet" icon={ChevronRight} onClick={() => engine.step("subset")}>
-            {document.experiment.value.runs?.some((run) => run.algorithm.name === "misalignment") ? "Half" : "Subset"}
+            {document.experiment.value.runs?.some((run) => run.algorithm.name === "misalignment")
+              ? "Half"
+              : "Subset"}
           </Button>
         )}
       </div>
       <Timeline brief={brief} />
-{progress && <span class="under-way" style={{ scale: `${progress.fraction} 1` }} />}
+      {progress && <span class="under-way" style={{ scale: `${progress.fraction} 1` }} />}
     </fieldset>
   );
 }

@@ -11,7 +11,9 @@ export const takesPenalty = (catalogue: Catalogue, { refusals }: MethodInfo) =>
 
 /** Keeps the penalty where the new algorithm can take it, so that two solvers can be compared on one objective. */
 export function withAlgorithm(catalogue: Catalogue, old: RunSpec | undefined, name: string): RunSpec {
-  const { refusals, suggested_penalty, default_penalty, family } = algorithmOf(catalogue, { algorithm: { name } });
+  const { refusals, suggested_penalty, default_penalty, family } = algorithmOf(catalogue, {
+    algorithm: { name },
+  });
   const suggested = suggested_penalty === null || default_penalty ? undefined : { name: suggested_penalty };
   const before = old?.penalty ?? (old && algorithmOf(catalogue, old).suggested_penalty ? null : undefined);
   const keeps = before !== undefined && suggested && !(before && before.name in refusals);

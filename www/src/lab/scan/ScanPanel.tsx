@@ -59,7 +59,13 @@ export function ScanPanel() {
       tools={info && <Segmented label="Sinogram" value={chosen} options={options} onChange={setChosen} />}
     >
       <div class="lead">
-        {data ? <p class="help">{summary?.plan.sinogram_shape.filter((count) => count > 1).join(" × ")} measured bins</p> : <ScannerSelect />}
+        {data ? (
+          <p class="help">
+            {summary?.plan.sinogram_shape.filter((count) => count > 1).join(" × ")} measured bins
+          </p>
+        ) : (
+          <ScannerSelect />
+        )}
       </div>
       {summary && info ? <SinogramView plan={summary.plan} info={info} /> : <Blank />}
       <div class="stack settings">

@@ -5,7 +5,7 @@ import { SinogramView } from "./SinogramView.tsx";
 import { useLook } from "./use-look.ts";
 import { type VolumeProps, VolumeView } from "./VolumeView.tsx";
 
-interface ArrayProps extends Pick<VolumeProps, "plan" | "caption" | "flat"  | "children"> {
+interface ArrayProps extends Pick<VolumeProps, "plan" | "caption" | "flat" | "children"> {
   info: ArrayInfo;
   /** The run that owns it. */
   run?: string;
@@ -38,6 +38,8 @@ function FieldArray(props: ArrayProps) {
 
 /** Any array of the scan or of a run, in the form that suits it. */
 export function ArrayView(props: ArrayProps) {
-  const View = { image: ImageArray, field: FieldArray, sinogram: SinogramView, lines: SinogramView }[props.info.kind];
+  const View = { image: ImageArray, field: FieldArray, sinogram: SinogramView, lines: SinogramView }[
+    props.info.kind
+  ];
   return <View {...props} />;
 }

@@ -10,7 +10,9 @@ export function Deformation({ grid, field }: { grid: Grid; field: Float32Array }
   const slice = indexAt(grid, 2, useBench().pointing.focus.value[2]);
   if (field.length < 2 * nz * ny * nx) return null;
   const moved = (x: number, y: number) =>
-    [x, y].map((index, axis) => (centreOf(grid, axis, index) - field[((axis * nz + slice) * ny + y) * nx + x]).toFixed(1));
+    [x, y].map((index, axis) =>
+      (centreOf(grid, axis, index) - field[((axis * nz + slice) * ny + y) * nx + x]).toFixed(1),
+    );
   const every = (count: number, step: number) =>
     Array.from({ length: Math.ceil(count / step) }, (_, i) => Math.min(count - 1, i * step + (step >> 1)));
   const gap = Math.ceil(Math.max(nx, ny) / LINES);

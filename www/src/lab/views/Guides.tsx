@@ -28,7 +28,9 @@ export function LineOfResponse({ plan }: { plan: Plan }) {
   return (
     <g transform={`rotate(${degreesOf(plan, bin.view)}) translate(${offset} 0)`}>
       <line class="guide line-of-response" y1={-reach} y2={reach} />
-      {kernel && <polygon class="guide kernel" points={kernel.map(([t, w]) => `${26 * pixel * w},${t}`).join(" ")} />}
+      {kernel && (
+        <polygon class="guide kernel" points={kernel.map(([t, w]) => `${26 * pixel * w},${t}`).join(" ")} />
+      )}
     </g>
   );
 }

@@ -21,7 +21,8 @@ export function SinogramView({ plan, info, run }: SinogramProps) {
   const [chosen, cursor, bin] = [pointing.tof.value, pointing.cursor.value, pointing.bin.value];
   const timed = info.kind === "sinogram" && tofBins > 1;
   const tof = chosen === "sum" ? chosen : Math.min(chosen, tofBins - 1);
-  const plane = plan.planes.length > 1 ? planeOn(plan, pointing.plane.value, pointing.focus.value[2]) : undefined;
+  const plane =
+    plan.planes.length > 1 ? planeOn(plan, pointing.plane.value, pointing.focus.value[2]) : undefined;
   // A sum of ratios means nothing, so only counts are summed.
   const part = tof === "sum" && info.unit !== "counts" ? tofBins >> 1 : tof;
   const array = useArray(info.name, { run, plane, tof: timed ? part : undefined });
@@ -67,7 +68,9 @@ export function SinogramView({ plan, info, run }: SinogramProps) {
         caption={`r →  φ ↓${timed && part !== "sum" ? ` · TOF bin ${part + 1} of ${tofBins}` : ""}`}
         onPoint={onPoint}
       >
-        {cursor && <polyline class="guide sinusoid" points={sinusoid(plan, cursor[0], cursor[1]).map(at).join(" ")} />}
+        {cursor && (
+          <polyline class="guide sinusoid" points={sinusoid(plan, cursor[0], cursor[1]).map(at).join(" ")} />
+        )}
         {bin && <Cross at={at(bin.radial, bin.view)} arm={10} />}
       </ImageView>
     </div>

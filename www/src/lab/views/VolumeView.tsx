@@ -22,7 +22,7 @@ export interface VolumeProps {
   caption?: ComponentChildren;
   /** Shows only the transaxial section of a volume. */
   flat?: boolean;
-  
+
   /** SVG in mm over the transaxial section. */
   children?: ComponentChildren;
 }
@@ -49,15 +49,22 @@ function Section({ orientation, ...props }: VolumeProps & { orientation: section
     pointing.bin.value = undefined;
     pointing.cursor.value = position;
     if (event.buttons !== 1) grip.current = undefined;
-    if (!position || event.buttons !== 1 ) return;
+    if (!position || event.buttons !== 1) return;
     if (event.type === "pointerdown") grip.current = position;
     const held = grip.current;
     if (!held) return;
     if (volume && (zoom.scale === 1 || held === position)) pointing.focus.value = stepped(grid, position);
-    else setZoom(pointing, grid, zoom.scale, zoom.centre.map((at, axis) => at + held[axis] - position[axis]));
+    else
+      setZoom(
+        pointing,
+        grid,
+        zoom.scale,
+        zoom.centre.map((at, axis) => at + held[axis] - position[axis]),
+      );
   }
 
-  const inSection = cursor && (main || orientation !== "mip") && sections.sliceOf(grid, orientation, cursor) === slice;
+  const inSection =
+    cursor && (main || orientation !== "mip") && sections.sliceOf(grid, orientation, cursor) === slice;
   return (
     <ImageView
       picture={picture}

@@ -18,7 +18,10 @@ const SLICE_KEYS: Record<string, number | undefined> = { PageUp: 1, PageDown: -1
 /** The view stays within the grid. */
 export function setZoom(pointing: Pointing, grid: Grid, scale: number, centre: number[]): void {
   const slack = (axis: number) => (lengthOf(grid, axis) * (1 - 1 / scale)) / 2;
-  pointing.zoom.value = { scale, centre: centre.map((at, axis) => clamp(at, -slack(axis), slack(axis))) as Position };
+  pointing.zoom.value = {
+    scale,
+    centre: centre.map((at, axis) => clamp(at, -slack(axis), slack(axis))) as Position,
+  };
 }
 
 /** Keeps the cursor where it is on screen. */

@@ -52,7 +52,10 @@ export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: s
       .filter(({ status }) => label === undefined || status.label === label)
       .flatMap(({ frames }) => frames.slice(-1).map(({ activity }) => activity.data));
   const body = run === undefined || truthFor(name) ? undefined : latest(run).at(0);
-  const own = useMemo<Range>(() => (data && !truth ? rangeInBody(data, signed, body) : [0, 0]), [data, truth]);
+  const own = useMemo<Range>(
+    () => (data && !truth ? rangeInBody(data, signed, body) : [0, 0]),
+    [data, truth],
+  );
   if (name === "anatomy") return { range: own[0] < -500 ? CT_WINDOW : own, colours: "grey", unit };
 
   const peers = active && !truth && !alone ? latest().map(topOf) : [];
