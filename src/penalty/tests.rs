@@ -63,8 +63,15 @@ fn gradients_and_curvatures_match_finite_differences() {
             (evaluate(penalty, image).1, curvature(penalty, image, Curvature::Diagonal));
         for voxel in 0..image.len() {
             let [up, down] = [STEP, -STEP].map(|step| evaluate(penalty, &nudged(image, voxel, step)));
-            let (slope, bend) =
-                ((up.0 - down.0) as f32 / (2.0 * STEP), (up.1[voxel] - down.1[voxel]) / (2.0 * STEP));
+            let slope = (up.0 - down.0) as f32 / (2.0 * STEP);
+            let bend_over = |step: f32| {
+                let [up, down] =
+                    [step, -step].map(|step| evaluate(penalty, &nudged(image, voxel, step)).1[voxel]);
+                (up - down) / (2.0 * step)
+            };
+            // Between equal neighbours the relative difference's ψ″ has a corner, which leaves an error in
+            // proportion to the step. Extrapolating from two steps takes it out.
+            let bend = 2.0 * bend_over(STEP) - bend_over(2.0 * STEP);
             assert!((slope - gradient[voxel]).abs() < 2e-3, "{}: {slope} {}", kind.name, gradient[voxel]);
             assert!(
                 (bend - diagonal[voxel]).abs() < 2e-3 * (1.0 + bend),

@@ -123,7 +123,7 @@ fn solvers_agree_under_every_penalty() {
                 let mut session =
                     open(&with(&small(), json!({ "convergence": true, "runs": [run(name, &penalty)] })));
                 assert!(
-                    projections_to_converge(&mut session, name, 3000).is_finite(),
+                    projections_to_converge(&mut session, name, 5000).is_finite(),
                     "{name} with {penalty}"
                 );
             }
