@@ -260,7 +260,8 @@ test("a finger and a pen draw on a phone, and nothing is wider than its screen",
   await finished(page);
   await page.locator(".run .stage").scrollIntoViewIfNeeded();
   await page.touchscreen.tap(...onScreen(await page.locator(".run .stage").boundingBox(), IN_LUNG));
-  assert.ok(Number(await page.locator(".run .readout b").textContent()) > 4);
+  // The last image is painted a moment after its run has finished.
+  await page.waitForFunction(() => Number(document.querySelector(".run .readout b")?.textContent) > 4);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
   assert.deepEqual(errors, []);
   await close();
