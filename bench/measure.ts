@@ -57,14 +57,19 @@ export function iterations(session: JSHandle<Session>, label: string, count: num
     );
 }
 
-/** The best time of each trial. They take turns, so that a busy spell of the machine slows all alike. */
-export async function bestOf<Name extends string>(
+/**
+ * The median time of each trial. They take turns, so that a busy spell of the machine slows all alike.
+ * The best time would favour short trials, which fit into a quiet moment.
+ */
+export async function medianOf<Name extends string>(
   rounds: number,
   trials: Record<Name, Trial>,
 ): Promise<Record<Name, number>> {
-  const best: Partial<Record<Name, number>> = {};
+  const names = Object.keys(trials) as Name[];
+  const times = names.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
-    for (const name in trials) best[name] = Math.min(best[name] ?? Infinity, await trials[name]());
+    for (const [index, name] of names.entries()) times[index].push(await trials[name]());
   }
-  return best as Record<Name, number>;
+  const median = (values: number[]) => values.sort((a, b) => a - b)[rounds >> 1];
+  return Object.fromEntries(names.map((name, index) => [name, median(times[index])])) as Record<Name, number>;
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { JSHandle } from "playwright-core";
 import type { Session } from "../www/src/lib/index.ts";
-import { bestOf, newLab, open, projections, type Stage } from "./measure.ts";
+import { medianOf, newLab, open, projections, type Stage } from "./measure.ts";
 import { duration, ratio, type Row, times } from "./report.ts";
 import { LINES, WORKLOADS } from "./workloads.ts";
 
@@ -55,21 +55,26 @@ export async function projectors(stage: Stage): Promise<Row[]> {
     );
     await checkSameOperator(w1, native.project);
     const quick = {
-      W1: projections(w1),
-      W2: projections(w2),
+      W1: projections(w1, 20),
+      W2: projections(w2, 5),
       W3: projections(w3),
       scipy: native.trial("scipy"),
     };
-    const slow = { W4: projections(w4), astra: native.trial("astra"), skimage: native.trial("skimage") };
-    const { W1, W2, W3, scipy } = await bestOf(40, quick);
-    const { W4, astra, skimage } = await bestOf(3, slow);
-    const [line4, line1] = [W4 / LINES.W4, W1 / LINES.W1].map((ms) => 1e6 * ms);
+    const slow = {
+      beside: projections(w1, 600),
+      W4: projections(w4),
+      astra: native.trial("astra"),
+      skimage: native.trial("skimage"),
+    };
+    const { W1, W2, W3, scipy } = await medianOf(41, quick);
+    const { beside, W4, astra, skimage } = await medianOf(5, slow);
+    const [line4, line1] = [W4 / LINES.W4, beside / LINES.W1].map((ms) => 1e6 * ms);
     return [
       ratio("SciPy CSR / W1", [scipy, W1], { least: 4 }),
       astra < Infinity
-        ? ratio("astra-toolbox / W1", [astra, W1])
+        ? ratio("astra-toolbox / W1", [astra, beside])
         : { name: "astra-toolbox / W1", measured: "not installed" },
-      ratio("scikit-image / W1", [skimage, W1]),
+      ratio("scikit-image / W1", [skimage, beside]),
       ratio("W2 / W1", [W2, W1], { most: 4 }),
       ratio("W3 / W2", [W3, W2], { most: 8 }),
       {

@@ -1,6 +1,6 @@
 /** Whole iterations on one thread, with the figures of merit that a session adds to each. */
 import type { Experiment } from "../www/src/lib/index.ts";
-import { bestOf, iterations, newLab, open, projections, type Stage, type Trial } from "./measure.ts";
+import { medianOf, iterations, newLab, open, projections, type Stage, type Trial } from "./measure.ts";
 import { ratio, type Row } from "./report.ts";
 import { WORKLOADS } from "./workloads.ts";
 
@@ -35,15 +35,15 @@ export async function solvers(stage: Stage): Promise<Row[]> {
       return iterations(session, label, 4)();
     };
   const runs = Object.fromEntries(EXPERIMENT.runs.map(({ label }) => [label, run(label)]));
-  const best = await bestOf<string>(10, { ...runs, projections: projections(session, 4) });
+  const typical = await medianOf<string>(15, { ...runs, projections: projections(session, 4) });
   return [
-    ratio("MLEM iteration / its projections", [best.mlem, best.projections]),
-    ratio("OSEM pass of 8 subsets / MLEM", [best.osem8, best.mlem], { most: 2 }),
-    ratio("OSEM pass of 11 subsets / MLEM", [best.osem11, best.mlem], { most: 2 }),
-    ratio("L-BFGS-B-PC iteration / its projections", [best.pc, best.projections], { most: 1.6 }),
-    ratio("NUSQS pass / OSEM pass, 8 subsets", [best.nusqs, best.osem8], { most: 1.5 }),
-    ratio("The same, with a quadratic penalty in NUSQS", [best.penalised, best.osem8]),
-    ratio("ADMM-SAA iteration / MLEM", [best.admm, best.mlem], { most: 4 }),
-    ratio("ADMM-TVSAA iteration / MLEM", [best.admmTv, best.mlem], { most: 4 }),
+    ratio("MLEM iteration / its projections", [typical.mlem, typical.projections]),
+    ratio("OSEM pass of 8 subsets / MLEM", [typical.osem8, typical.mlem], { most: 2 }),
+    ratio("OSEM pass of 11 subsets / MLEM", [typical.osem11, typical.mlem], { most: 2 }),
+    ratio("L-BFGS-B-PC iteration / its projections", [typical.pc, typical.projections], { most: 1.6 }),
+    ratio("NUSQS pass / OSEM pass, 8 subsets", [typical.nusqs, typical.osem8], { most: 1.5 }),
+    ratio("The same, with a quadratic penalty in NUSQS", [typical.penalised, typical.osem8]),
+    ratio("ADMM-SAA iteration / MLEM", [typical.admm, typical.mlem], { most: 4 }),
+    ratio("ADMM-TVSAA iteration / MLEM", [typical.admmTv, typical.mlem], { most: 4 }),
   ];
 }

@@ -1,5 +1,5 @@
 /** Two threads against one, and against two separate processes, which is all that the machine can give. */
-import { bestOf, newLab, open, projections, type Stage } from "./measure.ts";
+import { medianOf, newLab, open, projections, type Stage } from "./measure.ts";
 import { duration, type Row, times } from "./report.ts";
 import { WORKLOADS } from "./workloads.ts";
 
@@ -17,7 +17,7 @@ export async function threads(stage: Stage): Promise<Row[]> {
     const sessions = await Promise.all(labs.map((lab) => open(lab, WORKLOADS[name])));
     const [first, second, pool] = sessions.map((session) => projections(session, repeats));
     const apart = async () => Math.max(...(await Promise.all([first(), second()]))) / 2;
-    const { one, two, processes } = await bestOf(rounds, { one: first, two: pool, processes: apart });
+    const { one, two, processes } = await medianOf(rounds, { one: first, two: pool, processes: apart });
     rows.push({
       name: `${name}, one thread / two`,
       measured: `${duration(one)} / ${duration(two)}`,
