@@ -1,5 +1,6 @@
-import { ArrowDown, ArrowUp, Plus, Redo2, Trash2, Undo2 } from "lucide-preact";
+import { ArrowDown, ArrowUp, Plus, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
+import { UndoButtons } from "../../lab/UndoButtons.tsx";
 import type { Document } from "../../state/document.ts";
 import { Button, Fold, NumberField, Segmented, Switch, TextField } from "../../ui/index.ts";
 import type { Drawn } from "../desk.ts";
@@ -49,18 +50,7 @@ export function Composer({
       <div class="row">
         <h2>Layout</h2>
         <span class="spacer" />
-        <Button
-          icon={Undo2}
-          label="Undo"
-          disabled={!document.canUndo.value}
-          onClick={() => document.undo()}
-        />
-        <Button
-          icon={Redo2}
-          label="Redo"
-          disabled={!document.canRedo.value}
-          onClick={() => document.redo()}
-        />
+        <UndoButtons document={document} />
         <Button kind="quiet" disabled={!figure} onClick={() => document.edit((draft) => delete draft.figure)}>
           Start again
         </Button>

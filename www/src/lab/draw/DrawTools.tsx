@@ -1,9 +1,9 @@
 /** The toolbar, with the options of the tool in hand or of the selected shape. */
-import { Redo2, Undo2 } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import type { Tissue } from "../../lib/index.ts";
 import type { Document } from "../../state/document.ts";
 import { Button, plural, Range, Segmented, Select } from "../../ui/index.ts";
+import { UndoButtons } from "../UndoButtons.tsx";
 import { TISSUE_OPTIONS, titleOf } from "./describe.ts";
 import { Inspector } from "./Inspector.tsx";
 import { KEYS_HELP } from "./keyboard.ts";
@@ -100,18 +100,7 @@ export function DrawTools() {
           />
         ))}
         <span class="spacer" />
-        <Button
-          icon={Undo2}
-          label="Undo"
-          disabled={!document.canUndo.value}
-          onClick={() => document.undo()}
-        />
-        <Button
-          icon={Redo2}
-          label="Redo"
-          disabled={!document.canRedo.value}
-          onClick={() => document.redo()}
-        />
+        <UndoButtons document={document} />
       </div>
       <p class="help keys-help" aria-hidden="true">
         {KEYS_HELP}
