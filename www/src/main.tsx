@@ -5,7 +5,7 @@ import "./styles/blocks.css";
 import { render } from "preact";
 import { followAddress } from "./app/address.ts";
 import { App } from "./app/App.tsx";
-import { onDrop } from "./app/drops.ts";
+import { onDrop } from "./services/drops.ts";
 import { claimCourseFile } from "./course/drops.ts";
 import { installOffline } from "./hosting/offline.ts";
 

@@ -5,9 +5,9 @@ import "../figure/drop.ts";
 import { LabPage } from "../lab/LabPage.tsx";
 import { Button, Callout, ProgressBar } from "../ui/index.ts";
 import { startFailure } from "./address.ts";
-import { openDialog } from "./dialogs.ts";
+import { openDialog } from "../services/dialogs.ts";
 import { Header } from "./Header.tsx";
-import { type PageName, route } from "./router.ts";
+import { type PageName, route } from "../services/router.ts";
 import { Toasts } from "./Toasts.tsx";
 import "./app.css";
 

@@ -3,11 +3,11 @@ import { ExportButton, OpenButton } from "../exchange/index.tsx";
 import { mainBench } from "../state/bench.ts";
 import { isLocked, isOffered } from "../state/view.ts";
 import { Button, plural } from "../ui/index.ts";
-import { coreInfo } from "./core.ts";
-import { showDialog } from "./dialogs.ts";
-import { report } from "./notices.ts";
-import { preference } from "./preferences.ts";
-import { PAGES, route } from "./router.ts";
+import { coreInfo } from "../services/core.ts";
+import { showDialog } from "../services/dialogs.ts";
+import { report } from "../services/notices.ts";
+import { preference } from "../services/preferences.ts";
+import { PAGES, route } from "../services/router.ts";
 
 const TITLES = { lab: "Lab", lessons: "Lessons", studies: "Studies", figure: "Figure", manual: "Manual" };
 

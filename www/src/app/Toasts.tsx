@@ -1,7 +1,7 @@
 import { X } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Button, Callout } from "../ui/index.ts";
-import { announcement, dismiss, notices } from "./notices.ts";
+import { announcement, dismiss, notices } from "../services/notices.ts";
 
 export function Toasts() {
   const tray = useRef<HTMLDivElement>(null);

@@ -5,10 +5,10 @@ import { missingFrom } from "../exchange/references.ts";
 import type { Experiment } from "../lib/index.ts";
 import { decodeLink, encodeLink, isLink } from "../link.ts";
 import { mainBench } from "../state/bench.ts";
-import { getLab } from "./core.ts";
+import { getLab } from "../services/core.ts";
 import { keepFiles, keptFiles } from "./kept-files.ts";
-import { report } from "./notices.ts";
-import { route } from "./router.ts";
+import { report } from "../services/notices.ts";
+import { route } from "../services/router.ts";
 
 /** Browsers limit how often the address may change. */
 const WRITE_DELAY_MS = 250;

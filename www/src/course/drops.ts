@@ -1,5 +1,5 @@
 /** Claims lessons and answers dropped on any page, and only then loads the course. */
-import type { DropHandler } from "../app/drops.ts";
+import type { DropHandler } from "../services/drops.ts";
 import { decodeText } from "../exchange/text.ts";
 
 const HEAD_BYTES = 512;

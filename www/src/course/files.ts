@@ -1,8 +1,8 @@
 /** Opens lessons and answers from files, and exports answers. */
 import { signal } from "@preact/signals";
-import { getLab } from "../app/core.ts";
-import { notify } from "../app/notices.ts";
-import { navigate } from "../app/router.ts";
+import { getLab } from "../services/core.ts";
+import { notify } from "../services/notices.ts";
+import { navigate } from "../services/router.ts";
 import { download, fileStem } from "../exchange/download.ts";
 import { decodeText } from "../exchange/text.ts";
 import { CourseError, errorAt } from "./format/error.ts";

@@ -1,6 +1,6 @@
 /** The student's progress, which this browser keeps. */
 import { signal } from "@preact/signals";
-import { notify } from "../app/notices.ts";
+import { notify } from "../services/notices.ts";
 import {
   type Answer,
   merged,

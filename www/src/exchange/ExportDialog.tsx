@@ -1,9 +1,9 @@
 /** Saves the lab's arrays, its curves and the experiment itself. */
 import { Download } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { getLab } from "../app/core.ts";
-import { showDialog } from "../app/dialogs.ts";
-import { announce } from "../app/notices.ts";
+import { getLab } from "../services/core.ts";
+import { showDialog } from "../services/dialogs.ts";
+import { announce } from "../services/notices.ts";
 import type { ArrayInfo, Session } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { Button, Callout, Dialog, Select } from "../ui/index.ts";

@@ -1,7 +1,7 @@
 /** Asks what opened files cannot say, beside a picture of what the answers lead to. */
 import type { Signal } from "@preact/signals";
 import { useState } from "preact/hooks";
-import { notify, report } from "../app/notices.ts";
+import { notify, report } from "../services/notices.ts";
 import { type Experiment, type Files, type Lab, PetlabError } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { Button, Callout, Dialog } from "../ui/index.ts";

@@ -1,7 +1,7 @@
 /** The page's ways in and out. All that lies behind them loads when it is first used. */
 import { Download, FolderOpen } from "lucide-preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { report } from "../app/notices.ts";
+import { report } from "../services/notices.ts";
 import { Button } from "../ui/index.ts";
 import "./drop.css";
 

@@ -1,11 +1,11 @@
 /** Decides what opened files are: an experiment, its missing files, or data to preview. */
 import { type Signal, signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
-import { showDialog } from "../app/dialogs.ts";
-import { getLab } from "../app/core.ts";
-import { offerDrop } from "../app/drops.ts";
-import { announce } from "../app/notices.ts";
-import { navigate, route } from "../app/router.ts";
+import { showDialog } from "../services/dialogs.ts";
+import { getLab } from "../services/core.ts";
+import { offerDrop } from "../services/drops.ts";
+import { announce } from "../services/notices.ts";
+import { navigate, route } from "../services/router.ts";
 import type { Experiment, Files, Lab } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { unpackAll } from "./archive.ts";

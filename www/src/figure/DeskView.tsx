@@ -1,7 +1,7 @@
 /** The desk's figure, with the progress of its computation. */
 import { Play, Square } from "lucide-preact";
 import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import { core } from "../app/core.ts";
+import { core } from "../services/core.ts";
 import type { Job } from "../state/document.ts";
 import { Button, Callout, formatBytes, useSize } from "../ui/index.ts";
 import { desk } from "./desk.ts";

@@ -1,8 +1,8 @@
 import { Copy, Download, FileText } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { showDialog } from "../app/dialogs.ts";
-import { notify, report } from "../app/notices.ts";
+import { showDialog } from "../services/dialogs.ts";
+import { notify, report } from "../services/notices.ts";
 import { neededBy } from "../exchange/references.ts";
 import { Button, Dialog, Fold, formatBytes, NumberField, Segmented, Switch } from "../ui/index.ts";
 import type { Drawn } from "./desk.ts";

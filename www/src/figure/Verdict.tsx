@@ -1,6 +1,6 @@
 /** Whether a figure that was opened has come out the same. */
 import { useEffect, useState } from "preact/hooks";
-import { notify, report } from "../app/notices.ts";
+import { notify, report } from "../services/notices.ts";
 import { Button, Callout } from "../ui/index.ts";
 import { desk, type Drawn } from "./desk.ts";
 import { hashOf } from "./figure.ts";

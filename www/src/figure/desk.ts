@@ -1,7 +1,7 @@
 /** Computes the figure on view. The page has one desk, so moving between a study and the composer computes nothing twice. */
 import { batch, signal } from "@preact/signals";
-import { getLab } from "../app/core.ts";
-import { announce } from "../app/notices.ts";
+import { getLab } from "../services/core.ts";
+import { announce } from "../services/notices.ts";
 import type { Experiment, Lab } from "../lib/index.ts";
 import { isHuge } from "../state/consent.ts";
 import type { Job } from "../state/document.ts";

@@ -1,5 +1,5 @@
 /** Claims exported figures among dropped files. It is on the first screen, so all else loads when one arrives. */
-import { onDrop } from "../app/drops.ts";
+import { onDrop } from "../services/drops.ts";
 
 /** Above a figure with the most that can be embedded in it. */
 const MOST_BYTES = 400 << 20;

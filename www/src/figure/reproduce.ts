@@ -1,8 +1,8 @@
 /** Opens an exported figure, so that it is computed again and can be compared. */
 import { signal } from "@preact/signals";
-import { onDrop } from "../app/drops.ts";
-import { report } from "../app/notices.ts";
-import { navigate } from "../app/router.ts";
+import { onDrop } from "../services/drops.ts";
+import { report } from "../services/notices.ts";
+import { navigate } from "../services/router.ts";
 import type { Experiment } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { findFiles, hasStamp, readStamp, type Stamp, type StampedFile } from "./stamp.ts";

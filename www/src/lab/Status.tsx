@@ -1,7 +1,7 @@
 /** What the lab is waiting for, kept in sight wherever the user has scrolled to. */
 import { useSignalEffect } from "@preact/signals";
-import { core, refreshCoreInfo } from "../app/core.ts";
-import { announce } from "../app/notices.ts";
+import { core, refreshCoreInfo } from "../services/core.ts";
+import { announce } from "../services/notices.ts";
 import type { Plan } from "../lib/index.ts";
 import { type Bench, useBench } from "../state/bench.ts";
 import { CORE_MINUTE } from "../state/consent.ts";

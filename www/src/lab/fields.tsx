@@ -1,5 +1,5 @@
 /** Controls tied to one field of the experiment, by its path. */
-import { core } from "../app/core.ts";
+import { core } from "../services/core.ts";
 import type { Experiment } from "../lib/index.ts";
 import { useBench } from "../state/bench.ts";
 import { setAt, valueAt } from "../state/paths.ts";

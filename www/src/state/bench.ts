@@ -2,7 +2,7 @@
 import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import { getLab } from "../app/core.ts";
+import { getLab } from "../services/core.ts";
 import type { Experiment, Files } from "../lib/index.ts";
 import { Document } from "./document.ts";
 import { Engine } from "./engine.ts";

@@ -1,7 +1,7 @@
 /** The loop that keeps a session in step with its document, and plays its runs. */
 import { batch, computed, effect, signal } from "@preact/signals";
-import { core } from "../app/core.ts";
-import { report } from "../app/notices.ts";
+import { core } from "../services/core.ts";
+import { report } from "../services/notices.ts";
 import type { CallOptions, Lab, Progress } from "../lib/index.ts";
 import { Consent } from "./consent.ts";
 import type { Document, Job } from "./document.ts";

@@ -1,6 +1,6 @@
 import { FileJson, PencilRuler } from "lucide-preact";
-import { report } from "../app/notices.ts";
-import { navigate } from "../app/router.ts";
+import { report } from "../services/notices.ts";
+import { navigate } from "../services/router.ts";
 import { desk } from "../figure/desk.ts";
 import { DeskProgress, DeskSheet } from "../figure/DeskView.tsx";
 import { Exports } from "../figure/Exports.tsx";

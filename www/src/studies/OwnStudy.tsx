@@ -1,7 +1,7 @@
 /** Sweeps the Lab's experiment. */
 import { signal } from "@preact/signals";
 import { Play, Plus, X } from "lucide-preact";
-import { core } from "../app/core.ts";
+import { core } from "../services/core.ts";
 import { useDesk } from "../figure/DeskView.tsx";
 import { mainBench } from "../state/bench.ts";
 import type { Job } from "../state/document.ts";

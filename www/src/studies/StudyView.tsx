@@ -1,5 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import { navigate } from "../app/router.ts";
+import { navigate } from "../services/router.ts";
 import { useDesk } from "../figure/DeskView.tsx";
 import type { Experiment } from "../lib/index.ts";
 import type { Job } from "../state/document.ts";

@@ -2,8 +2,8 @@
 import { CircleCheck, Download, FolderOpen, Trash2 } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { showDialog } from "../../app/dialogs.ts";
-import { report } from "../../app/notices.ts";
+import { showDialog } from "../../services/dialogs.ts";
+import { report } from "../../services/notices.ts";
 import { Markdown } from "../../markdown/index.ts";
 import { Button, Dialog, TextField } from "../../ui/index.ts";
 import { exportAnswers, openFile } from "../files.ts";

@@ -1,8 +1,8 @@
 /** A step's live lab, under the lesson's own controls. */
 import { FlaskConical, RotateCcw } from "lucide-preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { report } from "../../app/notices.ts";
-import { navigate } from "../../app/router.ts";
+import { report } from "../../services/notices.ts";
+import { navigate } from "../../services/router.ts";
 import { LabView } from "../../lab/LabView.tsx";
 import { Bench, mainBench, useBench } from "../../state/bench.ts";
 import { Button, Callout } from "../../ui/index.ts";

@@ -1,6 +1,6 @@
 /** A task's checks in words, each beside the figure that the run gave. */
 import { Check as Tick, CircleDashed, X } from "lucide-preact";
-import { core } from "../../app/core.ts";
+import { core } from "../../services/core.ts";
 import { formatNumber } from "../../ui/index.ts";
 import type { Check, Comparison, Quantity, Term } from "../format/check.ts";
 import { sameName } from "../format/settings.ts";

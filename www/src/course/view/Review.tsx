@@ -1,8 +1,8 @@
 /** A file of answers, marked by running each task again. */
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { getLab } from "../../app/core.ts";
-import { report } from "../../app/notices.ts";
-import { navigate } from "../../app/router.ts";
+import { getLab } from "../../services/core.ts";
+import { report } from "../../services/notices.ts";
+import { navigate } from "../../services/router.ts";
 import { isHuge } from "../../state/consent.ts";
 import { Button, Callout, plural, ProgressBar } from "../../ui/index.ts";
 import { type Answer, merged, type Progress } from "../format/progress.ts";

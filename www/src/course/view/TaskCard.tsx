@@ -1,5 +1,5 @@
 import { useEffect } from "preact/hooks";
-import { announce } from "../../app/notices.ts";
+import { announce } from "../../services/notices.ts";
 import { Markdown } from "../../markdown/index.ts";
 import { type Bench, useBench } from "../../state/bench.ts";
 import { Button, Callout, Fold } from "../../ui/index.ts";

@@ -1,4 +1,4 @@
-import { notify } from "../../app/notices.ts";
+import { notify } from "../../services/notices.ts";
 import { download, fileStem } from "../../exchange/download.ts";
 import { neededBy } from "../../exchange/references.ts";
 import type { Drawn } from "../desk.ts";

@@ -1,8 +1,8 @@
 /** The choice of threads and back end, and a benchmark to make it by. */
 import { Gauge } from "lucide-preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { type CoreChoice, coreChoice, coreInfo, restartCore } from "../../app/core.ts";
-import { announce, report } from "../../app/notices.ts";
+import { type CoreChoice, coreChoice, coreInfo, restartCore } from "../../services/core.ts";
+import { announce, report } from "../../services/notices.ts";
 import type { LabOptions } from "../../lib/index.ts";
 import { mainBench } from "../../state/bench.ts";
 import {

@@ -1,4 +1,4 @@
-import { report } from "../../app/notices.ts";
+import { report } from "../../services/notices.ts";
 import { mainBench } from "../../state/bench.ts";
 import { Dialog } from "../../ui/index.ts";
 import { EXAMPLES } from "../examples.ts";

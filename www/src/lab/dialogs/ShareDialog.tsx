@@ -1,7 +1,7 @@
 /** The experiment as a link, or as HTML for a course page, with controls hidden or locked. */
 import { Check, Copy } from "lucide-preact";
 import { useRef, useState } from "preact/hooks";
-import { notify } from "../../app/notices.ts";
+import { notify } from "../../services/notices.ts";
 import { namedBy } from "../../exchange/references.ts";
 import { elementSnippet, iframeSnippet } from "../../hosting/snippets.ts";
 import { encodeLink } from "../../link.ts";

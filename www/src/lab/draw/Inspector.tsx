@@ -1,6 +1,6 @@
 /** Everything about the selected shape, to be read and typed. */
 import { Trash2, X } from "lucide-preact";
-import { core } from "../../app/core.ts";
+import { core } from "../../services/core.ts";
 import type { Layer, RegionRole, Shape, Tissue } from "../../lib/index.ts";
 import { Button, Fold, NumberField, type Option, Segmented, Select, TextField } from "../../ui/index.ts";
 import { TISSUE_OPTIONS, titleOf } from "./describe.ts";

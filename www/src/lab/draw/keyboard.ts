@@ -1,6 +1,6 @@
 /** Drawing by keyboard: the arrows move a pen or the selected shape, and Enter puts the pen down or lifts it. */
 import { signal } from "@preact/signals";
-import { announce } from "../../app/notices.ts";
+import { announce } from "../../services/notices.ts";
 import type { Shape } from "../../lib/index.ts";
 import { clamp } from "../../ui/index.ts";
 import { describe, placeOf } from "./describe.ts";

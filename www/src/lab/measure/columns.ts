@@ -1,5 +1,5 @@
 /** The columns of runs' histories: `METRIC`, or `METRIC:REGION`. */
-import { core } from "../../app/core.ts";
+import { core } from "../../services/core.ts";
 import type { MetricInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { runNames } from "../../state/names.ts";

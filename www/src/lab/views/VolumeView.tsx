@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useRef } from "preact/hooks";
-import { announce } from "../../app/notices.ts";
+import { announce } from "../../services/notices.ts";
 import { ColourBar, type ColourMap, ImageView, type Point, type Range } from "../../image/index.ts";
 import type { Plan } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
