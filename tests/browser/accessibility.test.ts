@@ -3,7 +3,7 @@ import { test } from "node:test";
 import axe from "axe-core";
 import { seriousFindings } from "./support/axe.ts";
 import { setUp } from "./support/index.ts";
-import { finished, linkTo } from "./support/lab-page.ts";
+import { button, finished, linkTo } from "./support/lab-page.ts";
 
 const { open } = await setUp();
 
@@ -44,3 +44,22 @@ for (const colorScheme of ["light", "dark"] as const) {
     await close();
   });
 }
+
+test("with reduced motion, a playing run holds its image until it ends", async () => {
+  const runs = [{ iterations: 40, algorithm: { name: "mlem" } }];
+  async function iterationsShown(reducedMotion: "reduce" | "no-preference") {
+    const { page, close } = await open(linkTo({ runs, view: { paused: true } }), { reducedMotion });
+    await page.locator(".run", { hasText: "Iteration 0 of 40" }).waitFor();
+    const shown = await page.locator(".run").evaluateHandle((card) => {
+      const shown = new Set<string>();
+      const note = () => shown.add(/Iteration \d+/.exec(card.textContent)![0]);
+      new MutationObserver(note).observe(card, { subtree: true, characterData: true, childList: true });
+      return shown;
+    });
+    await button(page, "Play").click();
+    await page.locator(".run", { hasText: "Iteration 40 of 40" }).waitFor();
+    return shown.evaluate((shown) => shown.size).finally(close);
+  }
+  const [calm, lively] = [await iterationsShown("reduce"), await iterationsShown("no-preference")];
+  assert.ok(2 * calm < lively, `${calm} images against ${lively}`);
+});

@@ -23,6 +23,7 @@ import {
 
 const { open, site } = await setUp();
 const SURFACE = "[aria-label='Drawing surface']";
+const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
 const [X, Y] = IN_LUNG;
 const AROUND_LUNG = [
   [X - 16, Y - 16],
@@ -219,8 +220,7 @@ test("the keyboard alone draws, changes and removes shapes, and says what it did
 });
 
 test("a finger and a pen draw on a phone, and nothing is wider than its screen", async () => {
-  const phone = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
-  const { page, errors, close } = await open(linkTo(), phone);
+  const { page, errors, close } = await open(linkTo(), PHONE);
   const input = await page.context().newCDPSession(page);
   await button(page, "Brush").tap();
   const path = await toScreen(page, [
@@ -263,6 +263,24 @@ test("a finger and a pen draw on a phone, and nothing is wider than its screen",
   // The last image is painted a moment after its run has finished.
   await page.waitForFunction(() => Number(document.querySelector(".run .readout b")?.textContent) > 4);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  assert.deepEqual(errors, []);
+  await close();
+});
+
+test("a pinch zooms the images about the fingers, and not the page", async () => {
+  const { page, errors, close } = await open(linkTo(), PHONE);
+  const [input, stage] = [await page.context().newCDPSession(page), page.locator(".run .stage")];
+  await finished(page);
+  await stage.scrollIntoViewIfNeeded();
+  const [x, y] = onScreen(await stage.boundingBox(), [0, 0]);
+  for (const [index, half] of [20, 35, 50, 65, 80].entries()) {
+    const touchPoints = [-half, half].map((shift, id) => ({ x: x + shift, y, id }));
+    await input.send("Input.dispatchTouchEvent", { type: index ? "touchMove" : "touchStart", touchPoints });
+  }
+  await input.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  const view = (await page.locator(".object .overlay").getAttribute("viewBox"))!.split(" ").map(Number);
+  assert.ok(near(view, [-50, -50, 100, 100]), `the view is ${view}`);
+  assert.equal(await page.evaluate(() => visualViewport!.scale), 1);
   assert.deepEqual(errors, []);
   await close();
 });

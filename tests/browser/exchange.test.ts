@@ -174,11 +174,14 @@ test("a version 1 zip opens, exports again and gives the command's bits", () =>
     assert.deepEqual((await exported(page, "Save array", { Array: "=em: Reconstruction" })).bytes, native);
   }));
 
-test("a link asks for the files that it names", async () => {
+test("a link asks for the files that it names, and a reload keeps them", async () => {
   const contents = unzipSync(readFileSync(FIXTURE));
   await inLab({ runs: SMALL.runs, phantom: { activity: "../images/activity.hv" } }, async (page) => {
     await page.getByText("still needs ../images/activity.hv").waitFor();
     await drop(page, ...["activity.hv", "activity.v"].map((name) => saved(name, contents[name])));
+    await finished(page, 3);
+    assert.equal(sum(await exportedArray(page, "True activity")), 259);
+    await page.reload();
     await finished(page, 3);
     assert.equal(sum(await exportedArray(page, "True activity")), 259);
   });

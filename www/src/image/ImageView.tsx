@@ -82,6 +82,8 @@ export function ImageView(props: ImageViewProps) {
     const leaves = event.type === "pointerleave";
     // A finger leaves as it lifts, and its reading should stay.
     if (leaves && event.pointerType === "touch") return;
+    // A second finger only pinches.
+    if (!event.isPrimary) return;
     (props.onPoint ?? setHovered)(leaves ? undefined : locate(event), event);
   }
   const cursor = props.cursor ?? hovered;

@@ -95,7 +95,7 @@ export function OwnStudy() {
       <header class="stack">
         <a href="#/studies">All studies</a>
         <h1>Your own study</h1>
-        <p class="study-lead">
+        <p class="page-lead">
           Repeats the experiment that is in the <a href="#/lab">Lab</a> for each value of a parameter, and
           over noise realisations.
         </p>

@@ -2,6 +2,7 @@ import { Callout } from "../ui/index.ts";
 import { OwnStudy } from "./OwnStudy.tsx";
 import { STUDIES } from "./papers/index.ts";
 import { StudyView } from "./StudyView.tsx";
+import "../styles/gallery.css";
 import "./studies.css";
 
 function Gallery({ unknown }: { unknown: boolean }) {
@@ -11,16 +12,18 @@ function Gallery({ unknown }: { unknown: boolean }) {
         <Callout kind="warning">There is no study at that address. These are the ones that exist.</Callout>
       )}
       <h1>Studies</h1>
-      <p class="study-lead">
+      <p class="page-lead">
         Experiments from the papers behind petlab, computed in this tab as you watch. Each sets the paper's
         claims beside what the run gives, and says where they do not reproduce.
       </p>
-      <ul>
+      <ul class="gallery-list study-list">
         {STUDIES.map(({ name, title, summary, source, parts }) => (
           <li key={name} class="card">
             <p class="help">{source}</p>
             <h2>
-              <a href={`#/studies/${name}`}>{title}</a>
+              <a class="gallery-link" href={`#/studies/${name}`}>
+                {title}
+              </a>
             </h2>
             <p>{summary}</p>
             <div class="row">
@@ -34,7 +37,9 @@ function Gallery({ unknown }: { unknown: boolean }) {
         ))}
         <li class="card own">
           <h2>
-            <a href="#/studies/own">Your own study</a>
+            <a class="gallery-link" href="#/studies/own">
+              Your own study
+            </a>
           </h2>
           <p>
             Sweep any parameter of the experiment in the Lab, and measure bias and standard deviation over

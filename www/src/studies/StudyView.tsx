@@ -35,7 +35,7 @@ export function StudyView({ study, part, size }: { study: PaperStudy; part: Part
       <header class="stack">
         <a href="#/studies">All studies</a>
         <h1>{study.title}</h1>
-        <p class="study-lead">
+        <p class="page-lead">
           {study.summary} After {study.source}.
         </p>
         <div class="row">

@@ -17,7 +17,9 @@ function LessonLink({ entry, number }: { entry: Entry; number?: number }) {
   return (
     <li class="card course-entry">
       <span class="course-number">{number}</span>
-      <a href={addressOf(entry)}>{title}</a>
+      <a class="gallery-link" href={addressOf(entry)}>
+        {title}
+      </a>
       <Markdown text={summary} />
       {exercises.length > 0 && (
         <span class="course-count" data-done={done === exercises.length}>
@@ -93,14 +95,14 @@ function Files() {
 export function Contents({ children }: { children: ComponentChildren }) {
   useEffect(() => scrollTo(0, 0), []);
   return (
-    <div class="course stack">
+    <div class="gallery course stack">
       {children}
       <h1>A course in PET reconstruction</h1>
-      <p class="course-lead">
+      <p class="page-lead">
         Each lesson takes about fifteen minutes. You predict what will happen, try it in the live lab, and
         explain what you saw. You need linear algebra, calculus and a little probability.
       </p>
-      <ol class="course-list">
+      <ol class="gallery-list">
         {COURSE.map((entry, index) => (
           <LessonLink key={entry.id} entry={entry} number={index + 1} />
         ))}
@@ -108,7 +110,7 @@ export function Contents({ children }: { children: ComponentChildren }) {
       {opened.value.length > 0 && (
         <>
           <h2>From files</h2>
-          <ul class="course-list">
+          <ul class="gallery-list">
             {opened.value.map((entry) => (
               <LessonLink key={entry.id} entry={entry} />
             ))}

@@ -4,6 +4,7 @@ import { addressOf, allLessons } from "../library.ts";
 import { Contents } from "./Contents.tsx";
 import { LessonPage } from "./LessonPage.tsx";
 import { Review } from "./Review.tsx";
+import "../../styles/gallery.css";
 import "./course.css";
 import "./exercise.css";
 

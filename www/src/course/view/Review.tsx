@@ -74,12 +74,12 @@ export function Review({ name, progress }: { name: string; progress: Progress })
   const finished = marks.size === attempts.length;
   useEffect(() => scrollTo(0, 0), [progress]);
   return (
-    <div class="course stack">
+    <div class="gallery course stack">
       <p class="help">
         <a href="#/lessons">Lessons</a> · {name}
       </p>
       <h1>Answers{progress.student && ` of ${progress.student}`}</h1>
-      <p class="course-lead" role="status">
+      <p class="page-lead" role="status">
         {finished
           ? `${plural(attempts.length, "task")} run again here: ${passed} passed and ${attempts.length - passed} failed.`
           : `${plural(attempts.length, "task")} to run again.`}

@@ -95,6 +95,7 @@ export function VolumeView(props: VolumeProps) {
   const [nz, ny, nx] = grid.shape;
   const data = props.data?.length === nz * ny * nx ? props.data : undefined;
   const others = sections.isVolume(grid) && !props.flat ? (["coronal", "sagittal", "mip"] as const) : [];
+  const fingersApart = useRef(0);
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.target !== event.currentTarget || event.ctrlKey || event.metaKey) return;
@@ -111,6 +112,14 @@ export function VolumeView(props: VolumeProps) {
     event.preventDefault();
     zoomBy(pointing, grid, 2 ** (-Math.sign(event.deltaY) * Math.min(0.5, Math.abs(event.deltaY) / 50)));
   }
+  // The first finger holds the cursor and pans, so the second has only to set the scale.
+  function onTouch({ touches, target }: TouchEvent) {
+    const [first, second] = touches;
+    const pinching = touches.length === 2 && !(target as Element).closest(".armed, .knob");
+    const apart = pinching ? Math.hypot(first.clientX - second.clientX, first.clientY - second.clientY) : 0;
+    if (apart && fingersApart.current) zoomBy(pointing, grid, apart / fingersApart.current);
+    fingersApart.current = apart;
+  }
 
   return (
     <div
@@ -120,6 +129,8 @@ export function VolumeView(props: VolumeProps) {
       tabIndex={0}
       onKeyDown={onKeyDown}
       onWheel={onWheel}
+      onTouchStart={onTouch}
+      onTouchMove={onTouch}
     >
       {(["transaxial", ...others] as const).map((orientation) => (
         <Section key={orientation} {...props} data={data} orientation={orientation} />
