@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 const LUNGS: &str = "attenuation_rmse:lungs";
+/// Grids and sections. The first is the page's own.
+const CASES: [(usize, &str); 3] = [(128, "transaxial"), (64, "transaxial"), (64, "coronal")];
 
 /// Both approaches with their defaults, labelled "1" and "2".
 fn approaches(iterations: usize) -> Value {
@@ -39,33 +41,36 @@ fn ends(shares: &[Vec<f64>; 2]) -> [f64; 2] {
 
 #[test]
 fn without_tof_the_lungs_align_and_approach_2_is_first() {
-    for section in ["transaxial", "coronal"] {
-        let shares = shares(&mut open(&thorax(64, section, 100)), LUNGS);
+    for (side, section) in CASES {
+        let shares = shares(&mut open(&thorax(side, section, 100)), LUNGS);
         let reached = shares.each_ref().map(|shares| shares.iter().position(|&share| share <= 0.6));
-        println!("{section}, no TOF: {:.2?} of the start; 0.6 at {reached:?}", ends(&shares));
+        println!("{side}, {section}, no TOF: {:.2?} of the start; 0.6 at {reached:?}", ends(&shares));
         assert!(ends(&shares).iter().all(|&share| share <= 0.6) && reached[1] < reached[0]);
     }
 }
 
 #[test]
 fn with_tof_the_lungs_align_in_30_iterations() {
-    for section in ["transaxial", "coronal"] {
-        let ends = ends(&shares(&mut open(&with(&thorax(64, section, 30), tof())), LUNGS));
-        println!("{section}, TOF: {ends:.2?} of the start");
+    for (side, section) in CASES {
+        let ends = ends(&shares(&mut open(&with(&thorax(side, section, 30), tof())), LUNGS));
+        println!("{side}, {section}, TOF: {ends:.2?} of the start");
         assert!(ends.iter().all(|&share| share <= 0.3));
     }
 }
 
 #[test]
 fn an_aligned_ct_moves_by_less_than_half_a_voxel() {
-    let aligned = with(&thorax(64, "transaxial", 30), json!({ "phantom": { "mismatch": null } }));
-    for document in [with(&aligned, tof()), aligned] {
-        let mut session = open(&document);
-        for label in ["1", "2"] {
-            finish(&mut session, label);
-            let furthest = array(&mut session, "displacement", Some(label)).into_iter().fold(0.0, f32::max);
-            println!("aligned, approach {label}: at most {:.2} voxels", furthest / 6.25);
-            assert!(furthest < 6.25 / 2.0);
+    for (side, section) in CASES {
+        let aligned = with(&thorax(side, section, 30), json!({ "phantom": { "mismatch": null } }));
+        for (timing, document) in [("TOF", with(&aligned, tof())), ("no TOF", aligned)] {
+            let mut session = open(&document);
+            let furthest = ["1", "2"].map(|label| {
+                finish(&mut session, label);
+                let mm = array(&mut session, "displacement", Some(label)).into_iter().fold(0.0, f32::max);
+                mm * side as f32 / 400.0
+            });
+            println!("{side}, {section}, {timing}, aligned: at most {furthest:.2?} voxels");
+            assert!(furthest.iter().all(|&voxels| voxels < 0.5));
         }
     }
 }

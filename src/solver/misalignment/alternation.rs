@@ -2,7 +2,7 @@
 
 use super::objective::{Approach, Objective, Pose};
 use super::reconstruction::{Reconstruction, minimise, reconstruct};
-use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, level};
+use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, defaults, level};
 use crate::Result;
 use crate::numeric::{larger, smaller};
 use crate::optimize::Bounds;
@@ -40,8 +40,7 @@ impl Alternation {
             settings.count("image_iterations"),
         );
         // Without TOF the activity takes up most of a misfit, so each step in θ falls far short.
-        let momentum = settings
-            .number_or("momentum", || if problem.scan.model.geometry().tof_bins() > 1 { 0.7 } else { 0.9 });
+        let momentum = settings.number_or("momentum", || if defaults::has_tof(problem) { 0.7 } else { 0.9 });
         Ok(Self {
             image: non_negative(&objective.seen(&pose, &latest.activity.values)),
             attenuation: non_negative(&pose.attenuation),

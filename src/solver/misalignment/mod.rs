@@ -2,6 +2,7 @@
 
 mod alternation;
 mod barrier;
+mod defaults;
 mod level;
 mod objective;
 mod reconstruction;
@@ -10,11 +11,10 @@ mod tests;
 
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, KAPPA, RATIO, SURVIVAL, preconditioner};
-use super::{Algorithm, Estimate, PenaltyChoice, Problem, joint};
-use crate::geometry::Difference;
-use crate::numeric::peak;
-use crate::settings::{POSITIVE, Setting};
+use super::{Algorithm, Estimate, joint};
+use crate::settings::Setting;
 use alternation::Alternation;
+pub use defaults::suit_penalty;
 
 const DEFORMATION: ArrayInfo = ArrayInfo::image("deformation", "Deformation", r"v_\theta(r) - r")
     .kind(ArrayKind::Field)
@@ -52,7 +52,7 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "stiffness",
             "Stiffness",
             [0.0, 1e4],
-            "How smooth the deformation must be, whatever the units.",
+            "How smooth the deformation must be, whatever the units. By default it grows with the noise.",
         )
         .slider(1e-5, 1.0)
         .primary(),
@@ -137,17 +137,3 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
     start: |problem, settings| Ok(Box::new(Alternation::new(problem, settings)?)),
     ..Algorithm::USUAL
 };
-
-/// Sets the defaults with which parallel level sets guide an alignment. Only the major edges should pull,
-/// and the penalty must hold the image to them even without noise.
-pub fn suit_penalty(problem: &Problem, PenaltyChoice { kind, settings }: &PenaltyChoice) {
-    let Some(anatomy) = problem.scan.ct.anatomy.as_ref().filter(|_| kind.name == "pls") else { return };
-    let difference = Difference::new(problem.grid());
-    let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));
-    settings.number_or("eta", || (0.1 * steepest).max(POSITIVE[0]));
-    if settings.optional("beta").is_none() {
-        let fineness = (problem.grid().shape[2] as f64 / 128.0).min(1.0);
-        let for_noise = if problem.scan.counted { 0.12 * problem.noise() } else { 0.0 };
-        settings.number_or("strength", || for_noise.max(0.005 * fineness * fineness));
-    }
-}

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::barrier::Barrier;
+use super::defaults;
 use crate::acquisition::Scan;
 use crate::geometry::Subset;
 use crate::numeric::{dot, larger, sum};
@@ -99,8 +100,9 @@ impl Objective {
         // Q adds up a volume in fewer terms as the nodes part; an area is indifferent.
         let depth = if grid.is_3d() { spacing } else { 1.0 };
         let unit = counts * depth / (grid.voxel_mm[2] * grid.voxel_mm[2]);
-        let gamma =
-            settings.optional("gamma").unwrap_or_else(|| unit * settings.number_or("stiffness", || 0.001));
+        let gamma = settings
+            .optional("gamma")
+            .unwrap_or_else(|| unit * settings.number_or("stiffness", || defaults::stiffness(problem)));
         let spline = |image: &Arc<Vec<f32>>| Spline::through(grid.shape, image);
         let cushion =
             if approach == Approach::WarpBoth { CUSHION * problem.likelihood.mean_count } else { 0.0 };
