@@ -1,10 +1,8 @@
 //! The mean of a simulated scan.
 
-use ndarray::azip;
-
 use super::{Detection, Model};
 use crate::geometry::{Blur, Geometry, Subset};
-use crate::numeric::sum;
+use crate::numeric::{elementwise, sum};
 
 /// How far scatter spreads the trues, across and along the lines.
 const SCATTER_FWHM_MM: f64 = 120.0;
@@ -18,7 +16,7 @@ pub fn expected_trues(
     attenuation: &[f32],
 ) -> Vec<f32> {
     let mut trues = detection.factors(model.geometry(), Some(&lines.survival(attenuation)));
-    azip!((trues in &mut trues, &projection in &*model.project(activity, Subset::ALL)) *trues *= projection);
+    elementwise!((trues in &mut trues, &projection in &*model.project(activity, Subset::ALL)) *trues *= projection);
     trues
 }
 
@@ -55,9 +53,9 @@ impl Exposure {
         let along = geometry.scanner.tof.map_or(0.0, |tof| SCATTER_FWHM_MM / tof.bin_mm);
         let widths = [0.0, SCATTER_FWHM_MM / geometry.scanner.radial_mm, along];
         let mut scatter = Blur::in_samples([planes * views, radial_bins, tof_bins], widths).apply(trues);
-        azip!((scatter in &mut scatter, &pairs in &background) *scatter *= f32::from(pairs > 0.0));
+        elementwise!((scatter in &mut scatter, &pairs in &background) *scatter *= f32::from(pairs > 0.0));
         let per_true = share(counts * self.scatter_fraction, &scatter);
-        azip!((pairs in &mut background, &scatter in &scatter) *pairs = *pairs * per_pair + scatter * per_true);
+        elementwise!((pairs in &mut background, &scatter in &scatter) *pairs = *pairs * per_pair + scatter * per_true);
         background
     }
 }

@@ -1,12 +1,15 @@
 //! Separable Gaussian smoothing. Values beyond the edges are zero, so it is its own transpose.
 
-use ndarray::azip;
 use rayon::prelude::*;
+use wide::f32x4;
 
 use super::{FWHM_PER_SIGMA, Grid};
+use crate::numeric::elementwise;
 
 /// Values that one task smooths at the least.
 const TASK: usize = 1 << 15;
+/// Values that are summed together, in registers.
+const RUN: usize = 16;
 
 #[derive(Debug, Clone)]
 pub struct Blur {
@@ -43,23 +46,38 @@ impl Blur {
         let stride: usize = self.shape[axis + 1..].iter().product();
         let block = stride * self.shape[axis];
         let kernel = &self.kernels[axis];
+        let margin = (kernel.len() - 1) * stride;
         let mut smooth = vec![0.0; values.len()];
         let blocks = smooth.par_chunks_mut(block).zip(values.par_chunks(block));
-        blocks.with_min_len(TASK.div_ceil(block)).for_each(|(smooth, values)| {
-            azip!((smooth in &mut *smooth, &value in values) *smooth = kernel[0] * value);
-            for (step, &weight) in kernel.iter().enumerate().skip(1) {
-                let (shift, rest) = (step * stride, block - step * stride);
-                add_scaled(&mut smooth[shift..], weight, &values[..rest]);
-                add_scaled(&mut smooth[..rest], weight, &values[shift..]);
-            }
+        let zeros = || vec![0.0; block.next_multiple_of(RUN) + 2 * margin];
+        blocks.with_min_len(TASK.div_ceil(block)).for_each_init(zeros, |padded, (smooth, values)| {
+            padded[margin..][..block].copy_from_slice(values);
+            convolve(kernel, stride, padded, smooth);
         });
         smooth
     }
 }
 
-fn add_scaled(sums: &mut [f32], weight: f32, values: &[f32]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += weight * value;
+/// `padded` has zeros for as far as the kernel reaches before the values, and after their last run.
+fn convolve(kernel: &[f32], stride: usize, padded: &[f32], smooth: &mut [f32]) {
+    let run = |at: usize| -> [f32x4; RUN / 4] {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&padded[at..at + RUN]))
+    };
+    let mut centre = (kernel.len() - 1) * stride;
+    for smooth in smooth.chunks_mut(RUN) {
+        let mut sums = run(centre);
+        sums.iter_mut().for_each(|sum| *sum *= f32x4::splat(kernel[0]));
+        for (step, &weight) in kernel.iter().enumerate().skip(1) {
+            let (before, after) = (run(centre - step * stride), run(centre + step * stride));
+            let weight = f32x4::splat(weight);
+            elementwise!((sum in &mut sums, &before in &before, &after in &after) *sum = *sum + weight * before + weight * after);
+        }
+        let sums: &[f32] = bytemuck::cast_slice(&sums);
+        match <&mut [f32; RUN]>::try_from(&mut *smooth) {
+            Ok(whole) => whole.copy_from_slice(sums),
+            Err(_) => smooth.copy_from_slice(&sums[..smooth.len()]),
+        }
+        centre += RUN;
     }
 }
 

@@ -3,10 +3,8 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use ndarray::azip;
-
 use super::Grid;
-use crate::numeric::sum;
+use crate::numeric::{elementwise, sum};
 
 /// A field holds one image for each axis in turn: x, y and, in 3-D, z.
 #[derive(Debug, Clone)]
@@ -85,7 +83,7 @@ impl Difference {
     pub fn inner(&self, a: &[f32], b: &[f32]) -> Vec<f32> {
         let mut products = vec![0.0; self.voxels];
         for (a, b) in a.chunks(self.voxels).zip(b.chunks(self.voxels)) {
-            azip!((product in &mut products, &a in a, &b in b) *product += a * b);
+            elementwise!((product in &mut products, &a in a, &b in b) *product += a * b);
         }
         products
     }
@@ -97,7 +95,7 @@ impl Difference {
     /// Multiplies each voxel's vector by its factor.
     pub fn rescale(&self, field: &mut [f32], factors: &[f32]) {
         for component in field.chunks_mut(self.voxels) {
-            azip!((value in component, &factor in factors) *value *= factor);
+            elementwise!((value in component, &factor in factors) *value *= factor);
         }
     }
 

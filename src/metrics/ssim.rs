@@ -1,7 +1,7 @@
 //! Structural similarity (Wang et al., 2004) of each slice, with a plain window as in scikit-image.
 
 use crate::geometry::{Blur, Grid};
-use crate::numeric::{peak, sum};
+use crate::numeric::{elementwise, peak, sum};
 
 const WINDOW: usize = 7;
 
@@ -40,7 +40,7 @@ impl Similarity {
         let [squares, crossed] =
             [&image, &self.truth].map(|other| self.window.apply(&products(&image, other)));
         let mut map = self.window.apply(&image);
-        ndarray::azip!((x in &mut map, &y in &self.means, &xx in &squares, &yy in &self.squares, &xy in &crossed) {
+        elementwise!((x in &mut map, &y in &self.means, &xx in &squares, &yy in &self.squares, &xy in &crossed) {
             let (cross, level) = (*x * y, *x * *x + y * y);
             let structure = (2.0 * SAMPLE * (xy - cross) + STEADYING[1]) / (SAMPLE * (xx + yy - level) + STEADYING[1]);
             *x = structure * (2.0 * cross + STEADYING[0]) / (level + STEADYING[0]);

@@ -1,8 +1,6 @@
-use ndarray::azip;
-
 use super::{Context, Curvature, Kind, Penalty};
 use crate::geometry::Difference;
-use crate::numeric::{dot, larger, peak};
+use crate::numeric::{dot, elementwise, larger, peak};
 use crate::settings::{POSITIVE, Setting};
 
 pub const EPSILON: Setting =
@@ -79,7 +77,7 @@ impl ParallelLevelSets {
         let along = self.difference.inner(&slopes, &self.edges);
         let mut across = self.edges.clone();
         self.difference.rescale(&mut across, &along);
-        azip!((across in &mut across, &slope in &slopes) *across = slope - *across);
+        elementwise!((across in &mut across, &slope in &slopes) *across = slope - *across);
         let mut roots = self.difference.inner(&slopes, &across);
         roots.iter_mut().for_each(|root| *root = (self.epsilon * self.epsilon + larger(*root, 0.0)).sqrt());
         Terms { along, across, roots }
@@ -151,7 +149,7 @@ impl Penalty for ParallelLevelSets {
     fn add_anatomy_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) {
         let mut terms = self.terms(image);
         let mut factors = self.stiffness(&terms);
-        azip!((factor in &mut factors, &along in &terms.along, &scale in &self.edge_scales) *factor *= along * scale);
+        elementwise!((factor in &mut factors, &along in &terms.along, &scale in &self.edge_scales) *factor *= along * scale);
         self.difference.rescale(&mut terms.across, &factors);
         self.difference.add_transpose(&terms.across, -beta, gradient);
     }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::reference::Reference;
-use super::{Projector, cpu};
+use super::{Projector, Second, cpu};
 use crate::geometry::{Geometry, Grid, Scanner, ScannerSpec, Subset, Tof};
 use crate::numeric::{distance, dot, peak, sum};
 use crate::testing::{random, random_values};
@@ -84,27 +84,56 @@ fn random_geometries_are_adjoint_and_match_the_plain_projector() {
     }
 }
 
+/// The back-projection and the projection of each of two cases, made in one walk each way.
+fn together(projector: &dyn Projector, subset: Subset, seed: u32, second: Second) -> [[Vec<f32>; 2]; 2] {
+    let [one, other] = [seed, seed + 1].map(|seed| random_pair(projector, subset, seed));
+    let [[mut image, mut sinogram], [mut other_image, mut other_sinogram]] = [one.clone(), other.clone()];
+    projector.forward_pair([&one[0], &other[0]], subset, second, [&mut sinogram, &mut other_sinogram]);
+    projector.back_pair([&one[1], &other[1]], subset, second, [&mut image, &mut other_image]);
+    [[image, sinogram], [other_image, other_sinogram]]
+}
+
+fn apart(projector: &dyn Projector, subset: Subset, seed: u32) -> [[Vec<f32>; 2]; 2] {
+    [seed, seed + 1].map(|seed| {
+        let [image, sinogram] = random_pair(projector, subset, seed);
+        [back(projector, &sinogram, subset), forward(projector, &image, subset)]
+    })
+}
+
 #[test]
-fn pairs_and_threads_change_no_bit() {
+fn threads_change_no_bit() {
     let pools =
         [1, 2, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     for seed in 0..80 {
         let (projector, subset) = random_case(seed);
-        let [first, second] = [seed, seed + 1].map(|seed| random_pair(&*projector, subset, seed));
-        let apart = || {
-            [&first, &second].map(|[image, sinogram]| {
-                [back(&*projector, sinogram, subset), forward(&*projector, image, subset)]
-            })
-        };
-        let [one, two, five] = pools.each_ref().map(|pool| pool.install(apart));
-        let [[mut image, mut sinogram], [mut other_image, mut other_sinogram]] =
-            [first.clone(), second.clone()];
-        projector.forward_pair([&first[0], &second[0]], subset, [&mut sinogram, &mut other_sinogram]);
-        projector.back_pair([&first[1], &second[1]], subset, [&mut image, &mut other_image]);
-        assert!(
-            one == two && one == five && one == [[image, sinogram], [other_image, other_sinogram]],
-            "seed {seed}"
-        );
+        let work = || [apart(&*projector, subset, seed), together(&*projector, subset, seed, Second::Rough)];
+        let [one, two, five] = pools.each_ref().map(|pool| pool.install(work));
+        assert!(one == two && one == five, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_pair_matches_two_projections_and_a_rough_member_is_still_adjoint() {
+    for seed in 0..120 {
+        let (projector, subset) = random_case(seed);
+        let expected = apart(&*projector, subset, seed);
+        // A pair may walk a line from its other end, and so rounds otherwise.
+        for (second, tolerances) in [(Second::Exact, [1e-5, 1e-5]), (Second::Rough, [1e-5, 1e-2])] {
+            let results = together(&*projector, subset, seed, second);
+            for ((results, expected), tolerance) in results.iter().zip(&expected).zip(tolerances) {
+                for (ours, exact) in results.iter().zip(expected) {
+                    assert!(
+                        distance(ours, exact) <= tolerance * dot(exact, exact).sqrt(),
+                        "seed {seed}, {second:?}: {}",
+                        distance(ours, exact) / dot(exact, exact).sqrt()
+                    );
+                    assert!(ours.iter().all(|&value| value >= 0.0), "seed {seed}");
+                }
+            }
+            let [image, sinogram] = random_pair(&*projector, subset, seed + 1);
+            let (left, right) = (dot(&results[1][1], &sinogram), dot(&results[1][0], &image));
+            assert!((left - right).abs() <= 1e-5 * left, "seed {seed}");
+        }
     }
 }
 

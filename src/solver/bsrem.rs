@@ -1,15 +1,13 @@
 //! Block sequential regularised EM: subset gradients with the EM preconditioner and shrinking steps.
 //! It converges, but slowly once the steps are short.
 
-use ndarray::azip;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{GRADIENT, KAPPA, RATIO, preconditioner};
 use super::relaxation::{RELAXATION, STEP, limited, relaxed};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn, em};
 use crate::geometry::Subset;
-use crate::numeric::{larger, quotient};
+use crate::numeric::{elementwise, larger, quotient};
 use crate::penalty::Curvature;
 
 pub const BSREM: Algorithm = Algorithm {
@@ -51,7 +49,7 @@ impl Bsrem {
     fn scales(&self, problem: &Problem) -> Vec<f32> {
         let least = 0.01 * problem.level();
         let mut scales = problem.prior.curvature(&self.image, Curvature::Separable);
-        azip!((scale in &mut scales, &f in &self.image, &s in problem.sensitivity()) {
+        elementwise!((scale in &mut scales, &f in &self.image, &s in problem.sensitivity()) {
             *scale = quotient(larger(f, least), larger(s, larger(f, least) * *scale));
         });
         problem.masked(scales)
@@ -63,7 +61,7 @@ impl Solver for Bsrem {
         let gradient = problem.subset_gradient(&self.image, self.subsets[turn.substep]);
         let (scales, level) = (self.scales(problem), problem.level());
         let step = relaxed(self.step, self.relaxation, turn.iteration);
-        azip!((f in &mut self.image, &slope in &gradient, &scale in &scales) {
+        elementwise!((f in &mut self.image, &slope in &gradient, &scale in &scales) {
             *f = limited(*f, -step * scale * slope, 3.0 * *f + level);
         });
         Ok(())

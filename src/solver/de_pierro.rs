@@ -1,12 +1,10 @@
 //! De Pierro's penalised EM. It minimises the EM surrogate plus a separable paraboloid above the
 //! penalty, voxel by voxel, and with one subset never raises Φ.
 
-use ndarray::azip;
-
 use super::algorithm::needs_majoriser;
 use super::em::{self, EmSubsets};
 use super::{Algorithm, Problem, Solver, Stop, Turn};
-use crate::numeric::positive_root;
+use crate::numeric::{elementwise, positive_root};
 use crate::penalty::Curvature;
 
 pub const DE_PIERRO: Algorithm = Algorithm {
@@ -36,7 +34,7 @@ impl Solver for DePierro {
         let (back, sensitivity) = self.subsets.expect(problem, &self.image, turn);
         let slopes = problem.prior.gradient(&self.image);
         let curvatures = problem.prior.curvature(&self.image, Curvature::Separable);
-        azip!((f in &mut self.image, &back in &back, &s in sensitivity, &slope in &slopes, &d in &curvatures) {
+        elementwise!((f in &mut self.image, &back in &back, &s in sensitivity, &slope in &slopes, &d in &curvatures) {
             *f = if s > 0.0 { positive_root(d, s + slope - d * *f, *f * back) } else { *f };
         });
         problem.keep_positive(&mut self.image);

@@ -1,11 +1,9 @@
 //! Exact total variation: its value and its proximal operator.
 
-use ndarray::azip;
-
 use super::Problem;
 use super::arrays::ArrayInfo;
 use crate::geometry::Difference;
-use crate::numeric::{dot, larger, quotient, smaller};
+use crate::numeric::{dot, elementwise, larger, quotient, smaller};
 
 pub const FAMILY: &str = "Total variation";
 pub const REFERENCE: &str = "Yu, Wang, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
@@ -42,7 +40,7 @@ impl ExactTv {
     /// Shortens each voxel's vector to at most `scale` times its weight.
     pub fn clip(&self, field: &mut [f32], scale: f32) {
         let mut factors = self.difference.lengths(field);
-        azip!((length in &mut factors, &weight in &self.weights) *length = smaller(quotient(scale * weight, *length), 1.0));
+        elementwise!((length in &mut factors, &weight in &self.weights) *length = smaller(quotient(scale * weight, *length), 1.0));
         self.difference.rescale(field, &factors);
     }
 
@@ -54,12 +52,12 @@ impl ExactTv {
         let primal = |dual: &[f32]| {
             let mut image = noisy.to_vec();
             self.difference.add_transpose(dual, -1.0, &mut image);
-            azip!((value in &mut image, &inside in support) *value = inside * larger(*value, 0.0));
+            elementwise!((value in &mut image, &inside in support) *value = inside * larger(*value, 0.0));
             image
         };
         for _ in 0..DUAL_STEPS {
             let slopes = self.difference.apply(&primal(&dual));
-            azip!((dual in &mut dual, &slope in &slopes) *dual += step * slope);
+            elementwise!((dual in &mut dual, &slope in &slopes) *dual += step * slope);
             self.clip(&mut dual, scale);
         }
         let image = primal(&dual);

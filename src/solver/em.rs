@@ -1,13 +1,11 @@
 //! Expectation maximisation: MLEM, its ordered subsets, and Green's one-step-late penalty.
 
-use ndarray::azip;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{CORRECTION, KAPPA, PENALTY_GRADIENT, RATIO, SENSITIVITY};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn};
 use crate::geometry::Subset;
-use crate::numeric::larger;
+use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
 use crate::settings::Settings;
 
@@ -91,12 +89,12 @@ pub fn one_step_late(problem: &Problem, image: &mut [f32], back: &[f32], sensiti
     if problem.prior.is_present() {
         let (slopes, curvatures) =
             (problem.prior.gradient(image), problem.prior.curvature(image, Curvature::Separable));
-        azip!((f in &mut *image, &back in back, &s in sensitivity, &slope in &slopes, &curvature in &curvatures) {
+        elementwise!((f in &mut *image, &back in back, &s in sensitivity, &slope in &slopes, &curvature in &curvatures) {
             let damping = larger(-0.5 * s - slope, 0.0) + larger(*f * curvature - s, 0.0);
             *f *= if s > 0.0 { (back + damping) / (s + slope + damping) } else { 1.0 };
         });
     } else {
-        azip!((f in &mut *image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
+        elementwise!((f in &mut *image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
     }
     problem.keep_positive(image);
 }

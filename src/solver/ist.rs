@@ -1,15 +1,13 @@
 //! Iterative shrinkage and thresholding: proximal gradient steps on ½‖Af + n − g‖² + βTV(f).
 //! One step length must suit the best-seen voxel, so it is slow inside an attenuating body.
 
-use ndarray::azip;
-
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::RESIDUAL;
 use super::denoise::{EDGES, ExactTv};
 use super::momentum::{MOMENTUM, Momentum};
 use super::{Algorithm, Problem, Solver, Stop, Turn, ls_tv};
 use crate::geometry::Subset;
-use crate::numeric::peak;
+use crate::numeric::{elementwise, peak};
 
 pub const IST: Algorithm = Algorithm {
     name: "ist",
@@ -44,7 +42,7 @@ impl Solver for Ist {
     fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
         let mut moved =
             problem.likelihood.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
-        azip!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
+        elementwise!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
         self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support));
         Ok(())
     }

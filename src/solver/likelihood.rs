@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::acquisition::{Buffer, Model, Scan};
 use crate::geometry::Subset;
 use crate::numeric::{deviance, larger, sum};
+use crate::projector::Second;
 
 /// Bins that one task works on at the least.
 const TASK: usize = 1 << 14;
@@ -88,13 +89,33 @@ impl Likelihood {
         self.remembered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Does `work` without using up the remembered projection. A fresh one is rounded otherwise, so
+    /// looking at a run would change its next step.
+    pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
+        let kept = self.remembered().take();
+        let result = work();
+        *self.remembered() = kept;
+        result
+    }
+
+    /// The remembered projection, if it is this image's. It counts as work all the same.
+    fn recall(&self, image: &[f32], subset: Subset) -> Option<Buffer> {
+        let (_, whole) = self.remembered().take().filter(|(known, _)| known == image)?;
+        self.model.count(subset, 1);
+        Some(if subset == Subset::ALL { whole } else { self.select(&whole, subset) })
+    }
+
     /// T·G·f, without the factors.
     pub fn project(&self, image: &[f32], subset: Subset) -> Buffer {
-        let Some((_, whole)) = self.remembered().take().filter(|(known, _)| known == image) else {
-            return self.model.project(image, subset);
-        };
-        self.model.count(subset, 1);
-        if subset == Subset::ALL { whole } else { self.select(&whole, subset) }
+        self.recall(image, subset).unwrap_or_else(|| self.model.project(image, subset))
+    }
+
+    /// The same, and roughly T·G of another image in the same walk.
+    pub fn project_pair(&self, [image, other]: [&[f32]; 2], subset: Subset) -> [Buffer; 2] {
+        match self.recall(image, subset) {
+            Some(known) => [known, self.model.project(other, subset)],
+            None => self.model.project_pair([image, other], subset, Second::Rough),
+        }
     }
 
     /// A subset's part of a whole sinogram.
@@ -220,6 +241,15 @@ impl Likelihood {
         self.model.back(&self.select(&self.factors, subset), subset)
     }
 
+    /// Aᵀ(g/ḡ) and Aᵀ1 in one walk.
+    pub fn back_ratio_and_sensitivity(&self, image: &[f32], subset: Subset) -> [Vec<f32>; 2] {
+        let (mut ratios, mut factors) = (self.project(image, subset), self.model.buffer(subset));
+        self.map_pair(subset, [&mut ratios, &mut factors], |[projection, _], bin| {
+            [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
+        });
+        self.model.back_pair([&ratios, &factors], subset, Second::Exact)
+    }
+
     /// Aᵀ diag(`weight`) A·`support`: the row sums of a Hessian, and a bound on it.
     pub fn curvature(&self, support: &[f32], weight: impl Fn(Bin) -> f32 + Sync + Copy) -> Vec<f32> {
         let mut lengths = self.model.project(support, Subset::ALL);
@@ -236,7 +266,7 @@ impl Likelihood {
         support: &[f32],
         weight: impl Fn(f32, Bin) -> f32 + Sync + Copy,
     ) -> Vec<f32> {
-        let [mut means, mut lengths] = self.model.project_pair([image, support], Subset::ALL);
+        let [mut means, mut lengths] = self.model.project_pair([image, support], Subset::ALL, Second::Exact);
         self.map_pair(Subset::ALL, [&mut means, &mut lengths], move |[projection, length], bin| {
             [projection, bin.factor * length * weight(bin.mean(projection), bin) * bin.factor]
         });

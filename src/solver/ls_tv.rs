@@ -1,15 +1,13 @@
 //! Least squares with exact total variation, ½‖Af + n − g‖² + βTV(f), by splitting w = ∇f.
 //! It weighs all bins alike, which Poisson data do not deserve.
 
-use ndarray::azip;
-
 use super::algorithm::{OSEM_START, TOLERANCE, needs_tv};
 use super::arrays::{ArrayInfo, RESIDUAL};
 use super::denoise::{self, EDGES, ExactTv};
 use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
 use crate::acquisition::Buffer;
 use crate::geometry::Subset;
-use crate::numeric::{dot, larger, peak};
+use crate::numeric::{dot, elementwise, larger, peak};
 use crate::settings::{Setting, Settings};
 
 const SHRUNK: ArrayInfo = ArrayInfo::image("shrunk", "Length of the shrunk gradient", r"\|w\|");
@@ -91,15 +89,15 @@ impl LsTv {
     /// Sets w, and returns the gradient in f of the augmented Lagrangian.
     fn shrink_and_differentiate(&mut self, problem: &Problem) -> Vec<f32> {
         self.shrunk = self.tv.difference.apply(&self.image);
-        azip!((w in &mut self.shrunk, &v in &self.multiplier) *w -= v);
+        elementwise!((w in &mut self.shrunk, &v in &self.multiplier) *w -= v);
         // Shrinking a vector takes from it its part within the threshold.
         let mut excess = self.shrunk.clone();
         self.tv.clip(&mut excess, self.rho.recip());
-        azip!((w in &mut self.shrunk, &excess in &excess) *w -= excess);
+        elementwise!((w in &mut self.shrunk, &excess in &excess) *w -= excess);
 
         let mut weighted = problem.likelihood.select(&self.residual, Subset::ALL);
         if let Some(past) = &self.fed_back {
-            azip!((value in &mut *weighted, &past in past) *value += past);
+            elementwise!((value in &mut *weighted, &past in past) *value += past);
         }
         problem.likelihood.map(Subset::ALL, &mut weighted, |value, bin| bin.factor * value);
         let mut gradient = problem.likelihood.model.back(&weighted, Subset::ALL);
@@ -124,8 +122,8 @@ impl LsTv {
         }
         let best = (-dot(gradient, &change) / bend) as f32;
         let length = if best >= 0.5 { 1.0 } else { best };
-        azip!((f in &mut self.image, &change in &change) *f = larger(*f + length * change, 0.0));
-        azip!((residual in &mut *self.residual, &change in &*projected) *residual += length * change);
+        elementwise!((f in &mut self.image, &change in &change) *f = larger(*f + length * change, 0.0));
+        elementwise!((residual in &mut *self.residual, &change in &*projected) *residual += length * change);
         self.step = (dot(&change, &change) / bend) as f32;
     }
 }
@@ -137,9 +135,9 @@ impl Solver for LsTv {
         let gradient = self.shrink_and_differentiate(problem);
         self.descend(problem, &gradient);
         let slopes = self.tv.difference.apply(&self.image);
-        azip!((v in &mut self.multiplier, &slope in &slopes, &w in &self.shrunk) *v -= slope - w);
+        elementwise!((v in &mut self.multiplier, &slope in &slopes, &w in &self.shrunk) *v -= slope - w);
         if let Some(past) = &mut self.fed_back {
-            azip!((past in past, &residual in &*self.residual) *past += FEEDBACK * residual);
+            elementwise!((past in past, &residual in &*self.residual) *past += FEEDBACK * residual);
         }
         Ok(())
     }

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use ndarray::azip;
 use rayon::prelude::*;
 
 use super::algorithm::TOLERANCE;
@@ -13,7 +12,7 @@ use super::likelihood::Likelihood;
 use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn, em};
 use crate::Result;
 use crate::geometry::Subset;
-use crate::numeric::{dot, larger, quotient, sum};
+use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::{self, Curvature, Penalty};
 use crate::settings::{Setting, Settings};
 
@@ -91,13 +90,7 @@ impl Mlaa {
     }
 
     fn update_activity(&mut self, problem: &Problem) {
-        let likelihood = &self.likelihood;
-        let (mut ratios, mut factors) =
-            (likelihood.project(&self.activity, Subset::ALL), likelihood.model.buffer(Subset::ALL));
-        likelihood.map_pair(Subset::ALL, [&mut ratios, &mut factors], |[projection, _], bin| {
-            [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
-        });
-        let [back, sensitivity] = likelihood.model.back_pair([&ratios, &factors], Subset::ALL);
+        let [back, sensitivity] = self.likelihood.back_ratio_and_sensitivity(&self.activity, Subset::ALL);
         em::one_step_late(problem, &mut self.activity, &back, &sensitivity);
         self.rescale();
     }
@@ -120,7 +113,7 @@ impl Mlaa {
             self.smoothness.add_gradient(&self.attenuation, -self.beta, &mut ascent);
             self.smoothness.add_curvature(&self.attenuation, Curvature::Separable, self.beta, &mut curvature);
         }
-        azip!((mu in &mut self.attenuation, &ascent in &ascent, &curvature in &curvature, &inside in &problem.support) {
+        elementwise!((mu in &mut self.attenuation, &ascent in &ascent, &curvature in &curvature, &inside in &problem.support) {
             *mu = inside * larger(*mu + quotient(ascent, curvature), 0.0);
         });
         // Dropped first, so that two sets of factors never exist at once.

@@ -1,8 +1,6 @@
 //! Relaxed OS-SPS: subset gradients over a denominator that is computed once. It converges as the
 //! steps shrink, but Φ need not fall at every step.
 
-use ndarray::azip;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{GRADIENT, KAPPA, RATIO};
 use super::relaxation::{RELAXATION, STEP, limited, relaxed};
@@ -10,7 +8,7 @@ use super::sqs::{DENOMINATOR, FAMILY};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn};
 use crate::geometry::Subset;
-use crate::numeric::quotient;
+use crate::numeric::{elementwise, quotient};
 use crate::penalty::Curvature;
 use crate::settings::Settings;
 
@@ -68,7 +66,7 @@ impl Solver for OsSps {
     fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
         let gradient = problem.subset_gradient(&self.image, self.subsets[turn.substep]);
         let (step, level) = (relaxed(self.step, self.relaxation, turn.iteration), problem.level());
-        azip!((f in &mut self.image, &slope in &gradient, &denominator in &self.denominator) {
+        elementwise!((f in &mut self.image, &slope in &gradient, &denominator in &self.denominator) {
             *f = limited(*f, -step * quotient(slope, denominator), *f + level);
         });
         Ok(())

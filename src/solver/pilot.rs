@@ -1,12 +1,10 @@
 //! A quick reconstruction, from which the scale-free defaults take their scales.
 
-use ndarray::azip;
-
 use super::likelihood::Likelihood;
 use super::subsets;
 use crate::acquisition::Scan;
 use crate::geometry::Blur;
-use crate::numeric::{dot, peak, sum};
+use crate::numeric::{dot, elementwise, peak, sum};
 use crate::progress;
 
 /// It does not depend on the algorithm, so equal settings give every algorithm the same objective.
@@ -42,12 +40,8 @@ pub fn osem_pass(likelihood: &Likelihood, mut image: Vec<f32>, subsets: usize) -
     const LEAST_CORRECTION: f32 = 0.01;
     for (done, subset) in subsets::ordered(subsets).into_iter().enumerate() {
         progress::report("Setting up", done, subsets);
-        let (mut ratios, mut factors) = (likelihood.project(&image, subset), likelihood.model.buffer(subset));
-        likelihood.map_pair(subset, [&mut ratios, &mut factors], |[projection, _], bin| {
-            [bin.factor * bin.ratio(bin.mean(projection)), bin.factor]
-        });
-        let [back, sensitivity] = likelihood.model.back_pair([&ratios, &factors], subset);
-        azip!((value in &mut image, &back in &back, &sensitivity in &sensitivity) {
+        let [back, sensitivity] = likelihood.back_ratio_and_sensitivity(&image, subset);
+        elementwise!((value in &mut image, &back in &back, &sensitivity in &sensitivity) {
             if sensitivity > 0.0 {
                 *value *= (back / sensitivity).max(LEAST_CORRECTION);
             }

@@ -1,14 +1,12 @@
 //! The Poisson likelihood with exact total variation, by splitting the image into a copy S that
 //! fits the data and a copy u that is denoised. Φ need not fall at every step.
 
-use ndarray::azip;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START, needs_tv};
 use super::arrays::{ArrayInfo, KAPPA, RATIO};
 use super::denoise::{self, EDGES, ExactTv};
 use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
 use crate::geometry::Subset;
-use crate::numeric::positive_root;
+use crate::numeric::{elementwise, positive_root};
 use crate::settings::{Setting, Settings};
 
 const DENOISED: ArrayInfo = ArrayInfo::image("denoised", "Denoised copy", "u");
@@ -66,13 +64,13 @@ impl PoissonTv {
 impl Solver for PoissonTv {
     fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
         let (back, rho) = (problem.likelihood.back_ratio(&self.image, Subset::ALL), self.rho);
-        azip!((f in &mut self.image, &back in &back, &s in problem.sensitivity(), &u in &self.denoised, &w in &self.multiplier) {
+        elementwise!((f in &mut self.image, &back in &back, &s in problem.sensitivity(), &u in &self.denoised, &w in &self.multiplier) {
             *f = positive_root(rho, s - rho * (u - w), *f * back);
         });
         problem.keep_positive(&mut self.image);
-        azip!((w in &mut self.multiplier, &f in &self.image) *w += f);
+        elementwise!((w in &mut self.multiplier, &f in &self.image) *w += f);
         self.denoised = self.tv.denoise(&self.multiplier, rho.recip(), &problem.support);
-        azip!((w in &mut self.multiplier, &u in &self.denoised) *w -= u);
+        elementwise!((w in &mut self.multiplier, &u in &self.denoised) *w -= u);
         Ok(())
     }
 

@@ -3,15 +3,13 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use ndarray::azip;
-
 use super::likelihood::Likelihood;
 use super::pilot::{Pilot, osem_pass, pilot_subsets};
 use super::prior::{PenaltyChoice, Prior};
 use super::{Algorithm, Estimate, arrays, misalignment, subsets};
 use crate::acquisition::Scan;
 use crate::geometry::{Grid, Subset};
-use crate::numeric::{dot, larger, peak, quotient, sum};
+use crate::numeric::{dot, elementwise, larger, peak, quotient, sum};
 use crate::settings::Settings;
 use crate::{Error, Result};
 
@@ -33,6 +31,7 @@ pub struct Problem {
     /// Caveats for the user.
     pub notes: Vec<String>,
     sensitivity: OnceCell<Vec<f32>>,
+    level: OnceCell<f32>,
     pilot: OnceCell<Pilot>,
     kappa_squared: OnceCell<Vec<f32>>,
     least_squares_curvature: OnceCell<Vec<f32>>,
@@ -50,6 +49,7 @@ impl Problem {
             prior: Arc::default(),
             notes: Vec::new(),
             sensitivity: OnceCell::new(),
+            level: OnceCell::new(),
             pilot: OnceCell::new(),
             kappa_squared: OnceCell::new(),
             least_squares_curvature: OnceCell::new(),
@@ -111,7 +111,7 @@ impl Problem {
     }
 
     pub fn masked(&self, mut image: Vec<f32>) -> Vec<f32> {
-        azip!((value in &mut image, &inside in &self.support) *value = if inside > 0.0 { *value } else { 0.0 });
+        elementwise!((value in &mut image, &inside in &self.support) *value = if inside > 0.0 { *value } else { 0.0 });
         image
     }
 
@@ -126,7 +126,7 @@ impl Problem {
 
     /// The value of the flat image for which Σḡ = Σg.
     pub fn level(&self) -> f32 {
-        (self.scan.trues() / dot(self.sensitivity(), &self.support)) as f32
+        *self.level.get_or_init(|| (self.scan.trues() / dot(self.sensitivity(), &self.support)) as f32)
     }
 
     /// That flat image, in the voxels that some line sees.
@@ -195,7 +195,7 @@ impl Problem {
     /// subnormal numbers, which are slow.
     pub fn keep_positive(&self, image: &mut [f32]) {
         let least = 1e-10 * self.level();
-        azip!((value in image, &seen in self.sensitivity()) {
+        elementwise!((value in image, &seen in self.sensitivity()) {
             *value = if seen > 0.0 { larger(*value, least) } else { 0.0 }
         });
     }
@@ -215,10 +215,12 @@ impl Problem {
             _ if name == arrays::RESIDUAL.name => per_bin(|count, mean| mean - count),
             _ if name == arrays::SENSITIVITY.name => self.sensitivity().to_vec(),
             _ if name == arrays::CORRECTION.name => {
-                let back = likelihood.back_ratio(image, Subset::ALL);
+                let back = likelihood.aside(|| likelihood.back_ratio(image, Subset::ALL));
                 back.into_iter().zip(self.sensitivity()).map(|(back, &seen)| quotient(back, seen)).collect()
             }
-            _ if name == arrays::GRADIENT.name => self.masked(self.subset_gradient(image, Subset::ALL)),
+            _ if name == arrays::GRADIENT.name => {
+                self.masked(likelihood.aside(|| self.subset_gradient(image, Subset::ALL)))
+            }
             _ if name == arrays::PENALTY_GRADIENT.name => self.masked(self.prior.gradient(image)),
             _ if name == arrays::KAPPA.name => {
                 let estimated = || self.kappa_squared().iter().map(|square| square.sqrt()).collect();

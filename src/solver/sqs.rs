@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use ndarray::azip;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START, needs_majoriser};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, RATIO};
 use super::likelihood::Bin;
@@ -16,8 +14,9 @@ use super::{Algorithm, Problem, Solver, Stop, Turn};
 use crate::acquisition::{Buffer, Scan};
 use crate::geometry::{Blur, Subset};
 use crate::limits;
-use crate::numeric::{deviance, dot, larger, quotient, sum};
+use crate::numeric::{deviance, dot, elementwise, larger, quotient, sum};
 use crate::penalty::Curvature;
+use crate::projector::Second;
 use crate::settings::{Setting, Settings};
 
 pub const FAMILY: &str = "Separable surrogates";
@@ -100,8 +99,11 @@ pub const NUSQS: Algorithm = Algorithm {
     pace: Some(|_| 1.4),
     start: |problem, settings| {
         let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * problem.grid().voxel_mm[2]);
-        let follow =
-            Follow { blur: Blur::new(problem.grid(), fwhm_mm), floor: settings.number("step_floor") as f32 };
+        let follow = Follow {
+            blur: Blur::new(problem.grid(), fwhm_mm),
+            floor: settings.number("step_floor") as f32,
+            voxels: sum(&problem.support),
+        };
         Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), Some(follow))))
     },
     ..SQS
@@ -111,6 +113,8 @@ pub const NUSQS: Algorithm = Algorithm {
 struct Follow {
     blur: Blur,
     floor: f32,
+    /// In the support.
+    voxels: f64,
 }
 
 enum Shares {
@@ -183,25 +187,28 @@ impl Sqs {
         c: impl Fn(f32, Bin) -> f32 + Sync + Copy,
     ) -> [Vec<f32>; 2] {
         let (likelihood, image) = (&problem.likelihood, &self.momentum.ahead);
-        let [mut slopes, mut bends] = match &self.shares {
-            Shares::Even(lengths) => [likelihood.project(image, subset), likelihood.select(lengths, subset)],
-            Shares::Following(_) => likelihood.model.project_pair([image, &self.step_map], subset),
+        let ([mut slopes, mut bends], detail) = match &self.shares {
+            Shares::Even(lengths) => {
+                ([likelihood.project(image, subset), likelihood.select(lengths, subset)], Second::Exact)
+            }
+            Shares::Following(_) => (likelihood.project_pair([image, &self.step_map], subset), Second::Rough),
         };
         likelihood.map_pair(subset, [&mut slopes, &mut bends], move |[projection, length], bin| {
             let mean = bin.mean(projection);
             [bin.factor * (1.0 - bin.ratio(mean)), bin.factor * length * c(mean, bin) * bin.factor]
         });
-        likelihood.model.back_pair([&slopes, &bends], subset)
+        likelihood.model.back_pair([&slopes, &bends], subset, detail)
     }
 
     fn follow(&mut self, problem: &Problem, next: &[f32]) {
-        let Shares::Following(Follow { blur, floor }) = &self.shares else { return };
+        let Shares::Following(Follow { blur, floor, voxels }) = &self.shares else { return };
         let change: Vec<f32> =
             next.iter().zip(&self.momentum.image).map(|(new, old)| (new - old).abs()).collect();
         let change = blur.apply(&change);
-        let mean = (dot(&change, &problem.support) / sum(&problem.support)) as f32;
-        azip!((u in &mut self.step_map, &change in &change, &inside in &problem.support) {
-            *u = inside * larger(quotient(change, mean), *floor);
+        let mean = (dot(&change, &problem.support) / voxels) as f32;
+        let (scale, floor) = (quotient(1.0, mean), *floor);
+        elementwise!((u in &mut self.step_map, &change in &change, &inside in &problem.support) {
+            *u = inside * larger(scale * change, floor);
         });
     }
 }
@@ -219,16 +226,16 @@ impl Solver for Sqs {
         };
         let (ahead, weight) = (&self.momentum.ahead, subsets::weight(&problem.scan, subset));
         self.denominator = problem.prior.curvature(ahead, Curvature::Separable);
-        azip!((d in &mut self.denominator, &bend in &bends, &u in &self.step_map) {
+        elementwise!((d in &mut self.denominator, &bend in &bends, &u in &self.step_map) {
             *d = if u > 0.0 { *d + weight * bend / u } else { 0.0 };
         });
         let mut next = problem.prior.gradient(ahead);
-        azip!((next in &mut next, &f in ahead, &slope in &slopes, &d in &self.denominator) {
+        elementwise!((next in &mut next, &f in ahead, &slope in &slopes, &d in &self.denominator) {
             let slope = *next + weight * slope;
             // Without curvature the surrogate is a slope, whose least value lies at zero.
-            *next = if d * f > slope { f - quotient(slope, d) } else if slope > 0.0 { 0.0 } else { f };
+            let moved = if d * f > slope { f - quotient(slope, d) } else if slope > 0.0 { 0.0 } else { f };
+            *next = larger(moved, 0.0);
         });
-        next.iter_mut().for_each(|value| *value = larger(*value, 0.0));
         self.follow(problem, &next);
         self.momentum.advance(next);
         Ok(())

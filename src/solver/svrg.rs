@@ -3,15 +3,13 @@
 //! A snapshot pass stores each subset's gradient at one image. The passes after it correct each
 //! subset's new gradient by the stored ones, so their error vanishes as the image settles.
 
-use ndarray::azip;
-
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, preconditioner};
 use super::relaxation::{STEP, limited};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Solver, Stop, Turn, lbfgsb};
 use crate::geometry::{Blur, Subset};
-use crate::numeric::larger;
+use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
 use crate::random::{Purpose, Random};
 use crate::settings::{Setting, Settings};
@@ -101,7 +99,7 @@ impl Svrg {
         problem.prior.add_gradient(&self.image, &mut direction);
         let shortening = ((1.0 + pass as f64 / HALVING_PASSES).min(3.0) / self.step) as f32;
         self.scales = problem.prior.curvature(&self.image, Curvature::Separable);
-        azip!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in problem.sensitivity()) {
+        elementwise!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in problem.sensitivity()) {
             *scale = if s > 0.0 { smooth / (shortening * s + 0.75 * *scale * smooth) } else { 0.0 };
             *f = limited(*f, -*scale * v, smooth + *f);
         });
@@ -122,14 +120,14 @@ impl Solver for Svrg {
         let subset = self.order[turn.substep];
         let mut gradient = problem.likelihood.gradient(&self.image, subset);
         if snapshot {
-            azip!((whole in &mut self.whole, &part in &gradient) *whole += part);
+            elementwise!((whole in &mut self.whole, &part in &gradient) *whole += part);
             self.stored[subset.index] = gradient;
             if turn.substep + 1 == self.order.len() {
                 self.descend(problem, self.whole.clone(), turn.iteration);
             }
         } else {
             let count = self.order.len() as f32;
-            azip!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
+            elementwise!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
                 *new = count * (*new - old) + whole;
             });
             self.descend(problem, gradient, turn.iteration);

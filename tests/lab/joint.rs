@@ -3,6 +3,7 @@
 use petlab::Session;
 use serde_json::{Value, json};
 
+use crate::shared_data::shared_data;
 use crate::support::*;
 
 fn tvsaa() -> Value {

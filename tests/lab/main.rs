@@ -9,6 +9,8 @@ mod methods;
 mod misalignment;
 mod properties;
 mod sessions;
+#[path = "../../src/testing/shared_data.rs"]
+mod shared_data;
 mod simulation;
 mod studies;
 mod support;

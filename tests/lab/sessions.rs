@@ -23,6 +23,26 @@ fn subsets_add_up_to_an_iteration_and_count_as_their_fraction() {
 }
 
 #[test]
+fn looking_into_a_run_changes_no_bit_of_it() {
+    for name in names("algorithms") {
+        let run = |label: &str| json!({ "label": label, "algorithm": { "name": name } });
+        let mut session =
+            open(&with(&with(&small(), tof()), json!({ "runs": [run("watched"), run("alone")] })));
+        for _ in 0..3 {
+            for array in session.step("watched", 1).unwrap().arrays {
+                session.array(array.name, Some("watched")).unwrap();
+            }
+        }
+        session.step("alone", 3).unwrap();
+        assert_eq!(
+            session.history("watched").unwrap().rows,
+            session.history("alone").unwrap().rows,
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn an_update_restarts_only_what_depends_on_it() {
     let document = with(&small(), json!({ "runs": [osem("a", 4), osem("b", 4)] }));
     let mut session = open(&document);

@@ -7,6 +7,7 @@
 mod bands;
 mod copies;
 mod flat;
+mod lane;
 mod line;
 mod ray;
 mod sheet;

@@ -103,8 +103,9 @@ impl Pass {
     }
 }
 
-/// The cheapest way to cover a subset. Only a square slice can be turned by a right angle.
-pub fn passes(geometry: &Geometry, subset: Subset) -> Vec<Pass> {
+/// The cheapest way to cover a subset, in up to eight copies of all the `images`.
+/// Only a square slice can be turned by a right angle.
+pub fn passes(geometry: &Geometry, subset: Subset, images: usize) -> Vec<Pass> {
     let ([_, rows, columns], [_, dy, dx]) = (geometry.grid.shape, geometry.grid.voxel_mm);
     if rows != columns || dy != dx {
         let passes = [false, true]
@@ -115,5 +116,5 @@ pub fn passes(geometry: &Geometry, subset: Subset) -> Vec<Pass> {
         Pass::new(geometry, subset, |orientation| !orientation.is_mirror()),
         Pass::new(geometry, subset, |_| true),
     );
-    vec![if 3 * all.bundles.len() < 2 * turned.bundles.len() { all } else { turned }]
+    vec![if images == 1 && 3 * all.bundles.len() < 2 * turned.bundles.len() { all } else { turned }]
 }

@@ -1,6 +1,6 @@
 //! TOF weights. Each line is cut into cells about σ long, in which every bin's weight is a quartic.
 //! A walk then needs only five moments of each cell, however many bins there are. The weights are
-//! within 10⁻⁴ of the peak of the exact ones, and never negative.
+//! within 10⁻⁴ of the peak of the exact ones, and never negative. Rough weights are parabolas.
 
 use std::ops::Range;
 
@@ -9,8 +9,10 @@ use wide::f32x4;
 use super::ray::Ray;
 use super::track::{Track, overlap};
 use crate::geometry::{Grid, Tof};
+use crate::numeric::elementwise;
 
 const TERMS: usize = 5;
+const ROUGH_TERMS: usize = 3;
 const MOST_CELLS: f64 = 20_000.0;
 /// Weights below this share of the peak are left out.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -23,32 +25,47 @@ pub struct Timing {
 
 struct Cell {
     first_bin: usize,
-    /// For each bin, its weight's coefficients in the position from −½ to ½.
-    weights: Vec<[f32; TERMS]>,
+    weights: Vec<Weight>,
+}
+
+/// A bin's weight, as coefficients of the position from −½ to ½.
+struct Weight {
+    exact: [f32; TERMS],
+    rough: [f32; ROUGH_TERMS],
 }
 
 /// The polynomial through `weight` at the Chebyshev nodes of [−½, ½], by Newton's divided differences.
-fn fit(weight: impl Fn(f64) -> f64) -> [f64; TERMS] {
-    let nodes: [f64; TERMS] =
-        std::array::from_fn(|i| libm::cos(std::f64::consts::PI * (i as f64 + 0.5) / TERMS as f64) / 2.0);
+/// `None` if it comes near zero.
+fn fit<const N: usize>(weight: impl Fn(f64) -> f64) -> Option<[f32; N]> {
+    let nodes: [f64; N] =
+        std::array::from_fn(|i| libm::cos(std::f64::consts::PI * (i as f64 + 0.5) / N as f64) / 2.0);
     let mut terms = nodes.map(weight);
-    for order in 1..TERMS {
-        for i in (order..TERMS).rev() {
+    for order in 1..N {
+        for i in (order..N).rev() {
             terms[i] = (terms[i] - terms[i - 1]) / (nodes[i] - nodes[i - order]);
         }
     }
-    for node in (0..TERMS - 1).rev() {
-        for i in node..TERMS - 1 {
+    for node in (0..N - 1).rev() {
+        for i in node..N - 1 {
             terms[i] -= nodes[node] * terms[i + 1];
         }
     }
-    terms
+    is_positive(&terms).then(|| terms.map(|term| term as f32))
 }
 
-fn is_positive(terms: &[f64; TERMS]) -> bool {
+fn is_positive(terms: &[f64]) -> bool {
     let values =
         (0..=16).map(|i| terms.iter().rev().fold(0.0, |sum, term| sum * (f64::from(i) / 16.0 - 0.5) + term));
     values.clone().fold(f64::MAX, f64::min) > 1e-4 * values.fold(0.0, f64::max)
+}
+
+impl Weight {
+    fn new(weight: impl Fn(f64) -> f64 + Copy) -> Self {
+        let Some(exact) = fit(weight) else { return Self { exact: [0.0; TERMS], rough: [0.0; ROUGH_TERMS] } };
+        // A tail too steep for a parabola takes its mean, so that both kinds reach the same voxels.
+        let mean = exact[0] + exact[2] / 12.0 + exact[4] / 80.0;
+        Self { exact, rough: fit(weight).unwrap_or([mean, 0.0, 0.0]) }
+    }
 }
 
 impl Timing {
@@ -71,11 +88,8 @@ impl Timing {
                     && tof.weight(*bin, nearest) > least
             };
             let bins: Vec<usize> = (0..tof.bins).filter(counts).collect();
-            let terms = bins.iter().map(|&bin| fit(|position| tof.weight(bin, centre + position * cell_mm)));
-            let rounded = |terms: [f64; TERMS]| {
-                if is_positive(&terms) { terms.map(|term| term as f32) } else { [0.0; TERMS] }
-            };
-            Cell { first_bin: bins.first().copied().unwrap_or(0), weights: terms.map(rounded).collect() }
+            let weight = |&bin: &usize| Weight::new(|position| tof.weight(bin, centre + position * cell_mm));
+            Cell { first_bin: bins.first().copied().unwrap_or(0), weights: bins.iter().map(weight).collect() }
         };
         (2.0 * half <= MOST_CELLS).then(|| Self {
             cells_per_mm: cell_mm.recip(),
@@ -116,8 +130,9 @@ impl Timing {
     }
 
     /// Adds `samples`, which has an entry for each step from 0, to `bins`.
+    /// With `ROUGH` the second vector has rough weights, and the compiler drops its higher moments.
     #[inline(never)]
-    pub fn gather<const N: usize>(
+    pub fn gather<const N: usize, const ROUGH: bool>(
         &self,
         ray: &Ray,
         steps: &Range<usize>,
@@ -135,10 +150,16 @@ impl Timing {
                 }
                 position += stride;
             }
-            for (bin, weights) in bins[cell.first_bin..].iter_mut().zip(&cell.weights) {
-                let w = |term: usize| f32x4::splat(weights[term]);
-                for (bin, m) in bin.iter_mut().zip(&moments) {
-                    *bin += (w(0) * m[0] + w(1) * m[1]) + (w(2) * m[2] + w(3) * m[3]) + w(4) * m[4];
+            for (bin, weight) in bins[cell.first_bin..].iter_mut().zip(&cell.weights) {
+                let (w, r) = (
+                    |term: usize| f32x4::splat(weight.exact[term]),
+                    |term: usize| f32x4::splat(weight.rough[term]),
+                );
+                for (n, m) in moments.iter().enumerate() {
+                    bin[n] += match ROUGH && n == 1 {
+                        true => r(0) * m[0] + r(1) * m[1] + r(2) * m[2],
+                        false => (w(0) * m[0] + w(1) * m[1]) + (w(2) * m[2] + w(3) * m[3]) + w(4) * m[4],
+                    };
                 }
             }
         });
@@ -146,7 +167,7 @@ impl Timing {
 
     /// The transpose of [`Self::gather`] over `steps`. It sets the samples of at least those in `band`.
     #[inline(never)]
-    pub fn spread<const N: usize>(
+    pub fn spread<const N: usize, const ROUGH: bool>(
         &self,
         ray: &Ray,
         [steps, band]: [&Range<usize>; 2],
@@ -157,12 +178,12 @@ impl Timing {
         let mut done = wanted.start;
         self.for_cells(ray, [steps, &wanted], |cell, steps, [mut position, stride]| {
             let mut terms = [[f32x4::ZERO; TERMS]; N];
-            for (bin, weights) in bins[cell.first_bin..].iter().zip(&cell.weights) {
-                for (terms, &value) in terms.iter_mut().zip(bin) {
-                    terms
-                        .iter_mut()
-                        .zip(weights)
-                        .for_each(|(term, &weight)| *term += f32x4::splat(weight) * value);
+            for (bin, weight) in bins[cell.first_bin..].iter().zip(&cell.weights) {
+                for (n, terms) in terms.iter_mut().enumerate() {
+                    match ROUGH && n == 1 {
+                        true => elementwise!((term in terms, &w in &weight.rough) *term += f32x4::splat(w) * bin[n]),
+                        false => elementwise!((term in terms, &w in &weight.exact) *term += f32x4::splat(w) * bin[n]),
+                    }
                 }
             }
             if done < steps.start {
@@ -170,9 +191,9 @@ impl Timing {
             }
             done = steps.end;
             for sample in &mut samples[steps] {
-                for (sample, c) in sample.iter_mut().zip(&terms) {
-                    *sample =
-                        c[0] + position * (c[1] + position * (c[2] + position * (c[3] + position * c[4])));
+                for (n, c) in terms.iter().enumerate() {
+                    let high = if ROUGH && n == 1 { c[2] } else { c[2] + position * (c[3] + position * c[4]) };
+                    sample[n] = c[0] + position * (c[1] + position * high);
                 }
                 position += stride;
             }

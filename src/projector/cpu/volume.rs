@@ -187,7 +187,7 @@ impl Volume {
                 };
                 sheet.sample(&climb, &mut samples);
                 bins.fill([f32x4::ZERO; 2]);
-                timing.gather(&ray, &climb.steps, &samples, &mut bins);
+                timing.gather::<_, false>(&ray, &climb.steps, &samples, &mut bins);
                 let values: &[f32] = bytemuck::cast_slice(&bins);
                 for &(plane, tooth) in &comb.teeth {
                     for (bin, value) in planes[plane][radial * tof_bins..][..tof_bins].iter_mut().enumerate()
@@ -228,7 +228,7 @@ impl Volume {
                         values[self.timed(direction, bin, tooth)] = step_mm * value;
                     }
                 }
-                timing.spread(&ray, [&climb.steps, band], &bins, &mut samples);
+                timing.spread::<_, false>(&ray, [&climb.steps, band], &bins, &mut samples);
                 sheet.deposit(&climb, band, &samples);
             }
             sheet.drain(&ray, band, rows);

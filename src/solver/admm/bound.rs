@@ -1,9 +1,7 @@
 //! One image of ADMM-TVSAA, with its step length and the split z = ν∇x that bounds its total variation.
 
-use ndarray::azip;
-
 use crate::geometry::Difference;
-use crate::numeric::{dot, larger, quotient};
+use crate::numeric::{dot, elementwise, larger, quotient};
 use crate::optimize::simplex_threshold;
 use crate::settings::Settings;
 use crate::solver::Problem;
@@ -103,19 +101,19 @@ impl Primal {
         if let Some(bound) = &self.bound {
             self.difference.add_transpose(&bound.pull, self.sigma * bound.nu, &mut gradient);
         }
-        azip!((value in &mut self.image, &slope in &gradient) *value -= self.tau * slope);
+        elementwise!((value in &mut self.image, &slope in &gradient) *value -= self.tau * slope);
     }
 
     /// Updates z and v. With w = v/σ + ν∇x, the new v/σ is what projecting w onto the ball takes from it.
     pub fn update_bound(&mut self) {
         let Some(Bound { gamma, nu, multiplier, pull }) = &mut self.bound else { return };
         let mut excess = self.difference.apply(&self.image);
-        azip!((w in &mut excess, &v in &*multiplier) *w = v + *nu * *w);
+        elementwise!((w in &mut excess, &v in &*multiplier) *w = v + *nu * *w);
         let mut lengths = self.difference.lengths(&excess);
         let threshold = larger(simplex_threshold(lengths.iter().copied(), f64::from(*nu) * *gamma), 0.0);
         lengths.iter_mut().for_each(|length| *length = quotient(threshold, larger(*length, threshold)));
         self.difference.rescale(&mut excess, &lengths);
-        azip!((pull in pull, &new in &excess, &old in &*multiplier) *pull = 2.0 * new - old);
+        elementwise!((pull in pull, &new in &excess, &old in &*multiplier) *pull = 2.0 * new - old);
         *multiplier = excess;
     }
 

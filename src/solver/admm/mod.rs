@@ -7,8 +7,6 @@
 mod bound;
 mod lines;
 
-use ndarray::azip;
-
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, SURVIVAL};
 use super::joint::{self, TOTAL_ACTIVITY};
@@ -16,7 +14,7 @@ use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn};
 use crate::Result;
 use crate::acquisition::Buffer;
 use crate::geometry::Subset;
-use crate::numeric::larger;
+use crate::numeric::{elementwise, larger};
 use crate::optimize::simplex_threshold;
 use crate::settings::{Setting, Settings};
 use bound::Primal;
@@ -152,7 +150,7 @@ impl Solver for Admm {
         }
         let inside = self.activity.image.iter().zip(&problem.support).filter(|(_, inside)| **inside > 0.0);
         let threshold = simplex_threshold(inside.map(|(&value, _)| value), self.total);
-        azip!((lambda in &mut self.activity.image, mu in &mut self.attenuation.image, &inside in &problem.support) {
+        elementwise!((lambda in &mut self.activity.image, mu in &mut self.attenuation.image, &inside in &problem.support) {
             (*lambda, *mu) = (inside * larger(*lambda - threshold, 0.0), inside * larger(*mu, 0.0));
         });
 

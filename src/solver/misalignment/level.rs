@@ -1,11 +1,9 @@
 //! A penalty prefers a fainter image, which explains too few counts. Left so, the step in θ would make
 //! up for them with less attenuation, and without TOF the CT would shrink from one step to the next.
 
-use ndarray::azip;
-
 use super::objective::{Approach, Objective, Pose};
 use crate::geometry::{Blur, Subset};
-use crate::numeric::larger;
+use crate::numeric::{elementwise, larger};
 
 /// The smoothing as a part of the grid's width. Finer misfit is the evidence of misalignment, and stays.
 const WIDTH: f64 = 0.15;
@@ -27,7 +25,7 @@ pub fn restore(objective: &Objective, pose: &Pose, activity: &mut [f32]) {
         };
         let measured = nearby_counts(&problem.likelihood.back_ratio(&seen, Subset::ALL));
         let expected = nearby_counts(problem.sensitivity());
-        azip!((value in &mut *activity, &measured in &measured, &expected in &expected) {
+        elementwise!((value in &mut *activity, &measured in &measured, &expected in &expected) {
             let correction = measured / expected;
             if correction.is_finite() {
                 *value *= correction.clamp(0.5, 2.0);
