@@ -57,19 +57,25 @@ export function iterations(session: JSHandle<Session>, label: string, count: num
     );
 }
 
+const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
+
 /**
- * The median time of each trial. They take turns, so that a busy spell of the machine slows all alike.
- * The best time would favour short trials, which fit into a quiet moment.
+ * The typical time of each trial. They take turns, and each is judged by its share of its own round, so
+ * that a busy spell of the machine cancels. For two trials, their ratio is the median of the rounds' ratios.
  */
 export async function medianOf<Name extends string>(
   rounds: number,
   trials: Record<Name, Trial>,
 ): Promise<Record<Name, number>> {
   const names = Object.keys(trials) as Name[];
-  const times = names.map((): number[] => []);
+  const [paces, shares]: [number[], number[][]] = [[], names.map(() => [])];
   for (let round = 0; round < rounds; round++) {
-    for (const [index, name] of names.entries()) times[index].push(await trials[name]());
+    const times: number[] = [];
+    for (const name of names) times.push(await trials[name]());
+    const pace = times.reduce((product, time) => product * time) ** (1 / times.length);
+    paces.push(pace);
+    times.forEach((time, index) => shares[index].push(time / pace));
   }
-  const median = (values: number[]) => values.sort((a, b) => a - b)[rounds >> 1];
-  return Object.fromEntries(names.map((name, index) => [name, median(times[index])])) as Record<Name, number>;
+  const typical = names.map((name, index) => [name, median(paces) * median(shares[index])]);
+  return Object.fromEntries(typical) as Record<Name, number>;
 }

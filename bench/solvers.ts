@@ -34,16 +34,19 @@ export async function solvers(stage: Stage): Promise<Row[]> {
       );
       return iterations(session, label, 4)();
     };
-  const runs = Object.fromEntries(EXPERIMENT.runs.map(({ label }) => [label, run(label)]));
-  const typical = await medianOf<string>(15, { ...runs, projections: projections(session, 4) });
+  async function compare(over: Trial, under: Trial): Promise<[number, number]> {
+    const typical = await medianOf(21, { over, under });
+    return [typical.over, typical.under];
+  }
+  const [mlem, osem, projected] = [run("mlem"), run("osem8"), projections(session, 4)];
   return [
-    ratio("MLEM iteration / its projections", [typical.mlem, typical.projections]),
-    ratio("OSEM pass of 8 subsets / MLEM", [typical.osem8, typical.mlem], { most: 2 }),
-    ratio("OSEM pass of 11 subsets / MLEM", [typical.osem11, typical.mlem], { most: 2 }),
-    ratio("L-BFGS-B-PC iteration / its projections", [typical.pc, typical.projections], { most: 1.6 }),
-    ratio("NUSQS pass / OSEM pass, 8 subsets", [typical.nusqs, typical.osem8], { most: 1.5 }),
-    ratio("The same, with a quadratic penalty in NUSQS", [typical.penalised, typical.osem8]),
-    ratio("ADMM-SAA iteration / MLEM", [typical.admm, typical.mlem], { most: 4 }),
-    ratio("ADMM-TVSAA iteration / MLEM", [typical.admmTv, typical.mlem], { most: 4 }),
+    ratio("MLEM iteration / its projections", await compare(mlem, projected)),
+    ratio("OSEM pass of 8 subsets / MLEM", await compare(osem, mlem), { most: 2 }),
+    ratio("OSEM pass of 11 subsets / MLEM", await compare(run("osem11"), mlem), { most: 2 }),
+    ratio("L-BFGS-B-PC iteration / its projections", await compare(run("pc"), projected), { most: 1.6 }),
+    ratio("NUSQS pass / OSEM pass, 8 subsets", await compare(run("nusqs"), osem), { most: 1.5 }),
+    ratio("The same, with a quadratic penalty in NUSQS", await compare(run("penalised"), osem)),
+    ratio("ADMM-SAA iteration / MLEM", await compare(run("admm"), mlem), { most: 4 }),
+    ratio("ADMM-TVSAA iteration / MLEM", await compare(run("admmTv"), mlem), { most: 4 }),
   ];
 }
