@@ -3,7 +3,7 @@
 
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, RATIO, preconditioner};
-use super::pilot::{osem_pass, pilot_subsets};
+use super::pilot::{osem_pass, pilot_subsets, smoothed};
 use super::scaling::Scaling;
 use super::{Algorithm, Problem, Solver, Stop, Turn};
 use crate::limits;
@@ -89,7 +89,8 @@ fn root_curvature(problem: &Problem, form: &str) -> Vec<f32> {
     // ζ: a voxel that no counted line crosses has no curvature, and would get an endless step.
     let least = 1e-3 * pilot.mean_of(&squares) as f32;
     if form != "kappa" {
-        let penalty = problem.prior.curvature(&pilot.image, Curvature::Diagonal);
+        // Between noisy voxels, an edge-preserving penalty would seem to have little curvature.
+        let penalty = problem.prior.curvature(&smoothed(problem.grid(), &pilot.image), Curvature::Diagonal);
         squares.iter_mut().zip(penalty).for_each(|(square, penalty)| *square += penalty);
     }
     squares.into_iter().map(|square| larger(square, least).sqrt()).collect()

@@ -3,7 +3,7 @@
 use super::likelihood::Likelihood;
 use super::subsets;
 use crate::acquisition::Scan;
-use crate::geometry::Blur;
+use crate::geometry::{Blur, Grid};
 use crate::numeric::{dot, elementwise, peak, sum};
 use crate::progress;
 
@@ -16,11 +16,14 @@ pub struct Pilot {
     pub peak: f64,
 }
 
+/// Noise would otherwise count as structure.
+pub fn smoothed(grid: &Grid, image: &[f32]) -> Vec<f32> {
+    Blur::new(grid, 2.0 * grid.voxel_mm[2]).apply(image)
+}
+
 impl Pilot {
     pub fn new(likelihood: &Likelihood, image: Vec<f32>) -> Self {
-        let grid = likelihood.model.grid();
-        // Noise would count as structure in the squares.
-        let smooth = Blur::new(grid, 2.0 * grid.voxel_mm[2]).apply(&image);
+        let smooth = smoothed(likelihood.model.grid(), &image);
         Self { typical: dot(&smooth, &smooth) / sum(&smooth), peak: peak(&image).into(), image }
     }
 
