@@ -15,12 +15,11 @@ pub fn has_tof(problem: &Problem) -> bool {
 
 /// Even without noise it must hold the image to the anatomy's edges.
 fn strength(problem: &Problem) -> f64 {
-    let columns = problem.grid().shape[2] as f64;
-    let fineness = |enough: f64| (columns * columns / (enough * enough)).min(1.0);
     let noise = if problem.scan.counted { problem.noise() } else { 0.0 };
+    let fineness = (problem.grid().shape[2] as f64 / 128.0).min(1.0);
     match has_tof(problem) {
-        true => (0.12 * noise).max(0.005 * fineness(128.0)),
-        false => (0.12 * noise).min(0.6 * noise * noise).max(0.0007 * fineness(64.0)),
+        true => (0.12 * noise).max(0.005 * fineness * fineness),
+        false => (0.12 * noise).min(2.5 * noise * noise).max(0.0007),
     }
 }
 
