@@ -9,7 +9,7 @@ fn complete(document: &Value) -> Study {
     let mut study = Study::new(&parse(document).unwrap(), &NoFiles).unwrap();
     let mut done = 0.0;
     while study.advance().unwrap() {
-        assert!(study.fraction() >= done && study.fraction() <= 1.0);
+        assert!(study.fraction() >= done && study.fraction() < 1.0);
         done = study.fraction();
     }
     assert_eq!(study.fraction(), 1.0);

@@ -222,13 +222,14 @@ impl Study {
         Ok(())
     }
 
-    /// How much is done, from 0 to 1.
+    /// How much is done, from 0 to 1. It is 1 only once the report is whole.
     pub fn fraction(&self) -> f64 {
         let Cursor { case, realisation, run, fraction } = self.cursor;
-        let runs = self.tallies.get(case).map_or(1, |runs| runs.len().max(1));
-        let of_case =
-            (realisation as f64 + (run as f64 + fraction) / runs as f64) / self.realisations() as f64;
-        (case as f64 + of_case) / self.cases.len() as f64
+        let Some(tallies) = self.tallies.get(case) else { return 1.0 };
+        let of_scan = (run as f64 + fraction) / tallies.len().max(1) as f64;
+        let of_case = (realisation as f64 + of_scan) / self.realisations() as f64;
+        // The last iteration's results have still to be added up.
+        ((case as f64 + of_case) / self.cases.len() as f64).min(0.999)
     }
 
     /// The results so far.
