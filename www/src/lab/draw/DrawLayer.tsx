@@ -63,9 +63,12 @@ export function DrawLayer() {
     event.stopPropagation();
   }
   const [width, height] = stage.extent;
+  const armed = tool !== "select" || selected;
   return (
     <g
-      class={`drawing ${tool}${tool !== "select" || selected ? " armed" : ""}`}
+      class={`drawing ${tool}${armed ? " armed" : ""}`}
+      // Otherwise Chromium takes a quick stroke for a fling, and spends the next tap on stopping it.
+      onTouchMove={(event) => armed && event.cancelable && event.preventDefault()}
       onPointerUp={() => surface.current?.focus({ preventScroll: true })}
     >
       <desc id={help}>{KEYS_HELP}</desc>
