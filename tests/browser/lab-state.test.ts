@@ -201,13 +201,12 @@ test("a worker that dies leaves a message and a lab that works", async () => {
   const { page, close } = await open(encodeLink(SMALL));
   await reaches(page, "finished");
   const before = await pixels(page);
-  const worker = page.workers().find((each) => each.url().endsWith("core/worker.js"))!;
-  await worker.evaluate(
-    () =>
-      void setTimeout(() => {
-        throw new Error("A test ended this worker.");
-      }),
-  );
+  const die = () =>
+    void setTimeout(() => {
+      throw new Error("A test ended this worker.");
+    });
+  // Only the leader is free to answer; the others never leave the pool.
+  await Promise.any(page.workers().map((worker) => worker.evaluate(die)));
   await page.locator(".toasts .callout").first().waitFor();
   await button(page, "Replay").click();
   await reaches(page, "playing");
