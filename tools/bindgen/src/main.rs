@@ -1,4 +1,7 @@
 //! Runs wasm-bindgen at the version in the lock file, which a separately installed one need not match.
+//! It first fits the module to threads, or to a page without them.
+
+mod spin;
 
 use std::error::Error;
 
@@ -16,7 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .generate_producers_section(false)
         .parse_file(path)?;
     match memory.as_str() {
-        "shared" => {}
+        "shared" => spin::spin_before_waiting(&mut module),
         "own" => give_own_memory(&mut module),
         _ => return Err(USAGE.into()),
     }

@@ -11,3 +11,7 @@ export async function compileFrom(url: string): Promise<WebAssembly.Module> {
     return WebAssembly.compileStreaming(response);
   return WebAssembly.compile(await response.arrayBuffer());
 }
+
+export function deviceThreads(): number {
+  return builtin?.("node:os").availableParallelism() ?? (navigator.hardwareConcurrency || 1);
+}

@@ -28,10 +28,6 @@ export function canShareMemory(): boolean {
   return typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
 }
 
-export function deviceThreads(): number {
-  return builtin?.("node:os").availableParallelism() ?? (navigator.hardwareConcurrency || 1);
-}
-
 export interface Thread<Command> {
   post(command: Command, transfer?: Transferable[]): void;
   /** Only a busy thread keeps Node running. */

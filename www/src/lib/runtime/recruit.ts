@@ -1,10 +1,11 @@
 /** Starts the best crew that this device allows, doing without whatever cannot be had. */
 import type { LabOptions } from "../api.ts";
 import { refusal } from "../checks.ts";
+import { deviceThreads } from "../environment.ts";
 import { Gpu } from "../gpu/link.ts";
 import { Crew, type CrewHooks } from "./crew.ts";
 import { Fault } from "./fault.ts";
-import { canShareMemory, compile, deviceThreads } from "./platform.ts";
+import { canShareMemory, compile } from "./platform.ts";
 
 export interface Wishes {
   threads: number | undefined;

@@ -1,6 +1,7 @@
 /** Instantiates the WebAssembly module in the leading worker and in the threads that follow it. */
 import * as single from "#wasm/single";
 import * as threaded from "#wasm/threaded";
+import { deviceThreads } from "../environment.ts";
 import { hand, take } from "./handover.ts";
 import { useMailbox } from "./host.ts";
 import type { Lead } from "./protocol.ts";
@@ -9,9 +10,11 @@ const PAGES_PER_MIB = 16;
 const INITIAL_MIB = 16;
 /** Shared memory reserves its maximum at once, and phones refuse the larger sizes. */
 const MAXIMUM_MIB = [4096, 2048, 1024];
+/** How often a thread of the pool looks for work before it sleeps. That takes under a millisecond. */
+const SPINS = 1_000_000;
 
 export interface Instance {
-  core: typeof single;
+  core: Omit<typeof single, "initSync">;
   memory: WebAssembly.Memory;
 }
 
@@ -19,6 +22,7 @@ interface Invitation {
   module: WebAssembly.Module;
   memory: WebAssembly.Memory;
   receiver: number;
+  spins: number;
   mailbox?: SharedArrayBuffer;
 }
 
@@ -39,7 +43,15 @@ export async function lead({ module, ports, gpu }: Lead): Promise<Instance> {
   const memory = reserveSharedMemory();
   threaded.initSync({ module, memory });
   const builder = await threaded.initThreadPool(ports.length);
-  const invitation: Invitation = { module, memory, receiver: builder.receiver(), mailbox: gpu?.mailbox };
+  // With more threads than cores, one that spins would hold up one that works.
+  const spins = ports.length <= deviceThreads() ? SPINS : 0;
+  const invitation: Invitation = {
+    module,
+    memory,
+    receiver: builder.receiver(),
+    spins,
+    mailbox: gpu?.mailbox,
+  };
   await Promise.all([...ports.map((port) => hand(port, invitation)), gpu && hand(gpu.port, memory)]);
   builder.build();
   useMailbox(gpu?.mailbox);
@@ -48,8 +60,8 @@ export async function lead({ module, ports, gpu }: Lead): Promise<Instance> {
 
 /** Becomes a thread of the pool, and never returns. */
 export async function follow(port: MessagePort): Promise<void> {
-  const { module, memory, receiver, mailbox } = await take<Invitation>(port);
-  threaded.initSync({ module, memory });
+  const { module, memory, receiver, spins, mailbox } = await take<Invitation>(port);
+  threaded.initSync({ module, memory }).spins.value = spins;
   useMailbox(mailbox);
   threaded.wbg_rayon_start_worker(receiver);
 }

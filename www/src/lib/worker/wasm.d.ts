@@ -10,7 +10,7 @@ declare module "#wasm/single" {
   };
   type NdArray = import("../api.ts").NdArray;
 
-  export function initSync(options: { module: WebAssembly.Module; memory?: WebAssembly.Memory }): {
+  export function initSync(options: { module: WebAssembly.Module }): {
     memory: WebAssembly.Memory;
   };
 
@@ -52,6 +52,10 @@ declare module "#wasm/single" {
 
 declare module "#wasm/threaded" {
   export * from "#wasm/single";
+  /** `spins` is added by tools/bindgen. */
+  export function initSync(options: { module: WebAssembly.Module; memory: WebAssembly.Memory }): {
+    spins: WebAssembly.Global;
+  };
   export function initThreadPool(threads: number): Promise<{ receiver(): number; build(): void }>;
   export function wbg_rayon_start_worker(receiver: number): void;
 }
