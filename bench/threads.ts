@@ -7,7 +7,7 @@ import { WORKLOADS } from "./workloads.ts";
 const PLAN = [
   { name: "W2", repeats: 10, rounds: 12 },
   { name: "W3", repeats: 3, rounds: 10 },
-  { name: "W4", repeats: 1, rounds: 3 },
+  { name: "W4", repeats: 1, rounds: 9 },
 ] as const;
 
 export async function threads(stage: Stage): Promise<Row[]> {
