@@ -73,7 +73,7 @@ test("on a plain host the site gains threads by one reload, and then works offli
   assert.deepEqual([visits, await isIsolated(page)], [2, true]);
   assert.ok(page.workers().length > 1);
 
-  const wanted = siteFiles().filter((file) => /^(assets|core)\//.test(file));
+  const wanted = siteFiles().filter((file) => /^(assets\/|core\/|index.html|petlab.js)/.test(file));
   await page.evaluate(async (files) => {
     for (const file of files) {
       while (!(await caches.match(file))) await new Promise((resolve) => setTimeout(resolve, 50));
