@@ -8,6 +8,7 @@ mod joint;
 mod methods;
 mod misalignment;
 mod properties;
+mod released;
 mod sessions;
 #[path = "../../src/testing/shared_data.rs"]
 mod shared_data;
