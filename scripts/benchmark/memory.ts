@@ -1,12 +1,12 @@
 /** A clinical-size reconstruction in a tab. */
-import { iterations, newLab, open, type Stage } from "./measure.ts";
+import { iterations, newLab, open, type BenchPage } from "./measure.ts";
 import { duration, type Row } from "./report.ts";
 import { WORKLOADS } from "./workloads.ts";
 
 /** Enough to fill the memory of L-BFGS-B, after which a run asks for no more. */
 const ITERATIONS = 12;
 
-export async function memory(stage: Stage): Promise<Row[]> {
+export async function memory(stage: BenchPage): Promise<Row[]> {
   const lab = await newLab(stage, 2);
   const start = performance.now();
   const session = await open(lab, {

@@ -1,5 +1,5 @@
 /** Two threads against one, and against two separate processes, which is all that the machine can give. */
-import { medianOf, newLab, open, projections, type Stage } from "./measure.ts";
+import { medianOf, newLab, open, projections, type BenchPage } from "./measure.ts";
 import { duration, type Row, times } from "./report.ts";
 import { WORKLOADS } from "./workloads.ts";
 
@@ -10,7 +10,7 @@ const PLAN = [
   { name: "W4", repeats: 1, rounds: 9 },
 ] as const;
 
-export async function threads(stage: Stage): Promise<Row[]> {
+export async function threads(stage: BenchPage): Promise<Row[]> {
   const labs = await Promise.all([1, 1, 2].map((count) => newLab(stage, count)));
   const rows: Row[] = [];
   for (const { name, repeats, rounds } of PLAN) {

@@ -2,10 +2,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus, loadavg, totalmem, type } from "node:os";
 import { join } from "node:path";
-import { serve } from "../scripts/server.ts";
-import { launch } from "../tests/browser/support/browser.ts";
-import { EMPTY_PAGE_FILES } from "../tests/browser/support/library.ts";
-import type { Stage } from "./measure.ts";
+import { serve } from "../server.ts";
+import { launch } from "../../tests/browser/support/browser.ts";
+import { EMPTY_PAGE_FILES } from "../../tests/browser/support/library.ts";
+import type { BenchPage } from "./measure.ts";
 import { memory } from "./memory.ts";
 import { page } from "./page.ts";
 import { projectors } from "./projectors.ts";
@@ -13,10 +13,10 @@ import { type Row, table } from "./report.ts";
 import { solvers } from "./solvers.ts";
 import { threads } from "./threads.ts";
 
-const MANUAL = join(import.meta.dirname, "../docs/performance.md");
+const MANUAL = join(import.meta.dirname, "../../docs/performance.md");
 
 /** In the manual, each table is the first below its name as a heading. */
-const SECTIONS: Record<string, (stage: Stage) => Promise<Row[]>> = {
+const SECTIONS: Record<string, (stage: BenchPage) => Promise<Row[]>> = {
   projectors,
   threads,
   solvers,

@@ -1,6 +1,6 @@
 /** The page as a first visitor meets it: nothing cached, and the example that it opens with. */
-import { openTab } from "../tests/browser/support/browser.ts";
-import type { Stage } from "./measure.ts";
+import { openTab } from "../../tests/browser/support/browser.ts";
+import type { BenchPage } from "./measure.ts";
 import { duration, type Row } from "./report.ts";
 
 const VISITS = 5;
@@ -8,7 +8,7 @@ const PLAY_MS = 3000;
 /** The browser reports only tasks longer than this. */
 const LONG_TASK_MS = 50;
 
-async function visit({ browser, url }: Stage) {
+async function visit({ browser, url }: BenchPage) {
   const { page, close } = await openTab(browser, url);
   const first = await page.evaluate(
     () =>
@@ -38,7 +38,7 @@ function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-export async function page(stage: Stage): Promise<Row[]> {
+export async function page(stage: BenchPage): Promise<Row[]> {
   const visits = [];
   while (visits.length < VISITS) visits.push(await visit(stage));
   const first = median(visits.map((visit) => visit.first));

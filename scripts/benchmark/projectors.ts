@@ -3,8 +3,8 @@ import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { JSHandle } from "playwright-core";
-import type { Session } from "../www/src/lib/index.ts";
-import { medianOf, newLab, open, projections, type Stage } from "./measure.ts";
+import type { Session } from "../../www/src/lib/index.ts";
+import { medianOf, newLab, open, projections, type BenchPage } from "./measure.ts";
 import { duration, ratio, type Row, times } from "./report.ts";
 import { LINES, WORKLOADS } from "./workloads.ts";
 
@@ -19,7 +19,7 @@ function startNative() {
   async function ask<Answer>(request: string | number[]): Promise<Answer> {
     python.stdin.write(`${JSON.stringify(request)}\n`);
     const line = await answers.next();
-    if (line.done) throw new Error("bench/native.py stopped. Run scripts/setup --bench.");
+    if (line.done) throw new Error("scripts/benchmark/native.py stopped. Run scripts/setup --bench.");
     return JSON.parse(line.value) as Answer;
   }
   return {
@@ -46,7 +46,7 @@ async function checkSameOperator(
   }
 }
 
-export async function projectors(stage: Stage): Promise<Row[]> {
+export async function projectors(stage: BenchPage): Promise<Row[]> {
   const native = startNative();
   try {
     const lab = await newLab(stage, 1);

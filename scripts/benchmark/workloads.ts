@@ -1,5 +1,5 @@
 /** The geometries that the targets are stated for. */
-import type { Experiment } from "../www/src/lib/index.ts";
+import type { Experiment } from "../../www/src/lib/index.ts";
 
 function slice(side: number, mm: number) {
   return {

@@ -1,6 +1,6 @@
 /** Whole iterations on one thread, with the figures of merit that a session adds to each. */
-import type { Experiment } from "../www/src/lib/index.ts";
-import { medianOf, iterations, newLab, open, projections, type Stage, type Trial } from "./measure.ts";
+import type { Experiment } from "../../www/src/lib/index.ts";
+import { medianOf, iterations, newLab, open, projections, type BenchPage, type Trial } from "./measure.ts";
 import { ratio, type Row } from "./report.ts";
 import { WORKLOADS } from "./workloads.ts";
 
@@ -22,7 +22,7 @@ const EXPERIMENT = {
   ],
 } satisfies Experiment;
 
-export async function solvers(stage: Stage): Promise<Row[]> {
+export async function solvers(stage: BenchPage): Promise<Row[]> {
   const session = await open(await newLab(stage, 1), EXPERIMENT);
   // Iterations 7 to 10 from a fresh start: L-BFGS-B has its memory filled, and has not yet converged.
   const run =

@@ -1,10 +1,10 @@
 /** Labs in Chromium tabs, and a fair way to time them against each other. */
 import type { Browser, JSHandle } from "playwright-core";
-import { openTab } from "../tests/browser/support/browser.ts";
-import { EMPTY_PAGE } from "../tests/browser/support/library.ts";
-import type { Experiment, Lab, Session } from "../www/src/lib/index.ts";
+import { openTab } from "../../tests/browser/support/browser.ts";
+import { EMPTY_PAGE } from "../../tests/browser/support/library.ts";
+import type { Experiment, Lab, Session } from "../../www/src/lib/index.ts";
 
-export interface Stage {
+export interface BenchPage {
   browser: Browser;
   /** Of the site. */
   url: string;
@@ -14,7 +14,7 @@ export interface Stage {
 export type Trial = () => Promise<number>;
 
 /** A lab in a browser process of its own. It lasts until the section ends. */
-export async function newLab({ browser, url }: Stage, threads: number): Promise<JSHandle<Lab>> {
+export async function newLab({ browser, url }: BenchPage, threads: number): Promise<JSHandle<Lab>> {
   const { page } = await openTab(browser, url + EMPTY_PAGE);
   const lab = await page.evaluateHandle((threads) => startLab({ threads, backend: "cpu" }), threads);
   const started = await lab.evaluate((lab) => lab.info.threads);
@@ -68,14 +68,14 @@ export async function medianOf<Name extends string>(
   trials: Record<Name, Trial>,
 ): Promise<Record<Name, number>> {
   const names = Object.keys(trials) as Name[];
-  const [paces, shares]: [number[], number[][]] = [[], names.map(() => [])];
+  const [rates, shares]: [number[], number[][]] = [[], names.map(() => [])];
   for (let round = 0; round < rounds; round++) {
     const times: number[] = [];
     for (const name of names) times.push(await trials[name]());
-    const pace = times.reduce((product, time) => product * time) ** (1 / times.length);
-    paces.push(pace);
-    times.forEach((time, index) => shares[index].push(time / pace));
+    const rate = times.reduce((product, time) => product * time) ** (1 / times.length);
+    rates.push(rate);
+    times.forEach((time, index) => shares[index].push(time / rate));
   }
-  const typical = names.map((name, index) => [name, median(paces) * median(shares[index])]);
+  const typical = names.map((name, index) => [name, median(rates) * median(shares[index])]);
   return Object.fromEntries(typical) as Record<Name, number>;
 }
