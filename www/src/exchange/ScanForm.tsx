@@ -84,7 +84,7 @@ function Lines({ scan, onChange, onScanner }: PartProps) {
   );
 }
 
-function Timing({ scan: { scanner }, onScanner }: PartProps) {
+function TofFields({ scan: { scanner }, onScanner }: PartProps) {
   const { tof } = scanner;
   if (!tof) return null;
   return (
@@ -97,7 +97,7 @@ function Timing({ scan: { scanner }, onScanner }: PartProps) {
         onChange={(bin_mm) => onScanner({ tof: { ...tof, bin_mm } })}
       />
       <NumberField
-        label="Timing resolution"
+        label="TofFields resolution"
         unit="ps"
         range={[1, 1e5]}
         value={tof.fwhm_ps}
@@ -204,7 +204,7 @@ export function ScanForm({ scan, onChange }: ScanProps) {
         />
       )}
       {!header && <Lines {...parts} />}
-      <Timing {...parts} />
+      <TofFields {...parts} />
       {size("plane") > 1 && <Planes {...parts} />}
       {!header && <Ring {...parts} />}
     </section>

@@ -5,7 +5,7 @@ import { core } from "../services/core.ts";
 import type { Job } from "../state/document.ts";
 import { Button, Callout, formatBytes, useSize } from "../ui/index.ts";
 import { desk } from "./desk.ts";
-import { Sheet } from "./draw/Sheet.tsx";
+import { FigureSvg } from "./draw/FigureSvg.tsx";
 import type { Figure } from "./figure.ts";
 import { DEFAULT_WIDTH_MM, FULL_SPAN } from "./layout.ts";
 import "./figure.css";
@@ -69,7 +69,7 @@ export function DeskSheet({ reflow = false }: { reflow?: boolean }) {
   const sheet = useMemo(
     () =>
       drawn && (
-        <Sheet
+        <FigureSvg
           figure={narrow ? narrowed(drawn, narrow) : drawn}
           description={drawn.job.experiment.title ?? "Figure"}
         />

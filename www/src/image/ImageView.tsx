@@ -36,7 +36,7 @@ export interface ImageViewProps {
   children?: ComponentChildren;
 }
 
-export interface Stage {
+export interface Viewport {
   /** The length of a screen pixel, for handles that keep their size. */
   pixel: number;
   /** The same, downwards. */
@@ -45,9 +45,9 @@ export interface Stage {
   locate(event: { clientX: number; clientY: number }): Point;
 }
 
-const StageContext = createContext<Stage | undefined>(undefined);
+const ViewportContext = createContext<Viewport | undefined>(undefined);
 /** For the children of an ImageView. */
-export const useStage = () => useContext(StageContext)!;
+export const useViewport = () => useContext(ViewportContext)!;
 
 /** A voxel at least this many pixels wide is drawn as a square. */
 const CRISP_PIXELS = 5;
@@ -108,11 +108,11 @@ export function ImageView(props: ImageViewProps) {
           style={{ transform: `scale(${scale}) translate(${shift.join()})` }}
         />
         <svg class="overlay" viewBox={`${left} ${top} ${across} ${down}`} preserveAspectRatio="none">
-          <StageContext.Provider
+          <ViewportContext.Provider
             value={{ pixel: across / (width || 300), pixelDown: down / (height || 300), extent, locate }}
           >
             {props.children}
-          </StageContext.Provider>
+          </ViewportContext.Provider>
         </svg>
         {props.caption && <div class="corner top left">{props.caption}</div>}
         {props.extent && parts !== "none" && <ScaleBar across={across} />}

@@ -3,7 +3,7 @@ import type { Lab } from "./api.ts";
 import { checkName, checkValues, experimentText, refusal } from "./checks.ts";
 import type { Experiment } from "./generated.ts";
 import type { Core } from "./runtime/core.ts";
-import { toJob } from "./runtime/job.ts";
+import { toJob } from "./runtime/inputs.ts";
 import type { Answer } from "#wasm/readers";
 
 function accepted<T extends object>(name: string, answer: Answer<T>): T {
@@ -20,14 +20,14 @@ export function formatsOf(core: Core): Pick<Lab, "parse" | "read" | "write"> {
   return {
     async parse(bytes) {
       const { experiment } = toJob({}, { experiment: bytes }).files;
-      const text = await core.turn((crew) => crew.call("parse", [experiment]));
+      const text = await core.turn((pool) => pool.call("parse", [experiment]));
       return JSON.parse(text, withoutNulls) as Experiment;
     },
     async read(file, options) {
       const named = typeof file === "string" ? { file } : file;
       const name = checkName("file", named?.file);
       const job = { ...toJob({}, options?.files), text: JSON.stringify(named) };
-      const answer = await core.turn((crew) => crew.call("read", [crew.pack(job)]), options);
+      const answer = await core.turn((pool) => pool.call("read", [pool.pack(job)]), options);
       const { facts, data } = accepted(name, answer);
       return { ...facts, data };
     },
@@ -39,7 +39,7 @@ export function formatsOf(core: Core): Pick<Lab, "parse" | "read" | "write"> {
         : scanner
           ? experimentText({ scanner })
           : '"nowhere"';
-      return accepted(name, await core.turn((crew) => crew.call("write", [name, array, place])));
+      return accepted(name, await core.turn((pool) => pool.call("write", [name, array, place])));
     },
   };
 }

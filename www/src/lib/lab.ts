@@ -2,7 +2,7 @@ import type { Lab, LabOptions } from "./api.ts";
 import { checkCount, refusal } from "./checks.ts";
 import { formatsOf } from "./formats.ts";
 import { Core } from "./runtime/core.ts";
-import { toJob } from "./runtime/job.ts";
+import { toJob } from "./runtime/inputs.ts";
 import { openSession } from "./session.ts";
 import { openStudy } from "./study.ts";
 
@@ -15,7 +15,7 @@ export async function startLab({ threads, backend = "cpu", onNotice }: LabOption
     throw refusal("backend", `"${backend}" is not known. Use one of ${BACKENDS.join(", ")}.`);
   }
   const core = new Core({ threads, backend }, onNotice ?? console.warn);
-  const catalogue = await core.turn((crew) => crew.call("catalogue", []));
+  const catalogue = await core.turn((pool) => pool.call("catalogue", []));
   return {
     get info() {
       return core.info;
@@ -23,12 +23,12 @@ export async function startLab({ threads, backend = "cpu", onNotice }: LabOption
     catalogue,
     async plan(experiment, options = {}) {
       const job = toJob(experiment, options.files);
-      return core.turn((crew) => crew.call("plan", [crew.pack(job)], options), options);
+      return core.turn((pool) => pool.call("plan", [pool.pack(job)], options), options);
     },
     open: (experiment, options = {}) => openSession(core, experiment, options),
     study: (experiment, options = {}) => openStudy(core, experiment, options),
     ...formatsOf(core),
-    memoryBytes: () => core.turn((crew) => crew.call("memoryBytes", [])),
+    memoryBytes: () => core.turn((pool) => pool.call("memoryBytes", [])),
     close: () => core.close(),
   };
 }

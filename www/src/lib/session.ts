@@ -2,8 +2,8 @@ import type { ArrayOptions, CallOptions, OpenOptions, Session } from "./api.ts";
 import { checkCount, checkName, checkValues, refusal } from "./checks.ts";
 import type { Experiment, RunStatus, Summary } from "./generated.ts";
 import type { Core } from "./runtime/core.ts";
-import { toJob } from "./runtime/job.ts";
-import { Resident } from "./runtime/resident.ts";
+import { toJob } from "./runtime/inputs.ts";
+import { Handle } from "./runtime/handle.ts";
 
 const RESTARTED = "The lab restarted, so this run is back at its beginning.";
 const MAX_REPEATS = 1000;
@@ -15,15 +15,15 @@ function restarted(run: RunStatus): RunStatus {
 }
 
 export async function openSession(core: Core, first: Experiment, opening: OpenOptions): Promise<Session> {
-  const resident = await Resident.open<Summary>(core, toJob(first, opening.files), opening, {
-    load: (crew, id, input, options) => crew.call("openSession", [id, input], options),
+  const handle = await Handle.open<Summary>(core, toJob(first, opening.files), opening, {
+    load: (pool, id, input, options) => pool.call("openSession", [id, input], options),
     afterRestart: (summary) => ({ ...summary, runs: summary.runs.map(restarted) }),
   });
-  const { id } = resident;
+  const { id } = handle;
 
   function record(status: RunStatus): RunStatus {
-    const runs = resident.state.runs.map((run) => (run.label === status.label ? status : run));
-    resident.state = { ...resident.state, runs };
+    const runs = handle.state.runs.map((run) => (run.label === status.label ? status : run));
+    handle.state = { ...handle.state, runs };
     return status;
   }
 
@@ -31,11 +31,11 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
   async function step(label: string, iterations: number, options: CallOptions): Promise<RunStatus> {
     let evictions: number | undefined;
     for (let left = iterations; ;) {
-      const { status, done } = await resident.advance(async (crew) => {
-        evictions ??= resident.evictions;
+      const { status, done } = await handle.advance(async (pool) => {
+        evictions ??= handle.evictions;
         // Another session's fault can come between two slices.
-        if (evictions !== resident.evictions) throw refusal("lab", "it restarted in mid-step. Step again.");
-        const slice = await crew.call("step", [id, label, left], options);
+        if (evictions !== handle.evictions) throw refusal("lab", "it restarted in mid-step. Step again.");
+        const slice = await pool.call("step", [id, label, left], options);
         record(slice.status);
         return slice;
       }, options);
@@ -50,38 +50,37 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
     if (run !== undefined) checkName("run", run);
     if (plane !== undefined) checkCount("plane", plane);
     if (tof !== undefined && tof !== "sum") checkCount("tof", tof);
-    return resident.ask((crew) => crew.call("array", [id, name, { run, plane, tof }]));
+    return handle.ask((pool) => pool.call("array", [id, name, { run, plane, tof }]));
   }
 
   return {
     get summary() {
-      return resident.state;
+      return handle.state;
     },
     async update(experiment, options = {}) {
       const text = toJob(experiment, options.files);
-      return resident.replace((job) => (options.files ? text : { ...text, files: job.files }), options);
+      return handle.replace((job) => (options.files ? text : { ...text, files: job.files }), options);
     },
     async step(label, iterations = 1, options = {}) {
       checkName("label", label);
       checkCount("iterations", iterations);
-      return resident.inOrder(() => step(label, iterations, options), options);
+      return handle.inOrder(() => step(label, iterations, options), options);
     },
     async substep(label, options = {}) {
       checkName("label", label);
       const advance = () =>
-        resident.advance((crew) => crew.call("substep", [id, label], options).then(record), options);
-      return resident.inOrder(advance, options);
+        handle.advance((pool) => pool.call("substep", [id, label], options).then(record), options);
+      return handle.inOrder(advance, options);
     },
-    reset: (label) =>
-      resident.ask((crew) => crew.call("reset", [id, checkName("label", label)]).then(record)),
+    reset: (label) => handle.ask((pool) => pool.call("reset", [id, checkName("label", label)]).then(record)),
     image: async (label) => array("activity", { run: checkName("label", label) }),
     array,
-    history: (label) => resident.ask((crew) => crew.call("history", [id, checkName("label", label)])),
-    project: (image) => resident.ask((crew) => crew.call("project", [id, checkValues("image", image)])),
+    history: (label) => handle.ask((pool) => pool.call("history", [id, checkName("label", label)])),
+    project: (image) => handle.ask((pool) => pool.call("project", [id, checkValues("image", image)])),
     backproject: (sinogram) =>
-      resident.ask((crew) => crew.call("backproject", [id, checkValues("sinogram", sinogram)])),
+      handle.ask((pool) => pool.call("backproject", [id, checkValues("sinogram", sinogram)])),
     benchmark: (repeats = 5) =>
-      resident.ask((crew) => crew.call("benchmark", [id, checkCount("repeats", repeats, 1, MAX_REPEATS)])),
-    close: () => resident.close(),
+      handle.ask((pool) => pool.call("benchmark", [id, checkCount("repeats", repeats, 1, MAX_REPEATS)])),
+    close: () => handle.close(),
   };
 }

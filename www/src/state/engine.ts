@@ -6,7 +6,7 @@ import type { CallOptions, Lab, Progress } from "../lib/index.ts";
 import { Consent } from "./consent.ts";
 import type { Document, Job } from "./document.ts";
 import { Runner } from "./runner.ts";
-import { type Axis, isFinished, isSetUp, laggards } from "./track.ts";
+import { type Axis, isFinished, isSetUp, laggards } from "./run-record.ts";
 
 type Task = (options: CallOptions) => Promise<void>;
 
@@ -219,11 +219,11 @@ export class Engine {
   }
 
   private async round(options: CallOptions): Promise<void> {
-    const pace = sleep(ROUND_MS);
+    const round = sleep(ROUND_MS);
     for (const { status } of laggards(this.unfinished.peek(), this.axis.peek())) {
       await this.advance(status.label, 1, options);
     }
-    if (this.current.peek()) await pace;
+    if (this.current.peek()) await round;
   }
 
   private async restart(): Promise<void> {

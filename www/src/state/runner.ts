@@ -2,16 +2,16 @@
 import { batch, signal } from "@preact/signals";
 import type { CallOptions, Lab, RunStatus, Session, Summary } from "../lib/index.ts";
 import type { Job } from "./document.ts";
-import { isSetUp, rowsOf, type Track, withFrame } from "./track.ts";
+import { isSetUp, rowsOf, type RunRecord, withFrame } from "./run-record.ts";
 
-const unstarted = (status: RunStatus): Track => ({ status, rows: [], frames: [] });
+const unstarted = (status: RunStatus): RunRecord => ({ status, rows: [], frames: [] });
 
 export class Runner {
   readonly session = signal<Session | undefined>(undefined);
   /** As of the latest change to the experiment. */
   readonly summary = signal<Summary | undefined>(undefined);
   /** In the order of the experiment's runs. */
-  readonly tracks = signal<Track[]>([]);
+  readonly tracks = signal<RunRecord[]>([]);
   private lab?: Lab;
 
   async apply(lab: Lab, { experiment, files }: Job, options: CallOptions): Promise<void> {
@@ -57,11 +57,11 @@ export class Runner {
     await this.session.peek()?.close();
   }
 
-  private find(label: string): Track | undefined {
+  private find(label: string): RunRecord | undefined {
     return this.tracks.peek().find((track) => track.status.label === label);
   }
 
-  private recall(session: Session): Promise<Track[]> {
+  private recall(session: Session): Promise<RunRecord[]> {
     const recalled = session.summary.runs.map((status, index) => {
       if (!isSetUp(status)) return unstarted(status);
       const old = this.find(status.label) ?? this.tracks.peek()[index];
@@ -73,7 +73,7 @@ export class Runner {
     return Promise.all(recalled);
   }
 
-  private async extend(session: Session, status: RunStatus, old = unstarted(status)): Promise<Track> {
+  private async extend(session: Session, status: RunStatus, old = unstarted(status)): Promise<RunRecord> {
     const { label, iteration, projections } = status;
     const estimatesAttenuation = status.arrays.some(({ name }) => name === "attenuation");
     const [activity, attenuation] = await Promise.all([

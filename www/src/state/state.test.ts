@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Experiment } from "../lib/index.ts";
 import { Document } from "./document.ts";
-import { type Frame, withFrame } from "./track.ts";
+import { type Frame, withFrame } from "./run-record.ts";
 import { isLocked, isOffered, readView } from "./view.ts";
 
 const setCounts = (counts: number) => (draft: Experiment) => void (draft.acquisition = { counts });

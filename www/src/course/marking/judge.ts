@@ -1,5 +1,5 @@
 /** Holds a task's checks against the figures of a run. */
-import type { Row } from "../../state/track.ts";
+import type { Row } from "../../state/run-record.ts";
 import type { Task } from "../format/blocks.ts";
 import type { Check, Comparison, Quantity, Relation } from "../format/check.ts";
 import { sameName, type Settings } from "../format/settings.ts";

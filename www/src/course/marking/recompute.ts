@@ -1,6 +1,6 @@
 /** Runs a lesson's lab afresh with the settings of an answer. */
 import type { Experiment, Lab } from "../../lib/index.ts";
-import { rowsOf } from "../../state/track.ts";
+import { rowsOf } from "../../state/run-record.ts";
 import type { Setup } from "../format/blocks.ts";
 import { accepts, settingsOf } from "../format/control.ts";
 import { CourseError, quote } from "../format/error.ts";

@@ -1,11 +1,11 @@
 import { render } from "preact";
-import { Sheet } from "../draw/Sheet.tsx";
+import { FigureSvg } from "../draw/FigureSvg.tsx";
 import type { Figure } from "../figure.ts";
 import { type Stamp, stampToRdf } from "../stamp.ts";
 
 export function sheetElement(figure: Figure, description: string): SVGSVGElement {
   const holder = document.createElement("div");
-  render(<Sheet figure={figure} description={description} />, holder);
+  render(<FigureSvg figure={figure} description={description} />, holder);
   return holder.querySelector("svg")!;
 }
 

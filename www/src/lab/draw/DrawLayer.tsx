@@ -1,6 +1,6 @@
 /** The surface that is drawn on: a child of the object's transaxial image. */
 import { useId, useMemo, useRef, useState } from "preact/hooks";
-import { useStage } from "../../image/index.ts";
+import { useViewport } from "../../image/index.ts";
 import type { Point } from "./geometry.ts";
 import { begin } from "./gestures.ts";
 import { Handles } from "./Handles.tsx";
@@ -10,7 +10,7 @@ import { drag } from "./pointer.ts";
 import { useSketch } from "./sketch.ts";
 
 function Pen({ at: [x, y] }: { at: Point }) {
-  const [gap, arm] = [3, 7].map((pixels) => pixels * useStage().pixel);
+  const [gap, arm] = [3, 7].map((pixels) => pixels * useViewport().pixel);
   return (
     <Trace
       d={`M${x + gap} ${y}h${arm}M${x - gap} ${y}h${-arm}M${x} ${y + gap}v${arm}M${x} ${y - gap}v${-arm}`}
@@ -20,7 +20,7 @@ function Pen({ at: [x, y] }: { at: Point }) {
 
 /** What the tool in hand would make of the next press. */
 function Preview({ at }: { at?: Point }) {
-  const [sketch, { pixel }] = [useSketch(), useStage()];
+  const [sketch, { pixel }] = [useSketch(), useViewport()];
   const [tool, corners, width] = [
     sketch.bench.pointing.tool.value,
     sketch.corners.value,
@@ -40,7 +40,7 @@ function Preview({ at }: { at?: Point }) {
 }
 
 export function DrawLayer() {
-  const [sketch, stage, help, surface] = [useSketch(), useStage(), useId(), useRef<SVGRectElement>(null)];
+  const [sketch, stage, help, surface] = [useSketch(), useViewport(), useId(), useRef<SVGRectElement>(null)];
   const pen = useMemo(() => new KeyboardPen(sketch), [sketch]);
   const [hovered, setHovered] = useState<Point>();
   const [tool, selected, keyed] = [

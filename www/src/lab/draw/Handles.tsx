@@ -1,5 +1,5 @@
 /** The frame of the selected shape, with grips that resize it and a knob that turns it. */
-import { useStage } from "../../image/index.ts";
+import { useViewport } from "../../image/index.ts";
 import { boxOf, type Grip, gripPosition } from "./geometry.ts";
 import { resize, rotate } from "./gestures.ts";
 import { Knob, Outline, Trace } from "./marks.tsx";
@@ -22,7 +22,7 @@ const CURSORS = ["ew", "nwse", "ns", "nesw"];
 const [GAP, STALK, ROOM_FOR_SIDES] = [6, 24, 36];
 
 export function Handles({ item }: { item: Item }) {
-  const [sketch, { pixel }, { shape }] = [useSketch(), useStage(), item];
+  const [sketch, { pixel }, { shape }] = [useSketch(), useViewport(), item];
   const at = (grip: Grip, pixels = GAP) => gripPosition(shape, grip, pixels * pixel);
   const roomy = Math.min(...boxOf(shape).size) > ROOM_FOR_SIDES * pixel;
   const cursor = ([x, y]: Grip) => {

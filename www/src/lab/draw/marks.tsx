@@ -1,5 +1,5 @@
 /** What is drawn over an image. */
-import { useStage } from "../../image/index.ts";
+import { useViewport } from "../../image/index.ts";
 import type { Shape } from "../../lib/index.ts";
 import { boxOf, centreOf, type Point } from "./geometry.ts";
 import type { Gesture } from "./gestures.ts";
@@ -42,7 +42,7 @@ export function Knob({
   cursor: string;
   begin: (point: Point) => Gesture;
 }) {
-  const stage = useStage();
+  const stage = useViewport();
   return (
     <g class="knob" style={{ cursor }} onPointerDown={(event) => drag(stage, event, begin)}>
       <circle cx={cx} cy={cy} r={8 * stage.pixel} />

@@ -1,9 +1,13 @@
-import type { Stage } from "../../image/index.ts";
+import type { Viewport } from "../../image/index.ts";
 import type { Point } from "./geometry.ts";
 import type { Gesture } from "./gestures.ts";
 
 /** Begins a gesture at a press, and drives it until that pointer lifts. */
-export function drag(stage: Stage, press: PointerEvent, begin: (point: Point) => Gesture | undefined): void {
+export function drag(
+  stage: Viewport,
+  press: PointerEvent,
+  begin: (point: Point) => Gesture | undefined,
+): void {
   if (press.button !== 0 || !press.isPrimary) return;
   const gesture = begin(stage.locate(press));
   if (!gesture) return;

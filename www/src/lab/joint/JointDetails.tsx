@@ -1,13 +1,13 @@
 /** How a run that estimates attenuation is getting on: the error of its map, and each TV against its bound. */
 import { useBench } from "../../state/bench.ts";
-import type { Track } from "../../state/track.ts";
+import type { RunRecord } from "../../state/run-record.ts";
 import { formatNumber } from "../../ui/index.ts";
 import { columnOf, rowAt } from "../measure/columns.ts";
 import "./joint.css";
 
 const BOUNDS = { tv_over_bound: "TV of activity", attenuation_tv_over_bound: "TV of μ" };
 
-export function JointDetails({ track }: { track: Track }) {
+export function JointDetails({ track }: { track: RunRecord }) {
   const { engine } = useBench();
   const row = rowAt(track, engine.axis.value, engine.place.value) ?? {};
   const errors = Object.keys(row)

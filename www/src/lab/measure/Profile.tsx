@@ -2,7 +2,7 @@
 import type { Series } from "../../chart/index.ts";
 import type { NdArray } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { frameAt } from "../../state/track.ts";
+import { frameAt } from "../../state/run-record.ts";
 import { useArray } from "../../state/use-array.ts";
 import { Fold, NumberField } from "../../ui/index.ts";
 import { useRunNames } from "./columns.ts";

@@ -3,7 +3,7 @@ import { core } from "../../services/core.ts";
 import type { MetricInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { runNames } from "../../state/names.ts";
-import type { Axis, Row, Track } from "../../state/track.ts";
+import type { Axis, Row, RunRecord } from "../../state/run-record.ts";
 
 export interface Column extends MetricInfo {
   id: string;
@@ -25,7 +25,7 @@ export function columnOf(id: string): Column {
 }
 
 /** The figures of merit that any run has. */
-export function columnsOf(tracks: Track[]): Column[] {
+export function columnsOf(tracks: RunRecord[]): Column[] {
   const ids = new Set(tracks.flatMap(({ status }) => Object.keys(status.metrics)));
   const order = core.value?.catalogue.metrics.map(({ name }) => name) ?? [];
   return [...ids]
@@ -39,6 +39,6 @@ export function useRunNames(): string[] {
 }
 
 /** The row at a place on the timeline; `null` is the present. */
-export function rowAt({ rows }: Track, axis: Axis, place: number | null): Row | undefined {
+export function rowAt({ rows }: RunRecord, axis: Axis, place: number | null): Row | undefined {
   return place === null ? rows.at(-1) : (rows.findLast((row) => row[axis] <= place) ?? rows[0]);
 }

@@ -1,7 +1,7 @@
 import type { MethodInfo, RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf, penaltyOf } from "../../state/names.ts";
-import type { Track } from "../../state/track.ts";
+import type { RunRecord } from "../../state/run-record.ts";
 import { Dialog } from "../../ui/index.ts";
 import { Tex } from "../../ui/Tex.tsx";
 import { useCatalogue } from "../fields.tsx";
@@ -28,7 +28,7 @@ function Formula({ method, title }: { method: MethodInfo; title: string }) {
 interface InsideProps {
   spec: RunSpec;
   name: string;
-  track: Track | undefined;
+  track: RunRecord | undefined;
   onClose: () => void;
 }
 

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { Plan, RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { type Frame, frameAt, type Track } from "../../state/track.ts";
+import { type Frame, frameAt, type RunRecord } from "../../state/run-record.ts";
 import { useArray } from "../../state/use-array.ts";
 import { formatNumber } from "../../ui/index.ts";
 import { Blank } from "../Panel.tsx";
@@ -12,11 +12,11 @@ const CALM_MS = 2000;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** The frame on view. A restart keeps the last for a moment, dimmed, so that sliding a control does not flicker. */
-function useFrame(track: Track | undefined): { frame?: Frame; arrays: Track["status"]["arrays"] } {
+function useFrame(track: RunRecord | undefined): { frame?: Frame; arrays: RunRecord["status"]["arrays"] } {
   const { engine } = useBench();
   const shown = useRef({
     since: 0,
-    arrays: [] as Track["status"]["arrays"],
+    arrays: [] as RunRecord["status"]["arrays"],
     frame: undefined as Frame | undefined,
   });
   const frame = track && frameAt(track, engine.axis.value, engine.place.value);
@@ -33,7 +33,7 @@ function markFirstImage(): void {
   if (performance.getEntriesByName(FIRST_IMAGE).length === 0) performance.mark(FIRST_IMAGE);
 }
 
-function Position({ track, frame }: { track: Track; frame: Frame }) {
+function Position({ track, frame }: { track: RunRecord; frame: Frame }) {
   const { iterations, substeps } = track.status;
   const whole = Math.floor(frame.iteration);
   const part = Math.round((frame.iteration - whole) * substeps);
@@ -54,7 +54,7 @@ interface ImagesProps {
   plan: Plan | undefined;
   spec: RunSpec;
   name: string;
-  track: Track | undefined;
+  track: RunRecord | undefined;
 }
 
 /** The arrays that the timeline can show: which image of a frame each is, and the truth to take from it. */

@@ -3,7 +3,7 @@ import { Copy, Trash2 } from "lucide-preact";
 import type { Experiment, MethodInfo, RunSpec, RunStatus, SettingInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf, ownLabel, penaltyOf } from "../../state/names.ts";
-import { isSetUp } from "../../state/track.ts";
+import { isSetUp } from "../../state/run-record.ts";
 import { Button, formatNumber, Select, TextField, useSteady } from "../../ui/index.ts";
 import { Control } from "../Control.tsx";
 import { type Bound, NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";

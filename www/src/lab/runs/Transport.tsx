@@ -1,6 +1,6 @@
 import { ChevronRight, Pause, Play, RotateCcw, SkipBack, StepForward } from "lucide-preact";
 import { useBench } from "../../state/bench.ts";
-import type { Axis } from "../../state/track.ts";
+import type { Axis } from "../../state/run-record.ts";
 import { isHidden, isLocked } from "../../state/view.ts";
 import { Button, Range, Select, useSteady } from "../../ui/index.ts";
 import "./transport.css";

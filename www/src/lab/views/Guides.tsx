@@ -1,12 +1,12 @@
 /** Lines over images that tie them to each other and to the sinogram. */
-import { type Point, useStage } from "../../image/index.ts";
+import { type Point, useViewport } from "../../image/index.ts";
 import type { Plan } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { degreesOf, tofKernel } from "./lines.ts";
 
 /** A cross with an open centre. Without `arm` it spans the image. */
 export function Cross({ at: [x, y], arm }: { at: Point; arm?: number }) {
-  const { pixel, pixelDown } = useStage();
+  const { pixel, pixelDown } = useViewport();
   const [near, far] = arm ? [4, arm] : [14, 1e4];
   const arms = [-1, 1].flatMap((side) => [
     `M${x + side * near * pixel} ${y}h${side * (far - near) * pixel}`,
@@ -18,7 +18,7 @@ export function Cross({ at: [x, y], arm }: { at: Point; arm?: number }) {
 /** The line of the bin under the cursor, with its TOF kernel. */
 export function LineOfResponse({ plan }: { plan: Plan }) {
   const { pointing } = useBench();
-  const { pixel, extent } = useStage();
+  const { pixel, extent } = useViewport();
   const [bin, tof] = [pointing.bin.value, pointing.tof.value];
   const offset = bin && plan.offsets_mm[bin.radial];
   if (!bin || offset === undefined) return null;

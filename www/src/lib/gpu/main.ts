@@ -3,10 +3,10 @@ import { take } from "../worker/handover.ts";
 import { listen, post } from "../worker/parent.ts";
 import type { GpuCommand, GpuReport } from "./link.ts";
 import { Mailbox } from "./mailbox.ts";
-import { type Job, Projector } from "./projector.ts";
+import { type Projection, Projector } from "./projector.ts";
 
 /** The words are laid out by `Device::run` in src/projector/gpu.rs. */
-function readJob(words: Uint32Array, { buffer }: WebAssembly.Memory): Job {
+function readJob(words: Uint32Array, { buffer }: WebAssembly.Memory): Projection {
   return {
     direction: words[0] === 0 ? "forward" : "back",
     tables: new Uint32Array(buffer, words[1], words[2]),

@@ -10,7 +10,7 @@ const PART_FIELDS = 5;
 
 export type Direction = "forward" | "back";
 
-export interface Job {
+export interface Projection {
   direction: Direction;
   tables: Uint32Array;
   input: Float32Array;
@@ -28,7 +28,7 @@ function pieces(length: number, most: number): [number, number][] {
 }
 
 /** A voxel takes its share of the work: four samples for each step of each line of the input's part. */
-function samplesPerOutput({ direction, tables, output }: Job, inputs: number): number {
+function samplesPerOutput({ direction, tables, output }: Projection, inputs: number): number {
   const steps = Math.max(tables[1], tables[2]);
   return 4 * steps * (direction === "forward" ? 1 : Math.max(inputs / output.length, 1));
 }
@@ -50,7 +50,7 @@ export class Projector {
   }
 
   /** Rejects if the device is lost, runs out of memory or objects to anything. */
-  async run(job: Job): Promise<void> {
+  async run(job: Projection): Promise<void> {
     const { device } = this;
     const partLength = Math.min(device.limits.maxStorageBufferBindingSize, MAX_PART_BYTES) / 4;
     const inputs = pieces(job.input.length, partLength);
@@ -81,7 +81,7 @@ export class Projector {
     if (error) throw new Error(error.message);
   }
 
-  private runLength(job: Job, inputs: number): number {
+  private runLength(job: Projection, inputs: number): number {
     const workgroups = Math.ceil(SAMPLES_PER_DISPATCH / samplesPerOutput(job, inputs) / WORKGROUP);
     return WORKGROUP * Math.min(workgroups, this.device.limits.maxComputeWorkgroupsPerDimension);
   }

@@ -1,11 +1,11 @@
-/** Keeps a working crew: takes turns on it, and replaces it when it crashes or will not stop. */
+/** Keeps a working pool: takes turns on it, and replaces it when it crashes or will not stop. */
 import type { LabInfo } from "../api.ts";
 import { refusal } from "../checks.ts";
-import type { Crew } from "./crew.ts";
+import type { WorkerPool } from "./worker-pool.ts";
 import { Fault } from "./fault.ts";
-import type { Job } from "./job.ts";
+import type { Inputs } from "./inputs.ts";
 import { ifSlowToAbort, Queue } from "./queue.ts";
-import { recruit, type Wishes } from "./recruit.ts";
+import { startPool, type PoolOptions } from "./start-pool.ts";
 
 /** How long an aborted call waits for the core before it is rejected. */
 const GRACE_MS = 500;
@@ -18,9 +18,9 @@ const RELAPSE_MS = 60_000;
 const ATTEMPTS = 3;
 
 /** Something that lives in the worker. */
-export interface Tenant {
+export interface WorkerSession {
   readonly id: number;
-  readonly job: Job;
+  readonly job: Inputs;
   /** The time spent on what a restart would lose. */
   readonly workedMs: number;
   evict(): void;
@@ -32,8 +32,8 @@ interface TurnOptions {
 }
 
 export class Core {
-  readonly tenants = new Set<Tenant>();
-  private crew?: Crew;
+  readonly sessions = new Set<WorkerSession>();
+  private pool?: WorkerPool;
   private readonly queue = new Queue();
   private closed = false;
   private lastCrash = -Infinity;
@@ -41,46 +41,49 @@ export class Core {
   private cautious = false;
 
   constructor(
-    private readonly wishes: Wishes,
+    private readonly poolOptions: PoolOptions,
     private readonly onNotice: (message: string) => void,
   ) {}
 
   get info(): LabInfo {
-    return this.crew?.info ?? { threads: 1, backend: "cpu" };
+    return this.pool?.info ?? { threads: 1, backend: "cpu" };
   }
 
-  /** Gives `task` sole use of the crew. */
-  turn<T>(task: (crew: Crew) => Promise<T>, { signal, repeatable = true }: TurnOptions = {}): Promise<T> {
+  /** Gives `task` sole use of the pool. */
+  turn<T>(
+    task: (pool: WorkerPool) => Promise<T>,
+    { signal, repeatable = true }: TurnOptions = {},
+  ): Promise<T> {
     return new Promise((resolve, reject) => {
       const start = () => {
         const work = this.attempt(task, repeatable ? ATTEMPTS : 1, signal);
         ifSlowToAbort(work, signal, GRACE_MS, () => reject(signal?.reason));
-        ifSlowToAbort(work, signal, this.patienceMs(), () => this.crew?.fail(new Fault("cancelled")));
+        ifSlowToAbort(work, signal, this.patienceMs(), () => this.pool?.fail(new Fault("cancelled")));
         return work.finally(() => signal?.throwIfAborted());
       };
       this.queue.add(start, signal).then(resolve, reject);
     });
   }
 
-  /** Frees what a tenant holds in the worker. */
-  release(tenant: Tenant): Promise<void> {
-    this.tenants.delete(tenant);
-    const free = async () => this.crew?.call("close", [tenant.id, this.crew.dropFiles()]);
-    // A crew that has stopped holds nothing.
+  /** Frees what a session holds in the worker. */
+  release(session: WorkerSession): Promise<void> {
+    this.sessions.delete(session);
+    const free = async () => this.pool?.call("close", [session.id, this.pool.dropFiles()]);
+    // A pool that has stopped holds nothing.
     return this.queue.add(free).catch(() => undefined);
   }
 
   close(): void {
     this.closed = true;
-    this.crew?.stop(closedError());
+    this.pool?.stop(closedError());
   }
 
-  private async attempt<T>(task: (crew: Crew) => Promise<T>, attempts: number, signal?: AbortSignal) {
+  private async attempt<T>(task: (pool: WorkerPool) => Promise<T>, attempts: number, signal?: AbortSignal) {
     for (let attempt = 1; ; attempt++) {
-      const crew = await this.ready();
+      const pool = await this.ready();
       signal?.throwIfAborted();
       try {
-        return await task(crew);
+        return await task(pool);
       } catch (error) {
         if (!(error instanceof Fault)) throw error;
         if (error.kind !== "crash" || attempt === attempts) throw error.toError();
@@ -88,24 +91,24 @@ export class Core {
     }
   }
 
-  private async ready(): Promise<Crew> {
-    if (!this.closed && !this.crew?.working) {
-      const wishes: Wishes = this.cautious ? { threads: 1, backend: "cpu" } : this.wishes;
-      this.crew = await recruit(wishes, {
-        jobs: () => [...this.tenants].map((tenant) => tenant.job),
+  private async ready(): Promise<WorkerPool> {
+    if (!this.closed && !this.pool?.working) {
+      const poolOptions: PoolOptions = this.cautious ? { threads: 1, backend: "cpu" } : this.poolOptions;
+      this.pool = await startPool(poolOptions, {
+        jobs: () => [...this.sessions].map((session) => session.job),
         onFault: (fault) => this.recover(fault),
         onNotice: (message) => this.tell(message),
-        giveUp: (wish) => Object.assign(this.wishes, wish),
+        giveUp: (wish) => Object.assign(this.poolOptions, wish),
       });
       if (this.closed) this.close();
     }
-    if (this.closed || !this.crew) throw closedError();
-    return this.crew;
+    if (this.closed || !this.pool) throw closedError();
+    return this.pool;
   }
 
   private recover(fault: Fault): void {
     const lostWork = this.workedMs() > 0;
-    for (const tenant of this.tenants) tenant.evict();
+    for (const session of this.sessions) session.evict();
     if (fault.kind === "crash") {
       // A crash on one thread clears the threads of blame.
       this.cautious = performance.now() - this.lastCrash < RELAPSE_MS && this.info.threads > 1;
@@ -122,7 +125,7 @@ export class Core {
   }
 
   private workedMs(): number {
-    return [...this.tenants].reduce((sum, tenant) => sum + tenant.workedMs, 0);
+    return [...this.sessions].reduce((sum, session) => sum + session.workedMs, 0);
   }
 
   private patienceMs(): number {

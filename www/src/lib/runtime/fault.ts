@@ -5,7 +5,7 @@ export type FaultKind = "crash" | "memory" | "cancelled";
 
 const SMALLER = "Use a smaller grid, fewer planes, views or TOF bins, or fewer runs.";
 
-/** Why a crew had to be replaced. */
+/** Why a pool had to be replaced. */
 export class Fault {
   constructor(
     readonly kind: FaultKind,

@@ -2,7 +2,7 @@
 import type { Files } from "../api.ts";
 import { refusal } from "../checks.ts";
 import { compileFrom } from "../environment.ts";
-import type { PackedJob } from "../runtime/job.ts";
+import type { PackedInputs } from "../runtime/inputs.ts";
 import type { ReaderUrls } from "./protocol.ts";
 
 /** Made by readers.ts and called by the core; nothing between them looks inside. */
@@ -22,7 +22,7 @@ export class FileStore {
   }
 
   /** The job's files by name and, if it has any, their decoder. */
-  async unpack(job: PackedJob) {
+  async unpack(job: PackedInputs) {
     this.drop(job.dropped);
     for (const [number, bytes] of job.added) this.contents.set(number, bytes);
     if (job.files.length > 0) await this.readers();

@@ -1,7 +1,7 @@
 /** Everything that the page's thread can ask of the core. */
 import type { Session, Study } from "#wasm/single";
 import type { ArrayOptions, NdArray } from "../api.ts";
-import type { PackedJob } from "../runtime/job.ts";
+import type { PackedInputs } from "../runtime/inputs.ts";
 import { FileStore } from "./files.ts";
 import type { Instance } from "./instance.ts";
 import type { Lead } from "./protocol.ts";
@@ -23,14 +23,14 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
   const sessions = new Map<number, Session>();
   const studies = new Map<number, Study>();
   const session = (id: number) => held(sessions, id);
-  const input = async (job: PackedJob) => new core.Input(job.text, ...(await store.unpack(job)));
+  const input = async (job: PackedInputs) => new core.Input(job.text, ...(await store.unpack(job)));
 
   return {
     catalogue: () => lab.catalogue(),
     memoryBytes: () => memory.buffer.byteLength,
     parse: (bytes: Uint8Array) => lab.parse(bytes),
-    plan: async (job: PackedJob) => lab.plan(await input(job)),
-    read: async (job: PackedJob) => {
+    plan: async (job: PackedInputs) => lab.plan(await input(job)),
+    read: async (job: PackedInputs) => {
       const [, files] = await store.unpack(job);
       return (await store.readers()).read(files, job.text);
     },
@@ -38,7 +38,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
       (await store.readers()).write(name, array, place),
 
     /** Opens a session, or updates the one with this number. */
-    async openSession(id: number, job: PackedJob) {
+    async openSession(id: number, job: PackedInputs) {
       if (sessions.has(id)) session(id).update(await input(job));
       else sessions.set(id, lab.open(await input(job)));
       return session(id).summary();
@@ -54,7 +54,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
     backproject: (id: number, sinogram: Float32Array) => session(id).backproject(sinogram),
     benchmark: (id: number, repeats: number) => session(id).benchmark(repeats),
 
-    async openStudy(id: number, job: PackedJob) {
+    async openStudy(id: number, job: PackedInputs) {
       studies.set(id, lab.study(await input(job)));
       return held(studies, id).report();
     },

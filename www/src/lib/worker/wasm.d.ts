@@ -52,7 +52,7 @@ declare module "#wasm/single" {
 
 declare module "#wasm/threaded" {
   export * from "#wasm/single";
-  /** `spins` is added by tools/bindgen. */
+  /** `spins` is added by scripts/bindgen. */
   export function initSync(options: { module: WebAssembly.Module; memory: WebAssembly.Memory }): {
     spins: WebAssembly.Global;
   };

@@ -12,7 +12,7 @@ export interface Frame {
   attenuation?: NdArray;
 }
 
-export interface Track {
+export interface RunRecord {
   status: RunStatus;
   /** One for each iteration from 0. */
   rows: Row[];
@@ -25,7 +25,7 @@ const FEWEST_FRAMES = 4;
 
 export const isSetUp = (status: RunStatus) => status.arrays.length > 0;
 
-export function isFinished({ status }: Track): boolean {
+export function isFinished({ status }: RunRecord): boolean {
   return isSetUp(status) && (status.stopped !== null || status.iteration >= status.iterations);
 }
 
@@ -50,12 +50,12 @@ export function withFrame(frames: Frame[], frame: Frame): Frame[] {
 }
 
 /** The last frame at or before a place on the timeline; `null` is the present. */
-export function frameAt({ frames }: Track, axis: Axis, place: number | null): Frame | undefined {
+export function frameAt({ frames }: RunRecord, axis: Axis, place: number | null): Frame | undefined {
   return place === null ? frames.at(-1) : (frames.findLast((frame) => frame[axis] <= place) ?? frames[0]);
 }
 
 /** The runs that move next in a race: those that are less than one iteration ahead of the last. */
-export function laggards(tracks: Track[], axis: Axis): Track[] {
+export function laggards(tracks: RunRecord[], axis: Axis): RunRecord[] {
   const last = Math.min(...tracks.map(({ status }) => status[axis]));
   return tracks.filter(({ status }) => status[axis] < last + (axis === "iteration" ? 1 : 2));
 }

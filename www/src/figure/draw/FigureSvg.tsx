@@ -119,7 +119,7 @@ function arrange({ layout, contents }: Figure, width: number, em: number) {
 }
 
 /** Its units are points, so `font_pt` is the size in print. */
-export function Sheet({ figure, description }: { figure: Figure; description: string }) {
+export function FigureSvg({ figure, description }: { figure: Figure; description: string }) {
   const { width_mm = DEFAULT_WIDTH_MM, font_pt = DEFAULT_FONT_PT } = figure.layout;
   const width = round(width_mm * POINTS_PER_MM);
   const { panels, height } = arrange(figure, width, font_pt);

@@ -3,13 +3,13 @@ import type { Files } from "../api.ts";
 import { experimentText, refusal } from "../checks.ts";
 import type { Experiment } from "../generated.ts";
 
-export interface Job {
+export interface Inputs {
   text: string;
   files: Files;
 }
 
 /** A job as the worker receives it. */
-export interface PackedJob {
+export interface PackedInputs {
   text: string;
   /** Each file's number, by name. */
   files: [string, number][];
@@ -19,7 +19,7 @@ export interface PackedJob {
   dropped: number[];
 }
 
-export function toJob(experiment: Experiment, files: Files = {}): Job {
+export function toJob(experiment: Experiment, files: Files = {}): Inputs {
   for (const [name, bytes] of Object.entries(files)) {
     if (bytes instanceof Uint8Array) continue;
     throw refusal(name, "this file is not a Uint8Array. Pass new Uint8Array(await file.arrayBuffer()).");
@@ -32,8 +32,8 @@ export class SentFiles {
   private readonly numbers = new Map<Uint8Array, number>();
   private count = 0;
 
-  pack({ text, files }: Job): Omit<PackedJob, "dropped"> {
-    const added: PackedJob["added"] = [];
+  pack({ text, files }: Inputs): Omit<PackedInputs, "dropped"> {
+    const added: PackedInputs["added"] = [];
     const numberOf = (bytes: Uint8Array) => {
       const known = this.numbers.get(bytes);
       if (known !== undefined) return known;
@@ -45,7 +45,7 @@ export class SentFiles {
   }
 
   /** Forgets the files that none of `jobs` uses, and gives their numbers. */
-  retain(jobs: Job[]): number[] {
+  retain(jobs: Inputs[]): number[] {
     const used = new Set(jobs.flatMap((job) => Object.values(job.files)));
     const unused = [...this.numbers].filter(([bytes]) => !used.has(bytes));
     for (const [bytes] of unused) this.numbers.delete(bytes);

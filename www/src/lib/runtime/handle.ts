@@ -1,20 +1,20 @@
 /** The page's side of a session or study: it remembers the job, and loads it again into a new worker. */
 import type { CallOptions } from "../api.ts";
 import { refusal } from "../checks.ts";
-import type { Core, Tenant } from "./core.ts";
-import type { Crew } from "./crew.ts";
-import type { Job, PackedJob } from "./job.ts";
+import type { Core, WorkerSession } from "./core.ts";
+import type { WorkerPool } from "./worker-pool.ts";
+import type { Inputs, PackedInputs } from "./inputs.ts";
 import { Queue } from "./queue.ts";
 
 interface Kind<State> {
   /** Makes the worker hold this job under `id`, in place of any other. */
-  load(crew: Crew, id: number, job: PackedJob, options: CallOptions): Promise<State>;
+  load(pool: WorkerPool, id: number, job: PackedInputs, options: CallOptions): Promise<State>;
   afterRestart(state: State): State;
 }
 
 let count = 0;
 
-export class Resident<State> implements Tenant {
+export class Handle<State> implements WorkerSession {
   readonly id = ++count;
   /** Set before `open` resolves. */
   state!: State;
@@ -22,26 +22,26 @@ export class Resident<State> implements Tenant {
   /** How often a restart has taken it back to its beginning. */
   evictions = 0;
   /** What the worker holds, which after a restart or an aborted update is not `job`. */
-  private loaded?: Job;
+  private loaded?: Inputs;
   private closed = false;
   private readonly queue = new Queue();
 
   private constructor(
     private readonly core: Core,
-    public job: Job,
+    public job: Inputs,
     private readonly kind: Kind<State>,
   ) {}
 
-  static async open<State>(core: Core, job: Job, options: CallOptions, kind: Kind<State>) {
-    const resident = new Resident(core, job, kind);
+  static async open<State>(core: Core, job: Inputs, options: CallOptions, kind: Kind<State>) {
+    const handle = new Handle(core, job, kind);
     try {
-      await resident.replace(() => job, options);
+      await handle.replace(() => job, options);
     } catch (error) {
-      void resident.close();
+      void handle.close();
       throw error;
     }
-    core.tenants.add(resident);
-    return resident;
+    core.sessions.add(handle);
+    return handle;
   }
 
   evict(): void {
@@ -58,26 +58,26 @@ export class Resident<State> implements Tenant {
   }
 
   /** Moves to another job. If that is refused or aborted, the present one stands. */
-  replace(change: (job: Job) => Job, options: CallOptions): Promise<State> {
+  replace(change: (job: Inputs) => Inputs, options: CallOptions): Promise<State> {
     return this.inOrder(async () => {
       const job = change(this.job);
-      this.state = await this.core.turn((crew) => this.load(crew, job, options), options);
+      this.state = await this.core.turn((pool) => this.load(pool, job, options), options);
       this.job = job;
       return this.state;
     }, options);
   }
 
   /** A request that can simply be made again after a crash. */
-  ask<T>(task: (crew: Crew) => Promise<T>): Promise<T> {
-    return this.inOrder(() => this.core.turn((crew) => this.ready(crew, {}).then(task)));
+  ask<T>(task: (pool: WorkerPool) => Promise<T>): Promise<T> {
+    return this.inOrder(() => this.core.turn((pool) => this.ready(pool, {}).then(task)));
   }
 
   /** One turn of work that builds on the last, and so fails if a crash loses that. Call within `inOrder`. */
-  async advance<T>(task: (crew: Crew) => Promise<T>, options: CallOptions): Promise<T> {
-    const timed = async (crew: Crew) => {
-      await this.ready(crew, options);
+  async advance<T>(task: (pool: WorkerPool) => Promise<T>, options: CallOptions): Promise<T> {
+    const timed = async (pool: WorkerPool) => {
+      await this.ready(pool, options);
       const start = performance.now();
-      const result = await task(crew);
+      const result = await task(pool);
       this.workedMs += performance.now() - start;
       return result;
     };
@@ -89,13 +89,13 @@ export class Resident<State> implements Tenant {
     return this.queue.add(() => this.core.release(this));
   }
 
-  private async ready(crew: Crew, options: CallOptions): Promise<Crew> {
-    if (this.loaded !== this.job) this.state = await this.load(crew, this.job, options);
-    return crew;
+  private async ready(pool: WorkerPool, options: CallOptions): Promise<WorkerPool> {
+    if (this.loaded !== this.job) this.state = await this.load(pool, this.job, options);
+    return pool;
   }
 
-  private async load(crew: Crew, job: Job, options: CallOptions): Promise<State> {
-    const state = await this.kind.load(crew, this.id, crew.pack(job), options);
+  private async load(pool: WorkerPool, job: Inputs, options: CallOptions): Promise<State> {
+    const state = await this.kind.load(pool, this.id, pool.pack(job), options);
     this.loaded = job;
     return state;
   }

@@ -1,21 +1,21 @@
-/** Starts the best crew that this device allows, doing without whatever cannot be had. */
+/** Starts the best pool that this device allows, doing without whatever cannot be had. */
 import type { LabOptions } from "../api.ts";
 import { refusal } from "../checks.ts";
 import { deviceThreads } from "../environment.ts";
 import { Gpu } from "../gpu/link.ts";
-import { Crew, type CrewHooks } from "./crew.ts";
+import { WorkerPool, type WorkerPoolHooks } from "./worker-pool.ts";
 import { Fault } from "./fault.ts";
 import { canShareMemory, compile } from "./platform.ts";
 
-export interface Wishes {
+export interface PoolOptions {
   threads: number | undefined;
   backend: NonNullable<LabOptions["backend"]>;
 }
 
-interface Hooks extends CrewHooks {
+interface Hooks extends WorkerPoolHooks {
   onNotice(message: string): void;
   /** Hears of what failed, so that a restart need not try it again. */
-  giveUp(wishes: Partial<Wishes>): void;
+  giveUp(poolOptions: Partial<PoolOptions>): void;
 }
 
 /** More threads than this cost more in start-up and memory than they give. */
@@ -26,7 +26,7 @@ function reason(error: unknown): string {
   return error instanceof Fault ? error.detail : error instanceof Error ? error.message : String(error);
 }
 
-export async function recruit({ threads: asked, backend }: Wishes, hooks: Hooks): Promise<Crew> {
+export async function startPool({ threads: asked, backend }: PoolOptions, hooks: Hooks): Promise<WorkerPool> {
   const threads = asked ?? Math.min(deviceThreads(), MAX_DEFAULT_THREADS);
   const withoutGpu = (why: string) => {
     hooks.giveUp({ backend: "cpu" });
@@ -56,16 +56,16 @@ export async function recruit({ threads: asked, backend }: Wishes, hooks: Hooks)
     withoutGpu(reason(error));
   }
   try {
-    if (threads > 1 || gpu) return await Crew.start({ threads, gpu }, hooks);
+    if (threads > 1 || gpu) return await WorkerPool.start({ threads, gpu }, hooks);
   } catch (error) {
     withoutThreads(reason(error));
   }
   return startSingle(hooks);
 }
 
-async function startSingle(hooks: Hooks): Promise<Crew> {
+async function startSingle(hooks: Hooks): Promise<WorkerPool> {
   try {
-    return await Crew.start(undefined, hooks);
+    return await WorkerPool.start(undefined, hooks);
   } catch (error) {
     const mend =
       "Check the connection and reload the page. It needs a current browser, with WebAssembly SIMD.";

@@ -5,19 +5,19 @@ import type { Gpu } from "../gpu/link.ts";
 import type { Operations } from "../worker/operations.ts";
 import type { Command, Report } from "../worker/protocol.ts";
 import { Fault } from "./fault.ts";
-import { type Job, type PackedJob, SentFiles } from "./job.ts";
+import { type Inputs, type PackedInputs, SentFiles } from "./inputs.ts";
 import { ASSETS, compile, spawn, type Thread } from "./platform.ts";
 
 /** Starting a pool can hang without a word. */
 const POOL_TIMEOUT_MS = 10_000;
 
-export interface CrewHooks {
+export interface WorkerPoolHooks {
   /** The jobs whose files the worker should keep. */
-  jobs(): Job[];
+  jobs(): Inputs[];
   onFault(fault: Fault): void;
 }
 
-interface Pool {
+interface Threading {
   threads: number;
   gpu?: Gpu;
 }
@@ -29,7 +29,7 @@ interface Pending extends CallOptions {
 
 type Result<Name extends keyof Operations> = Awaited<ReturnType<Operations[Name]>>;
 
-export class Crew {
+export class WorkerPool {
   private readonly leader: Thread<Command>;
   private readonly followers: Thread<Command>[];
   private readonly files = new SentFiles();
@@ -38,33 +38,33 @@ export class Crew {
   private stopped?: { error: unknown };
 
   private constructor(
-    private readonly pool: Pool | undefined,
-    private readonly hooks: CrewHooks,
+    private readonly threading: Threading | undefined,
+    private readonly hooks: WorkerPoolHooks,
   ) {
     // The page's thread starts the pool itself. It is never blocked, so it hears at once of any thread's end.
-    const hire = () =>
+    const spawnWorker = () =>
       spawn<Command, Report>(
         ASSETS.worker,
         (report) => this.hear(report),
         (why) => this.fail(new Fault("crash", why)),
       );
-    this.leader = hire();
-    this.followers = Array.from({ length: pool?.threads ?? 0 }, hire);
+    this.leader = spawnWorker();
+    this.followers = Array.from({ length: threading?.threads ?? 0 }, spawnWorker);
   }
 
   /** Without a pool, the single-threaded build. */
-  static async start(pool: Pool | undefined, hooks: CrewHooks): Promise<Crew> {
-    const crew = new Crew(pool, hooks);
+  static async start(threading: Threading | undefined, hooks: WorkerPoolHooks): Promise<WorkerPool> {
+    const pool = new WorkerPool(threading, hooks);
     let timer;
     try {
-      const module = await compile(pool ? "threaded" : "single");
+      const module = await compile(threading ? "threaded" : "single");
       const late = new Fault("crash", "they did not start in time");
-      if (pool) timer = setTimeout(() => crew.fail(late), POOL_TIMEOUT_MS);
-      await crew.boot(module);
-      crew.started = true;
-      return crew;
+      if (threading) timer = setTimeout(() => pool.fail(late), POOL_TIMEOUT_MS);
+      await pool.boot(module);
+      pool.started = true;
+      return pool;
     } catch (error) {
-      crew.stop(error);
+      pool.stop(error);
       throw error;
     } finally {
       clearTimeout(timer);
@@ -76,10 +76,10 @@ export class Crew {
   }
 
   get info(): LabInfo {
-    return { threads: this.pool?.threads ?? 1, backend: this.pool?.gpu?.inUse ? "webgpu" : "cpu" };
+    return { threads: this.threading?.threads ?? 1, backend: this.threading?.gpu?.inUse ? "webgpu" : "cpu" };
   }
 
-  /** One call at a time. It rejects with a Fault if the crew fails meanwhile. */
+  /** One call at a time. It rejects with a Fault if the pool fails meanwhile. */
   call<Name extends keyof Operations>(
     name: Name,
     args: Parameters<Operations[Name]>,
@@ -88,12 +88,12 @@ export class Crew {
     return this.request({ type: "call", name, args }, [], onProgress) as Promise<Result<Name>>;
   }
 
-  pack(job: Job): PackedJob {
+  pack(job: Inputs): PackedInputs {
     return { ...this.files.pack(job), dropped: this.dropFiles(job) };
   }
 
   /** The numbers of the files that no open job, nor any of `others`, needs. The worker must be told. */
-  dropFiles(...others: Job[]): number[] {
+  dropFiles(...others: Inputs[]): number[] {
     return this.files.retain([...this.hooks.jobs(), ...others]);
   }
 
@@ -106,7 +106,7 @@ export class Crew {
   stop(error: unknown): void {
     this.stopped ??= { error };
     for (const thread of [this.leader, ...this.followers]) thread.terminate();
-    this.pool?.gpu?.stop();
+    this.threading?.gpu?.stop();
     this.settle()?.reject(error);
   }
 
@@ -117,7 +117,7 @@ export class Crew {
       follower.post({ type: "follow", port: port1 }, [port1]);
       return port2;
     });
-    const gpu = this.pool?.gpu?.connect();
+    const gpu = this.threading?.gpu?.connect();
     const command: Command = { type: "lead", module, ports, gpu, readers: ASSETS.readers };
     return this.request(command, gpu ? [...ports, gpu.port] : ports);
   }
