@@ -4,6 +4,8 @@
 //! A [`Session`] steps them, and a [`Study`] repeats them over parameters and noise.
 
 mod acquisition;
+mod data_term;
+mod edition;
 mod error;
 mod experiment;
 #[cfg(feature = "readers")]

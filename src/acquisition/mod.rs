@@ -6,6 +6,7 @@ mod sampling;
 mod scan;
 mod scratch;
 mod simulate;
+mod statistics;
 
 pub use detection::Detection;
 pub use model::Model;
@@ -13,6 +14,7 @@ pub use sampling::{add_poisson, thin};
 pub use scan::{Ct, Scan};
 pub use scratch::Buffer;
 pub use simulate::{Exposure, expected_trues};
+pub use statistics::Statistics;
 
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::scratch::{Buffer, Scratch};
 use crate::geometry::{Blur, Geometry, Grid, Subset};
 use crate::numeric::exp;
-use crate::projector::{Backend, Projector, Second};
+use crate::projector::{Backend, Projector, TofAccuracy};
 
 /// Projections are in mm and attenuation in 1/cm.
 const CM_PER_MM: f32 = 0.1;
@@ -90,7 +90,7 @@ impl Model {
         sinogram
     }
 
-    pub fn project_pair(&self, images: [&[f32]; 2], subset: Subset, detail: Second) -> [Buffer; 2] {
+    pub fn project_pair(&self, images: [&[f32]; 2], subset: Subset, detail: TofAccuracy) -> [Buffer; 2] {
         let [first, second] = images.map(|image| self.blurred(image));
         let [mut one, mut other] = [self.buffer(subset), self.buffer(subset)];
         self.projector.forward_pair([&first, &second], subset, detail, [&mut one, &mut other]);
@@ -105,7 +105,7 @@ impl Model {
         self.blurred(image).into_owned()
     }
 
-    pub fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, detail: Second) -> [Vec<f32>; 2] {
+    pub fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, detail: TofAccuracy) -> [Vec<f32>; 2] {
         let mut images = [0; 2].map(|_| vec![0.0; self.grid().len()]);
         self.projector.back_pair(sinograms, subset, detail, images.each_mut().map(Vec::as_mut_slice));
         self.count(subset, 2);

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Detection, Model};
-use crate::geometry::Subset;
+use super::{Detection, Model, Statistics};
+use crate::geometry::{Geometry, Subset};
 use crate::numeric::sum;
 
 /// What reconstructions are told of the object. It may be out of step with the PET.
@@ -93,15 +93,16 @@ impl Scan {
         Arc::new(self.detection.factors(self.model.geometry(), survival.as_deref()))
     }
 
-    /// The counts less the background, and at least a hundredth of them.
-    pub fn trues(&self) -> f64 {
-        (self.total_counts - self.total_background).max(0.01 * self.total_counts)
-    }
-
-    /// A guide to the noise before anything is reconstructed: the trues for each voxel of an object
-    /// that fills a third of the grid, less the cost of the background. It is unbounded without noise.
-    pub fn trues_per_voxel(&self) -> f64 {
-        let equivalent = self.trues() * self.trues() / self.total_counts.max(f64::MIN_POSITIVE);
-        if self.counted { 3.0 * equivalent / self.model.grid().len() as f64 } else { f64::INFINITY }
+    pub fn statistics(&self) -> Statistics {
+        let Geometry { grid, scanner, .. } = self.model.geometry();
+        Statistics {
+            grid: *grid,
+            views: scanner.views,
+            tof_bins: scanner.tof.map(|tof| tof.bins),
+            counts: self.total_counts,
+            background: self.total_background,
+            counted: self.counted,
+            seed: self.seed,
+        }
     }
 }

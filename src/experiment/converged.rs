@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::metrics::convergence;
 use crate::settings::Settings;
-use crate::solver::{Algorithm, Problem, Turn, minimiser};
+use crate::solver::{Algorithm, Setup, SubIteration, minimiser};
 use crate::{Result, progress};
 
 const MOST_ITERATIONS: usize = 3000;
@@ -13,18 +13,18 @@ const WATCH: usize = 20;
 const STILL: f64 = 2e-4;
 
 /// The minimiser of an algorithm's objective, and whether it settled. `None` where there is no such image.
-pub fn solve(problem: &Problem, algorithm: &Algorithm) -> Result<Option<(Vec<f32>, bool)>> {
+pub fn solve(setup: &Setup, algorithm: &Algorithm) -> Result<Option<(Vec<f32>, bool)>> {
     let Some(minimiser) = minimiser(algorithm) else { return Ok(None) };
-    let mut problem = problem.with_scan(problem.scan.clone());
+    let mut setup = setup.with_data(setup.problem.data.fresh());
     let settings = Settings::check(minimiser.settings.iter(), &BTreeMap::new())?;
-    let mut solver = minimiser.solver(&mut problem, &settings)?;
+    let mut solver = minimiser.solver(&mut setup, &settings)?;
     // An unpenalised likelihood takes thousands of iterations to finish fitting the noise.
-    let most = if problem.prior.is_present() { MOST_ITERATIONS } else { MOST_ITERATIONS / 6 };
+    let most = if setup.problem.prior.is_present() { MOST_ITERATIONS } else { MOST_ITERATIONS / 6 };
     let mut watched = solver.image().to_vec();
     for iteration in 0..most {
         // Most settle within a hundred iterations, and nobody knows how long the others take.
         progress::report("Finding the converged image", iteration, iteration + 50);
-        if solver.step(&problem, Turn { iteration, substep: 0 }).is_err() {
+        if solver.step(&setup.problem, SubIteration { iteration, substep: 0 }).is_err() {
             return Ok(Some((solver.image().to_vec(), true)));
         }
         if (iteration + 1).is_multiple_of(WATCH) {

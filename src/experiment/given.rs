@@ -2,23 +2,30 @@
 
 use std::sync::Arc;
 
-use super::blueprint::Blueprint;
+use super::checked::CheckedExperiment;
 use super::simulated::scaled;
 use crate::acquisition::{Ct, Detection, Model, Scan, add_poisson, thin};
+use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::import::{Arranged, DataSpec};
-use crate::phantom::{RegionRole, Scene, Section, Shape, Tissue};
+use crate::phantom::{Phantom, RegionRole, Section, Shape, Tissue};
 use crate::random::Purpose;
-use crate::solver::{Problem, Truth};
+use crate::solver::{Setup, Truth};
 
-pub fn scan(blueprint: &Blueprint, data: &DataSpec, arranged: Arranged, models: &[Model; 2], ct: Ct) -> Scan {
+pub fn scan(
+    checked: &CheckedExperiment,
+    data: &DataSpec,
+    arranged: Arranged,
+    models: &[Model; 2],
+    ct: Ct,
+) -> Scan {
     let (Arranged { mut prompts, background, factors, .. }, dose) = (arranged, data.dose.unwrap_or(1.0));
     if dose < 1.0 {
-        thin(&mut prompts, dose, blueprint.seed());
+        thin(&mut prompts, dose, checked.seed());
     }
     let factors = Arc::new(factors);
     let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
-    Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, blueprint.seed())
+    Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, checked.seed())
         .with_prompts(prompts)
 }
 
@@ -34,8 +41,8 @@ pub fn as_regions(shapes: &[Shape]) -> impl Iterator<Item = Shape> {
 /// The activity of inserted shapes. One without an activity of its own has its tissue's, relative to
 /// the typical activity of the data.
 pub fn lesions(scan: &Scan, shapes: &[Shape]) -> Vec<f32> {
-    let problem = Problem::new(scan.clone(), Truth::default(), scan.factors.clone());
-    let typical = || if problem.has_counts() { problem.pilot().typical } else { 1.0 };
+    let setup = Setup::new(Box::new(SinogramTerm::new(scan)), Ct::default(), Truth::default());
+    let typical = || if setup.has_counts() { setup.pilot().typical } else { 1.0 };
     let absolute = |shape: &Shape| Shape {
         activity: shape
             .activity
@@ -43,7 +50,7 @@ pub fn lesions(scan: &Scan, shapes: &[Shape]) -> Vec<f32> {
         ..shape.clone()
     };
     let shapes: Vec<Shape> = shapes.iter().map(absolute).collect();
-    let scene = Scene {
+    let phantom = Phantom {
         preset: None,
         shapes: &shapes,
         section: Section::default(),
@@ -51,7 +58,7 @@ pub fn lesions(scan: &Scan, shapes: &[Shape]) -> Vec<f32> {
         activity_scale: 1.0,
         interior_radius_mm: None,
     };
-    scene.render(scan.model.grid(), None, None).activity
+    phantom.render(scan.model.grid(), None, None).activity
 }
 
 /// Adds the counts of more activity, with Poisson noise where the data are counts.

@@ -3,15 +3,15 @@
 //! A document is parsed, checked into a blueprint, built into a scene, and reconstructed by runs.
 
 mod array;
-mod blueprint;
 mod catalogue;
+mod checked;
+mod config;
 mod converged;
 mod document;
 mod given;
 mod inputs;
 mod object;
 mod parse;
-mod recipe;
 mod report;
 mod run;
 mod scene;

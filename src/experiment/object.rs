@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::blueprint::Blueprint;
+use super::checked::CheckedExperiment;
 use super::document::PhantomSpec;
 use crate::acquisition::Ct;
 use crate::geometry::Grid;
 use crate::numeric::{dot, peak, sum};
-use crate::phantom::{Layers, Region, Scene, Shape};
+use crate::phantom::{Layers, Phantom, Region, Shape};
 use crate::solver::Truth;
 use crate::{Error, Result, limits};
 
@@ -15,7 +15,7 @@ use crate::{Error, Result, limits};
 const WATER: f32 = 0.096;
 
 pub struct Object<'a> {
-    blueprint: &'a Blueprint,
+    checked: &'a CheckedExperiment,
     spec: &'a PhantomSpec,
     /// The user's files on the grid.
     base: Option<Layers>,
@@ -23,9 +23,9 @@ pub struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    pub fn new(blueprint: &'a Blueprint, spec: &'a PhantomSpec) -> Result<Self> {
-        let grid = &blueprint.geometry.grid;
-        let placed = blueprint.inputs.images.place(grid)?;
+    pub fn new(checked: &'a CheckedExperiment, spec: &'a PhantomSpec) -> Result<Self> {
+        let grid = &checked.geometry.grid;
+        let placed = checked.inputs.images.place(grid)?;
         let mut warnings = placed.warnings;
         let base = (placed.activity.is_some() || placed.attenuation.is_some() || placed.anatomy.is_some())
             .then(|| {
@@ -39,16 +39,16 @@ impl<'a> Object<'a> {
                 }
             });
         let breath = spec.mismatch.as_ref().and_then(|mismatch| mismatch.breathing).unwrap_or(0.0);
-        if breath > 0.0 && !blueprint.preset.is_some_and(|preset| preset.breathes()) {
+        if breath > 0.0 && !checked.preset.is_some_and(|preset| preset.breathes()) {
             warnings
                 .push("Only the thorax breathes. Shift or turn the CT of another phantom instead.".into());
         }
-        Ok(Self { blueprint, spec, base, warnings })
+        Ok(Self { checked, spec, base, warnings })
     }
 
-    fn scene(&self, lesions: bool) -> Scene<'a> {
-        Scene {
-            preset: self.blueprint.preset,
+    fn phantom(&self, lesions: bool) -> Phantom<'a> {
+        Phantom {
+            preset: self.checked.preset,
             shapes: self.spec.shapes.as_deref().unwrap_or_default(),
             section: self.spec.section.unwrap_or_default(),
             lesions: lesions && self.spec.lesions != Some(false),
@@ -59,18 +59,18 @@ impl<'a> Object<'a> {
 
     /// On the grid made `finer` times finer in x and y.
     pub fn render(&self, finer: usize, lesions: bool) -> Layers {
-        let grid = &self.blueprint.geometry.grid;
+        let grid = &self.checked.geometry.grid;
         let refined = self.base.as_ref().filter(|_| finer > 1).map(|base| Layers {
             activity: repeated(grid, &base.activity, finer),
             attenuation: repeated(grid, &base.attenuation, finer),
             anatomy: repeated(grid, &base.anatomy, finer),
         });
-        self.scene(lesions).render(&grid.refined(finer), refined.as_ref().or(self.base.as_ref()), None)
+        self.phantom(lesions).render(&grid.refined(finer), refined.as_ref().or(self.base.as_ref()), None)
     }
 
     /// The object as it is, and as the CT saw it.
     pub fn truth_and_ct(&mut self) -> Result<(Truth, Ct)> {
-        let (grid, known) = (&self.blueprint.geometry.grid, self.blueprint.known());
+        let (grid, known) = (&self.checked.geometry.grid, self.checked.known());
         let Layers { activity, attenuation, anatomy } = self.render(1, true);
         self.check(&activity)?;
         let keep = |known: bool, image| known.then(|| Arc::new(image));
@@ -81,7 +81,7 @@ impl<'a> Object<'a> {
         let ct = match &self.spec.mismatch {
             None => Ct { attenuation: truth.attenuation.clone(), anatomy: keep(known.anatomy, anatomy) },
             Some(mismatch) => {
-                let seen = self.scene(true).render(grid, self.base.as_ref(), Some(mismatch));
+                let seen = self.phantom(true).render(grid, self.base.as_ref(), Some(mismatch));
                 Ct {
                     attenuation: keep(known.attenuation, seen.attenuation),
                     anatomy: keep(known.anatomy, seen.anatomy),
@@ -99,7 +99,7 @@ impl<'a> Object<'a> {
             );
             return Err(Error::new("phantom", problem));
         }
-        let outside = 1.0 - dot(activity, &self.blueprint.geometry.grid.field_of_view()) / sum(activity);
+        let outside = 1.0 - dot(activity, &self.checked.geometry.grid.field_of_view()) / sum(activity);
         if outside > 0.005 && !self.warnings.iter().any(|warning| warning.contains("field of view")) {
             self.warnings.push(format!(
                 "{:.1}% of the activity lies outside the circular field of view, and will show as a bright rim. \
@@ -111,7 +111,7 @@ impl<'a> Object<'a> {
     }
 
     pub fn regions(&self, extra: &[Shape]) -> Vec<Region> {
-        let mut regions = self.scene(true).regions(&self.blueprint.geometry.grid, extra);
+        let mut regions = self.phantom(true).regions(&self.checked.geometry.grid, extra);
         regions.truncate(2 * limits::REGIONS);
         regions
     }

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::blueprint::Blueprint;
+use super::checked::CheckedExperiment;
 use super::document::PhantomSpec;
 use super::given;
 use super::object::Object;
 use super::simulated::Simulation;
 use crate::Result;
 use crate::acquisition::{Ct, Model, Scan};
-use crate::metrics::Gauge;
+use crate::metrics::Metrics;
 use crate::phantom::Region;
 use crate::projector::Backend;
 use crate::solver::Truth;
@@ -24,7 +24,7 @@ pub struct Scene {
     /// Absent where only the geometry is wanted.
     pub scan: Option<Scan>,
     pub regions: Arc<Vec<Region>>,
-    pub gauge: Gauge,
+    pub metrics: Metrics,
     /// Of the activity, where the data tell it.
     pub unit: &'static str,
     pub warnings: Vec<String>,
@@ -46,36 +46,36 @@ pub struct Unperturbed {
 }
 
 impl Scene {
-    pub fn empty(blueprint: &Blueprint) -> Self {
+    pub fn empty(checked: &CheckedExperiment) -> Self {
         Self {
             truth: Truth::default(),
             scan: None,
             regions: Arc::default(),
-            gauge: Gauge::new(&blueprint.geometry.grid, Truth::default(), Arc::default()),
+            metrics: Metrics::new(&checked.geometry.grid, Truth::default(), Arc::default()),
             unit: "",
             warnings: Vec::new(),
             origin: Origin::Given,
         }
     }
 
-    pub fn new(blueprint: &Blueprint, backend: &Backend, models: &[Model; 2]) -> Result<Self> {
+    pub fn new(checked: &CheckedExperiment, backend: &Backend, models: &[Model; 2]) -> Result<Self> {
         let (mut scene, experiment, nothing) =
-            (Self::empty(blueprint), &blueprint.experiment, PhantomSpec::default());
-        let mut object = Object::new(blueprint, blueprint.phantom.as_ref().unwrap_or(&nothing))?;
+            (Self::empty(checked), &checked.experiment, PhantomSpec::default());
+        let mut object = Object::new(checked, checked.phantom.as_ref().unwrap_or(&nothing))?;
         let mut ct = Ct::default();
-        if blueprint.phantom.is_some() {
+        if checked.phantom.is_some() {
             (scene.truth, ct) = object.truth_and_ct()?;
         }
         scene.warnings.append(&mut object.warnings);
         let mut regions = experiment.regions.clone().unwrap_or_default();
         if let (Some(data), Some(measured), Some(recording)) =
-            (&experiment.data, &blueprint.inputs.measured, &blueprint.recording)
+            (&experiment.data, &checked.inputs.measured, &checked.recording)
         {
-            let mut arranged = measured.arrange(recording, &blueprint.geometry)?;
+            let mut arranged = measured.arrange(recording, &checked.geometry)?;
             scene.unit = arranged.unit;
             scene.warnings.append(&mut arranged.warnings);
             let (scan, inserts) = (
-                given::scan(blueprint, data, arranged, models, ct),
+                given::scan(checked, data, arranged, models, ct),
                 data.insert.as_deref().unwrap_or_default(),
             );
             regions.extend(given::as_regions(inserts));
@@ -84,13 +84,13 @@ impl Scene {
             } else {
                 scene.insert(given::lesions(&scan, inserts), scan)
             });
-        } else if blueprint.phantom.is_some() {
+        } else if checked.phantom.is_some() {
             let (scan, calibration) =
-                Simulation { blueprint, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
+                Simulation { checked, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
             (scene.scan, scene.origin) = (Some(scan), Origin::Simulated { calibration });
         }
         scene.regions = Arc::new(object.regions(&regions));
-        scene.gauge = Gauge::new(&blueprint.geometry.grid, scene.truth.clone(), scene.regions.clone());
+        scene.metrics = Metrics::new(&checked.geometry.grid, scene.truth.clone(), scene.regions.clone());
         scene.warnings.extend(scene.scan.as_ref().and_then(warning_about));
         Ok(scene)
     }
@@ -105,15 +105,15 @@ impl Scene {
     }
 
     /// `None` where there are no lesions.
-    pub fn unperturbed(&self, blueprint: &Blueprint, backend: &Backend) -> Result<Option<Unperturbed>> {
-        match (&self.origin, &self.scan, &blueprint.phantom, &self.truth.activity) {
+    pub fn unperturbed(&self, checked: &CheckedExperiment, backend: &Backend) -> Result<Option<Unperturbed>> {
+        match (&self.origin, &self.scan, &checked.phantom, &self.truth.activity) {
             (Origin::Inserted(before), ..) => Ok(Some(*before.clone())),
             (&Origin::Simulated { calibration }, Some(scan), Some(phantom), Some(activity)) => {
                 let (object, models) =
-                    (Object::new(blueprint, phantom)?, [scan.model.clone(), scan.lines.clone()]);
+                    (Object::new(checked, phantom)?, [scan.model.clone(), scan.lines.clone()]);
                 let without = object.render(1, false).activity;
                 let simulation =
-                    Simulation { blueprint, backend, models: &models, object: &object, truth: &self.truth };
+                    Simulation { checked, backend, models: &models, object: &object, truth: &self.truth };
                 Ok((without != **activity).then(|| Unperturbed {
                     scan: simulation.without_lesions(scan, calibration),
                     lesions: activity.iter().zip(without).map(|(with, without)| with - without).collect(),

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Experiment;
 use super::array::{self, Array, Cut};
-use super::blueprint::Blueprint;
+use super::checked::CheckedExperiment;
 use super::report::{History, RegionInfo, RunStatus, Summary};
-use super::run::{Run, Stage};
+use super::run::{Run, RunContext};
 use super::scene::Scene;
-use crate::acquisition::Model;
+use crate::acquisition::{Model, Scan};
 use crate::formats::Source;
 use crate::geometry::Subset;
 use crate::numeric::sum;
@@ -20,11 +20,11 @@ use crate::{Error, Result, limits};
 /// An open experiment: its phantom, its scan, and its runs wherever they have got to.
 pub struct Session {
     backend: Backend,
-    blueprint: Blueprint,
+    checked: CheckedExperiment,
     /// T·G and P.
     models: [Model; 2],
     scene: Scene,
-    /// One for each of the blueprint's recipes, once it is set up.
+    /// One for each of the experiment's runs, once it is set up.
     runs: Vec<Option<Run>>,
 }
 
@@ -39,75 +39,75 @@ impl Session {
         source: &dyn Source,
         backend: Backend,
     ) -> Result<Self> {
-        Self::build(Blueprint::new(experiment, source, None)?, backend)
+        Self::build(CheckedExperiment::new(experiment, source, None)?, backend)
     }
 
     /// A session with the experiment's grid and scanner alone, for projecting.
     pub fn geometry_only(experiment: &Experiment, source: &dyn Source) -> Result<Self> {
-        let blueprint = Blueprint::new(experiment, source, None)?;
-        Ok(Self::unscanned(Blueprint { recipes: Vec::new(), ..blueprint }, projector::cpu()))
+        let checked = CheckedExperiment::new(experiment, source, None)?;
+        Ok(Self::unscanned(CheckedExperiment { configs: Vec::new(), ..checked }, projector::cpu()))
     }
 
-    fn unscanned(blueprint: Blueprint, backend: Backend) -> Self {
-        let models = Model::pair(&backend, &blueprint.geometry, blueprint.psf_fwhm_mm);
-        let runs = blueprint.recipes.iter().map(|_| None).collect();
-        Self { scene: Scene::empty(&blueprint), backend, blueprint, models, runs }
+    fn unscanned(checked: CheckedExperiment, backend: Backend) -> Self {
+        let models = Model::pair(&backend, &checked.geometry, checked.psf_fwhm_mm);
+        let runs = checked.configs.iter().map(|_| None).collect();
+        Self { scene: Scene::empty(&checked), backend, checked, models, runs }
     }
 
-    pub(super) fn build(blueprint: Blueprint, backend: Backend) -> Result<Self> {
-        let mut session = Self::unscanned(blueprint, backend);
-        session.scene = Scene::new(&session.blueprint, &session.backend, &session.models)?;
+    pub(super) fn build(checked: CheckedExperiment, backend: Backend) -> Result<Self> {
+        let mut session = Self::unscanned(checked, backend);
+        session.scene = Scene::new(&session.checked, &session.backend, &session.models)?;
         Ok(session)
     }
 
     /// Moves to another experiment, and restarts only the runs that the change affects.
     /// After an error the experiment is the one it was.
     pub fn update(&mut self, experiment: &Experiment, source: &dyn Source) -> Result<()> {
-        self.move_to(Blueprint::new(experiment, source, Some(&self.blueprint))?)
+        self.move_to(CheckedExperiment::new(experiment, source, Some(&self.checked))?)
     }
 
-    pub(super) fn move_to(&mut self, next: Blueprint) -> Result<()> {
-        if next.same_scene(&self.blueprint) {
+    pub(super) fn move_to(&mut self, next: CheckedExperiment) -> Result<()> {
+        if next.same_scene(&self.checked) {
             self.carry_runs_over(&next);
         } else {
             self.rescan(&next)?;
-            self.runs = next.recipes.iter().map(|_| None).collect();
+            self.runs = next.configs.iter().map(|_| None).collect();
         }
-        self.blueprint = next;
+        self.checked = next;
         Ok(())
     }
 
     /// A run carries on under the same label or, if it was only renamed, in the same place.
-    fn carry_runs_over(&mut self, next: &Blueprint) {
-        let (old, mut runs) = (&self.blueprint.recipes, std::mem::take(&mut self.runs));
-        for (place, recipe) in next.recipes.iter().enumerate() {
+    fn carry_runs_over(&mut self, next: &CheckedExperiment) {
+        let (old, mut runs) = (&self.checked.configs, std::mem::take(&mut self.runs));
+        for (place, config) in next.configs.iter().enumerate() {
             let renamed = old
                 .get(place)
-                .filter(|old| next.recipes.iter().all(|new| new.label != old.label))
+                .filter(|old| next.configs.iter().all(|new| new.label != old.label))
                 .map(|_| place);
-            let index = old.iter().position(|old| old.label == recipe.label).or(renamed);
+            let index = old.iter().position(|old| old.label == config.label).or(renamed);
             let same = |&index: &usize| {
-                recipe.continues(&old[index]) && next.finds_converged() == self.blueprint.finds_converged()
+                config.continues(&old[index]) && next.finds_converged() == self.checked.finds_converged()
             };
             self.runs.push(index.filter(same).and_then(|index| runs[index].take()));
         }
     }
 
-    fn rescan(&mut self, next: &Blueprint) -> Result<()> {
-        let models = match next.same_model(&self.blueprint) {
+    fn rescan(&mut self, next: &CheckedExperiment) -> Result<()> {
+        let models = match next.same_model(&self.checked) {
             true => self.models.clone(),
             false => Model::pair(&self.backend, &next.geometry, next.psf_fwhm_mm),
         };
         // Two large experiments do not fit side by side, so the old one goes first and is rebuilt at need.
-        let crowded = next.memory_bytes() + self.blueprint.memory_bytes() > limits::MEMORY_BYTES as f64 / 2.0;
+        let crowded = next.memory_bytes() + self.checked.memory_bytes() > limits::MEMORY_BYTES as f64 / 2.0;
         if crowded {
-            *self = Self::unscanned(self.blueprint.clone(), self.backend.clone());
+            *self = Self::unscanned(self.checked.clone(), self.backend.clone());
         }
         match Scene::new(next, &self.backend, &models) {
             Ok(scene) => (self.scene, self.models) = (scene, models),
             Err(error) => {
                 if crowded {
-                    self.scene = Scene::new(&self.blueprint, &self.backend, &self.models)?;
+                    self.scene = Scene::new(&self.checked, &self.backend, &self.models)?;
                 }
                 return Err(error);
             }
@@ -120,7 +120,7 @@ impl Session {
         let scan = self.scene.scan.as_ref();
         let regions = self.scene.regions.iter();
         Summary {
-            plan: self.blueprint.plan(),
+            plan: self.checked.plan(),
             arrays: self.scene.arrays(),
             regions: regions
                 .map(|r| RegionInfo { name: r.name.clone(), role: r.role, voxels: r.voxels.len() })
@@ -133,14 +133,18 @@ impl Session {
     }
 
     fn status(&self, index: usize) -> RunStatus {
-        let recipe = &self.blueprint.recipes[index];
+        let config = &self.checked.configs[index];
         let usual = |scan| {
-            recipe.algorithm.default_iterations(scan, &recipe.settings.clone(), recipe.penalty.is_some())
+            config.algorithm.default_iterations(&scan, &config.settings.clone(), config.penalty.is_some())
         };
         let idle = RunStatus {
-            label: recipe.label.clone(),
+            label: config.label.clone(),
             iteration: 0,
-            iterations: recipe.spec.iterations.or_else(|| self.scene.scan.as_ref().map(usual)).unwrap_or(0),
+            iterations: config
+                .spec
+                .iterations
+                .or_else(|| self.scene.scan.as_ref().map(Scan::statistics).map(usual))
+                .unwrap_or(0),
             substep: 0,
             substeps: 1,
             projections: 0.0,
@@ -151,13 +155,13 @@ impl Session {
             notes: Vec::new(),
         };
         match &self.runs[index] {
-            Some(run) => run.status(recipe, &self.scene, idle),
+            Some(run) => run.status(config, &self.scene, idle),
             None => idle,
         }
     }
 
     fn find(&self, label: &str) -> Result<usize> {
-        let labels = || self.blueprint.recipes.iter().map(|recipe| recipe.label.as_str());
+        let labels = || self.checked.configs.iter().map(|config| config.label.as_str());
         labels().position(|known| known == label).ok_or_else(|| Error::unknown("label", label, labels()))
     }
 
@@ -166,16 +170,16 @@ impl Session {
         if let Some(run) = self.runs[index].take() {
             return Ok(run);
         }
-        let (recipes, scene) = (&self.blueprint.recipes, &self.scene);
-        let alike = self.runs.iter().zip(recipes).filter(|(_, other)| {
-            other.shares_objective(&recipes[index])
-                && other.algorithm.estimate == recipes[index].algorithm.estimate
+        let (configs, scene) = (&self.checked.configs, &self.scene);
+        let alike = self.runs.iter().zip(configs).filter(|(_, other)| {
+            other.shares_objective(&configs[index])
+                && other.algorithm.estimate == configs[index].algorithm.estimate
         });
         let converged = alike.filter_map(|(run, _)| run.as_ref()?.converged.clone()).next();
         let scan = scene.scan.as_ref().expect("an experiment with runs has a scan");
         Run::start(
-            &recipes[index],
-            Stage { blueprint: &self.blueprint, backend: &self.backend, scene, scan },
+            &configs[index],
+            RunContext { checked: &self.checked, backend: &self.backend, scene, scan },
             converged,
         )
     }
@@ -188,7 +192,7 @@ impl Session {
             if run.is_stopped() {
                 break;
             }
-            run.step(&self.blueprint.recipes[index], &self.scene)?;
+            run.step(&self.checked.configs[index], &self.scene)?;
         }
         self.runs[index] = Some(run);
         Ok(self.status(index))
@@ -198,7 +202,7 @@ impl Session {
     pub fn substep(&mut self, label: &str) -> Result<RunStatus> {
         let index = self.find(label)?;
         let mut run = self.take(index)?;
-        run.substep(&self.blueprint.recipes[index], &self.scene)?;
+        run.substep(&self.checked.configs[index], &self.scene)?;
         self.runs[index] = Some(run);
         Ok(self.status(index))
     }
@@ -236,7 +240,7 @@ impl Session {
         };
         let unknown = || Error::unknown("array", name, listed.iter().map(|info| info.name));
         let &ArrayInfo { kind, .. } = listed.iter().find(|info| info.name == name).ok_or_else(unknown)?;
-        let geometry = &self.blueprint.geometry;
+        let geometry = &self.checked.geometry;
         let values = match run {
             Some(label) => {
                 let run = self.runs[self.find(label)?].as_ref();
@@ -253,28 +257,28 @@ impl Session {
 
     /// The shape of an image on this grid.
     pub fn image_shape(&self) -> Vec<usize> {
-        array::shape(&self.blueprint.geometry, ArrayKind::Image)
+        array::shape(&self.checked.geometry, ArrayKind::Image)
     }
 
     /// The shape of a sinogram of this scanner.
     pub fn sinogram_shape(&self) -> Vec<usize> {
-        array::shape(&self.blueprint.geometry, ArrayKind::Sinogram)
+        array::shape(&self.checked.geometry, ArrayKind::Sinogram)
     }
 
     /// Line integrals in mm, by TOF bin where the scanner has TOF, with no blur and no factors.
     pub fn project(&self, image: &[f32]) -> Result<Array> {
         check_values("image", image, &self.image_shape())?;
-        let mut sinogram = vec![0.0; self.blueprint.geometry.bins(Subset::ALL)];
+        let mut sinogram = vec![0.0; self.checked.geometry.bins(Subset::ALL)];
         self.projector().forward(image, Subset::ALL, &mut sinogram);
-        Ok(Array::whole(&self.blueprint.geometry, ArrayKind::Sinogram, sinogram))
+        Ok(Array::whole(&self.checked.geometry, ArrayKind::Sinogram, sinogram))
     }
 
     /// The transpose of [`Self::project`].
     pub fn backproject(&self, sinogram: &[f32]) -> Result<Array> {
         check_values("sinogram", sinogram, &self.sinogram_shape())?;
-        let mut image = vec![0.0; self.blueprint.geometry.grid.len()];
+        let mut image = vec![0.0; self.checked.geometry.grid.len()];
         self.projector().back(sinogram, Subset::ALL, &mut image);
-        Ok(Array::whole(&self.blueprint.geometry, ArrayKind::Image, image))
+        Ok(Array::whole(&self.checked.geometry, ArrayKind::Image, image))
     }
 }
 

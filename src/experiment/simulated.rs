@@ -1,6 +1,6 @@
 //! A scan of the phantom.
 
-use super::blueprint::Blueprint;
+use super::checked::CheckedExperiment;
 use super::object::Object;
 use crate::acquisition::{Ct, Detection, Exposure, Model, Scan, add_poisson, expected_trues, thin};
 use crate::geometry::Geometry;
@@ -15,7 +15,7 @@ const COUNTS_PER_SLICE: f64 = 1e6;
 const GREATEST_CALIBRATION: f64 = 1e16;
 
 pub struct Simulation<'a> {
-    pub blueprint: &'a Blueprint,
+    pub checked: &'a CheckedExperiment,
     pub backend: &'a Backend,
     pub models: &'a [Model; 2],
     pub object: &'a Object<'a>,
@@ -25,8 +25,7 @@ pub struct Simulation<'a> {
 impl Simulation<'_> {
     /// The expected trues before calibration. Leaving out the lesions takes only their activity.
     fn trues(&self, lesions: bool) -> Vec<f32> {
-        let (geometry, finer) =
-            (&self.blueprint.geometry, self.blueprint.acquisition().oversample.unwrap_or(1));
+        let (geometry, finer) = (&self.checked.geometry, self.checked.acquisition().oversample.unwrap_or(1));
         let without = (!lesions).then(|| self.object.render(finer, false).activity);
         let scan = |[model, lines]: &[Model; 2], activity: &[f32], attenuation: &[f32]| {
             expected_trues(
@@ -44,27 +43,27 @@ impl Simulation<'_> {
         let fine = Geometry { grid: geometry.grid.refined(finer), ..geometry.clone() };
         let layers = self.object.render(finer, true);
         scan(
-            &Model::pair(self.backend, &fine, self.blueprint.psf_fwhm_mm),
+            &Model::pair(self.backend, &fine, self.checked.psf_fwhm_mm),
             &layers.activity,
             &layers.attenuation,
         )
     }
 
     fn detection(&self, calibration: f64) -> Detection {
-        let efficiency_spread = self.blueprint.acquisition().efficiency_spread.unwrap_or(0.0);
+        let efficiency_spread = self.checked.acquisition().efficiency_spread.unwrap_or(0.0);
         // The same scanner in every noise realisation.
         Detection::Simulated { calibration, efficiency_spread, seed: 0 }
     }
 
     fn dose(&self) -> f64 {
-        self.blueprint.acquisition().dose.unwrap_or(1.0)
+        self.checked.acquisition().dose.unwrap_or(1.0)
     }
 
     /// Counts from the calibrated trues and the background, both at full dose.
     fn count(&self, mut trues: Vec<f32>, background: impl Iterator<Item = f32>) -> Vec<f32> {
-        let seed = self.blueprint.seed();
+        let seed = self.checked.seed();
         trues.iter_mut().zip(background).for_each(|(mean, background)| *mean += background);
-        if self.blueprint.acquisition().noise == Some(false) {
+        if self.checked.acquisition().noise == Some(false) {
             return scaled(trues, self.dose());
         }
         add_poisson(&mut trues, seed, Purpose::Counts);
@@ -76,7 +75,7 @@ impl Simulation<'_> {
 
     /// The scan, and its calibration at full dose.
     pub fn scan(&self, ct: Ct) -> Result<(Scan, f64)> {
-        let (spec, geometry) = (self.blueprint.acquisition(), &self.blueprint.geometry);
+        let (spec, geometry) = (self.checked.acquisition(), &self.checked.geometry);
         let exposure = Exposure {
             counts: spec.counts.unwrap_or(COUNTS_PER_SLICE * geometry.grid.shape[0] as f64),
             true_to_background: spec.true_to_background,
@@ -97,7 +96,7 @@ impl Simulation<'_> {
         progress::report("Simulating", 2, 3);
         let (detection, background) =
             (self.detection(calibration * self.dose()), scaled(background, self.dose()));
-        let scan = Scan::new(self.models.clone(), detection, background, ct, self.blueprint.seed());
+        let scan = Scan::new(self.models.clone(), detection, background, ct, self.checked.seed());
         Ok((scan.with_prompts(prompts), calibration))
     }
 

@@ -1,7 +1,7 @@
 //! How much memory and work an experiment takes, known before anything is allocated.
 
-use super::blueprint::Blueprint;
-use super::recipe::Recipe;
+use super::checked::CheckedExperiment;
+use super::config::RunConfig;
 use super::report::Plan;
 use crate::geometry::ScannerSpec;
 use crate::solver::Estimate;
@@ -9,7 +9,7 @@ use crate::{Error, Result, limits};
 
 const MIB: f64 = (1u64 << 20) as f64;
 
-impl Blueprint {
+impl CheckedExperiment {
     /// In f64, since the product may overflow a browser's 32 bits.
     fn bins(&self) -> f64 {
         self.geometry.sinogram_shape().iter().map(|&side| side as f64).product()
@@ -20,12 +20,12 @@ impl Blueprint {
         let mut sinograms = if self.experiment.data.is_some() { 7 } else { 4 };
         let finer = self.acquisition().oversample.unwrap_or(1);
         let mut images = 14 + 8 * finer * finer + if self.finds_converged() { 48 } else { 0 };
-        for recipe in &self.recipes {
-            let subsets = recipe.settings.optional("subsets").unwrap_or(32.0) as usize;
-            let [own_sinograms, own_images] = (recipe.algorithm.memory)(subsets);
-            let own_factors = recipe.algorithm.estimate != Estimate::Activity
-                || recipe.spec.attenuation_correction == Some(false);
-            let copies = copies(recipe);
+        for config in &self.configs {
+            let subsets = config.settings.optional("subsets").unwrap_or(32.0) as usize;
+            let [own_sinograms, own_images] = (config.algorithm.memory)(subsets);
+            let own_factors = config.algorithm.estimate != Estimate::Activity
+                || config.spec.attenuation_correction == Some(false);
+            let copies = copies(config);
             sinograms += copies * (own_sinograms - 1) + (copies - 1) + usize::from(own_factors);
             images += copies * own_images;
         }
@@ -38,13 +38,13 @@ impl Blueprint {
         let steps = rows.max(columns) as f64 * if tof_bins > 1 { 3.0 } else { 1.0 };
         let projection =
             self.bins() * (steps / tof_bins as f64 + 4.0) + 20.0 * self.geometry.grid.len() as f64;
-        let projections = |recipe: &Recipe| {
-            let each = if recipe.algorithm.estimate == Estimate::Alignment { 100 } else { 3 };
-            let iterations = recipe.spec.iterations.unwrap_or(recipe.algorithm.iterations);
-            (copies(recipe) * (8 + each * iterations) + if self.finds_converged() { 200 } else { 0 }) as f64
+        let projections = |config: &RunConfig| {
+            let each = if config.algorithm.estimate == Estimate::Alignment { 100 } else { 3 };
+            let iterations = config.spec.iterations.unwrap_or(config.algorithm.iterations);
+            (copies(config) * (8 + each * iterations) + if self.finds_converged() { 200 } else { 0 }) as f64
         };
         let finer = self.acquisition().oversample.unwrap_or(1) as f64;
-        projection * (3.0 * finer + self.recipes.iter().map(projections).sum::<f64>())
+        projection * (3.0 * finer + self.configs.iter().map(projections).sum::<f64>())
     }
 
     pub(super) fn check_size(&self) -> Result<()> {
@@ -80,8 +80,8 @@ impl Blueprint {
     }
 }
 
-fn copies(recipe: &Recipe) -> usize {
-    1 + usize::from(recipe.spec.perturbation == Some(true))
+fn copies(config: &RunConfig) -> usize {
+    1 + usize::from(config.spec.perturbation == Some(true))
 }
 
 pub fn check_memory(subject: &str, bytes: f64, mend: &str) -> Result<()> {

@@ -1,11 +1,11 @@
 //! Figures of merit: the columns of a run's history.
 
 mod columns;
-mod gauge;
+mod measure;
 mod ssim;
 
 pub use columns::{METRICS, MetricInfo};
-pub use gauge::{Gauge, Sample, convergence};
+pub use measure::{Metrics, Sample, convergence};
 
 #[cfg(test)]
 mod tests;

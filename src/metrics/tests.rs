@@ -1,12 +1,12 @@
 use std::sync::Arc;
 
-use super::{Gauge, Sample};
+use super::{Metrics, Sample};
 use crate::geometry::Grid;
 use crate::phantom::{Region, RegionRole};
 use crate::solver::Truth;
 
-fn figure(gauge: &Gauge, sample: Sample, metric: &str, region: Option<&str>) -> f64 {
-    gauge
+fn figure(metrics: &Metrics, sample: Sample, metric: &str, region: Option<&str>) -> f64 {
+    metrics
         .measure(sample)
         .iter()
         .find(|reading| (reading.metric, reading.region) == (metric, region))
@@ -24,7 +24,7 @@ fn figures_match_their_definitions() {
     let regions =
         vec![region("ground", RegionRole::Background, [0, 1]), region("spot", RegionRole::Lesion, [2, 3])];
     let truth = Truth { activity: Some(Arc::new(vec![1.0, 1.0, 5.0, 5.0])), attenuation: None };
-    let gauge = Gauge::new(&Grid::square(2, 1.0), truth, Arc::new(regions));
+    let metrics = Metrics::new(&Grid::square(2, 1.0), truth, Arc::new(regions));
     let sample = Sample {
         activity: &[1.0, 1.0, 2.0, 4.0],
         converged: Some(&[1.0, 1.0, 4.0, 4.0]),
@@ -44,7 +44,7 @@ fn figures_match_their_definitions() {
         ("response", Some("spot"), 0.375),
     ];
     for (metric, region, value) in expected {
-        assert!((figure(&gauge, sample, metric, region) - value).abs() < 1e-6, "{metric}");
+        assert!((figure(&metrics, sample, metric, region) - value).abs() < 1e-6, "{metric}");
     }
 }
 
@@ -53,14 +53,14 @@ fn ssim_matches_scikit_image() {
     let truth: Vec<f32> = (0..400).map(|j| ((j / 20 * 3 + j % 20 * 2) % 11) as f32).collect();
     let image: Vec<f32> =
         truth.iter().enumerate().map(|(j, value)| 0.7 * value + (j * 7 % 5) as f32).collect();
-    let gauge = Gauge::new(
+    let metrics = Metrics::new(
         &Grid::square(20, 1.0),
         Truth { activity: Some(Arc::new(truth)), attenuation: None },
         Arc::default(),
     );
     // skimage.metrics.structural_similarity(truth, image, data_range=10)
     assert!(
-        (figure(&gauge, Sample { activity: &image, ..Sample::default() }, "ssim", None) - 0.827_815).abs()
+        (figure(&metrics, Sample { activity: &image, ..Sample::default() }, "ssim", None) - 0.827_815).abs()
             < 1e-5
     );
 }

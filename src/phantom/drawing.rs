@@ -1,25 +1,26 @@
 //! Turns drawn shapes into solids and paint.
 
-use super::model::{Fit, Model, Paint};
+use super::assembly::{Assembly, Membership, Paint};
 use super::shape::{Layer, ShapeKind};
 use super::solid::{Point, Solid};
 use super::{RegionRole, Shape, Tissue, path};
 
 impl Shape {
     /// Adds a checked shape to a model in which soft tissue has the activity `unit`.
-    pub(super) fn draw(&self, model: &mut Model, three_d: bool, unit: f64) {
-        let part = model.paint(&self.solid(three_d), self.paint(unit));
+    pub(super) fn draw(&self, assembly: &mut Assembly, three_d: bool, unit: f64) {
+        let part = assembly.paint(&self.solid(three_d), self.paint(unit));
         part.lesion = self.tissue == Some(Tissue::Lesion) || self.role == Some(RegionRole::Lesion);
         if let Some(name) = &self.name {
-            let fit = if self.role == Some(RegionRole::Lung) { Fit::Whole } else { Fit::Clean(0.0) };
+            let fit =
+                if self.role == Some(RegionRole::Lung) { Membership::Whole } else { Membership::Clean(0.0) };
             part.region(name, self.role.or(part.lesion.then_some(RegionRole::Lesion)), fit);
         }
     }
 
     /// Adds it as a region that paints nothing.
-    pub(super) fn mark(&self, model: &mut Model, three_d: bool) {
+    pub(super) fn mark(&self, assembly: &mut Assembly, three_d: bool) {
         let name = self.name.as_deref().unwrap_or("region");
-        model.paint(&self.solid(three_d), Paint::NOTHING).region(name, self.role, Fit::Centres);
+        assembly.paint(&self.solid(three_d), Paint::NOTHING).region(name, self.role, Membership::Centres);
     }
 
     fn solid(&self, three_d: bool) -> Solid {

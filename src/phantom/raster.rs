@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::model::{Material, Paint, Part};
+use super::assembly::{Material, Paint, Part};
 use super::solid::{Point, length};
 use crate::geometry::Grid;
 

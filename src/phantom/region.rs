@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::RegionRole;
-use super::model::{Fit, Model, Part};
+use super::assembly::{Assembly, Membership, Part};
 use super::raster::{SLACK, voxel_centre, voxel_sides};
 use super::solid::{Point, Solid, length};
 use crate::geometry::Grid;
@@ -17,11 +17,11 @@ pub struct Region {
 }
 
 /// A model's regions that hold any voxel, under unique names.
-pub fn regions(model: &Model, grid: &Grid) -> Vec<Region> {
+pub fn regions(assembly: &Assembly, grid: &Grid) -> Vec<Region> {
     let mut regions: Vec<Region> = Vec::new();
-    for (index, part) in model.parts.iter().enumerate() {
+    for (index, part) in assembly.parts.iter().enumerate() {
         let Some(site) = &part.site else { continue };
-        let voxels = fitted(grid, &part.solid, site.fit, &model.parts[index + 1..]);
+        let voxels = fitted(grid, &part.solid, site.membership, &assembly.parts[index + 1..]);
         let (mut name, mut copy) = (site.name.clone(), 1);
         while regions.iter().any(|region| region.name == name) {
             copy += 1;
@@ -34,12 +34,12 @@ pub fn regions(model: &Model, grid: &Grid) -> Vec<Region> {
     regions
 }
 
-fn fitted(grid: &Grid, solid: &Solid, fit: Fit, later: &[Part]) -> Vec<u32> {
+fn fitted(grid: &Grid, solid: &Solid, membership: Membership, later: &[Part]) -> Vec<u32> {
     let half_diagonal = length(voxel_sides(grid)) / 2.0;
-    let margin = match fit {
-        Fit::Centres => return inside(grid, |point| solid.distance(point)),
-        Fit::Whole => return inside(grid, |point| solid.distance(point) - half_diagonal),
-        Fit::Clean(margin) => margin,
+    let margin = match membership {
+        Membership::Centres => return inside(grid, |point| solid.distance(point)),
+        Membership::Whole => return inside(grid, |point| solid.distance(point) - half_diagonal),
+        Membership::Clean(margin) => margin,
     };
     let covers: Vec<&Part> = later.iter().filter(|part| part.paint.changes_activity()).collect();
     let clear_by = |gap: f64| {

@@ -15,22 +15,22 @@ fn shapes(list: Value) -> Vec<Shape> {
     serde_json::from_value(list).unwrap()
 }
 
-fn drawn(shapes: &[Shape]) -> Scene<'_> {
+fn drawn(shapes: &[Shape]) -> Phantom<'_> {
     let section = Section::Transaxial;
-    Scene { preset: None, shapes, section, lesions: true, activity_scale: 1.0, interior_radius_mm: None }
+    Phantom { preset: None, shapes, section, lesions: true, activity_scale: 1.0, interior_radius_mm: None }
 }
 
-fn preset(name: &str) -> Scene<'static> {
-    Scene { preset: PRESETS.iter().find(|preset| preset.name == name), ..drawn(&[]) }
+fn preset(name: &str) -> Phantom<'static> {
+    Phantom { preset: PRESETS.iter().find(|preset| preset.name == name), ..drawn(&[]) }
 }
 
 /// Each preset on its own 2-D grid and, if it varies along z, in coronal section and as a volume.
-fn preset_views() -> impl Iterator<Item = (&'static str, Scene<'static>, Grid)> {
+fn preset_views() -> impl Iterator<Item = (&'static str, Phantom<'static>, Grid)> {
     PRESETS.iter().flat_map(|known| {
-        let (name, scene) = (known.name, preset(known.name));
-        let coronal = Scene { section: Section::Coronal, ..scene };
+        let (name, phantom) = (known.name, preset(known.name));
+        let coronal = Phantom { section: Section::Coronal, ..phantom };
         let views =
-            [(name, scene, known.grid_2d), (name, coronal, known.grid_2d), (name, scene, known.grid_3d)];
+            [(name, phantom, known.grid_2d), (name, coronal, known.grid_2d), (name, phantom, known.grid_3d)];
         views.into_iter().take(if known.three_d { 3 } else { 1 })
     })
 }
@@ -113,15 +113,15 @@ fn tissues_scale_with_a_base_while_values_and_unpainted_layers_stay() {
         {"kind": "ellipse", "name": "a", "size_mm": [30, 30], "tissue": "lesion", "layers": ["activity"]},
         {"kind": "ellipse", "name": "a", "size_mm": [30, 30], "centre_mm": [20, 0], "activity": 2},
     ]));
-    let scene = Scene { activity_scale: 10.0, ..drawn(&list) };
-    let (layers, regions) = (scene.render(&SLICE, Some(&base), None), scene.regions(&SLICE, &list[..1]));
+    let phantom = Phantom { activity_scale: 10.0, ..drawn(&list) };
+    let (layers, regions) = (phantom.render(&SLICE, Some(&base), None), phantom.regions(&SLICE, &list[..1]));
     assert_eq!(regions.iter().map(|region| &region.name).collect::<Vec<_>>(), ["a", "a 2", "a 3"]);
     assert_near(mean_in(&regions[0], &layers.activity), 3000.0 * Tissue::Lesion.activity(), 1e-3);
     assert_near(mean_in(&regions[0], &layers.anatomy), 7.0, 0.0);
     assert_near(mean_in(&regions[1], &layers.activity), 20.0, 1e-6);
     let in_circle = |&voxel: &u32| solid::length(voxel_centre(&SLICE, voxel as usize)) <= 15.0;
     assert_eq!(regions[2].voxels, (0..SLICE.len() as u32).filter(in_circle).collect::<Vec<_>>());
-    let healthy = Scene { lesions: false, ..scene };
+    let healthy = Phantom { lesions: false, ..phantom };
     assert_near(mean_in(&regions[0], &healthy.render(&SLICE, Some(&base), None).activity), 3000.0, 0.0);
     assert_eq!(healthy.regions(&SLICE, &list[..1]), regions);
 }
@@ -129,7 +129,7 @@ fn tissues_scale_with_a_base_while_values_and_unpainted_layers_stay() {
 #[test]
 fn an_interior_radius_cuts_the_activity_alone() {
     let list = shapes(json!([{"kind": "rectangle", "size_mm": [150, 150]}]));
-    let layers = Scene { interior_radius_mm: Some(50.0), ..drawn(&list) }.render(&SLICE, None, None);
+    let layers = Phantom { interior_radius_mm: Some(50.0), ..drawn(&list) }.render(&SLICE, None, None);
     assert_near(integral(&SLICE, &layers.activity), PI * 2500.0, 5.0);
     assert_eq!(layers.attenuation, drawn(&list).render(&SLICE, None, None).attenuation);
 }
@@ -155,8 +155,8 @@ fn standard_presets_hold_their_published_activity() {
 
 #[test]
 fn presets_fit_their_field_of_view_and_have_clean_regions() {
-    for (name, scene, grid) in preset_views() {
-        let (layers, regions) = (scene.render(&grid, None, None), scene.regions(&grid, &[]));
+    for (name, phantom, grid) in preset_views() {
+        let (layers, regions) = (phantom.render(&grid, None, None), phantom.regions(&grid, &[]));
         for image in [&layers.activity, &layers.attenuation] {
             let fits = |(&value, seen): (&f32, f32)| value == 0.0 || (value > 0.0 && seen == 1.0);
             assert!(image.iter().zip(grid.field_of_view()).all(fits), "{name}");
@@ -178,12 +178,12 @@ fn presets_fit_their_field_of_view_and_have_clean_regions() {
 #[test]
 fn skipping_blocks_changes_no_voxel_of_a_preset() {
     let breath = Mismatch { breathing: Some(1.0), ..Mismatch::default() };
-    for (name, scene, grid) in preset_views().filter(|(_, _, grid)| !grid.is_3d()) {
+    for (name, phantom, grid) in preset_views().filter(|(_, _, grid)| !grid.is_3d()) {
         // Moving by whole voxels changes the blocks that a point of the body falls in.
         let ([_, _, columns], voxel) = (grid.shape, grid.voxel_mm[2]);
         let moved = Mismatch { shift_mm: Some(vec![voxel, voxel]), ..breath.clone() };
         let [still, moved] =
-            [&breath, &moved].map(|mismatch| scene.render(&grid, None, Some(mismatch)).activity);
+            [&breath, &moved].map(|mismatch| phantom.render(&grid, None, Some(mismatch)).activity);
         let errors = still.iter().zip(&moved[columns + 1..]).map(|(a, b)| (a - b).abs());
         assert!(errors.fold(0.0, f32::max) < 0.02, "{name}");
     }
@@ -191,9 +191,9 @@ fn skipping_blocks_changes_no_voxel_of_a_preset() {
 
 #[test]
 fn end_plane_lesions_match_their_central_twins() {
-    let (scene, grid) = (preset("thorax"), Grid { shape: [47, 72, 96], voxel_mm: [3.27; 3] });
-    let (layers, regions) = (scene.render(&grid, None, None), scene.regions(&grid, &[]));
-    let healthy = Scene { lesions: false, ..scene }.render(&grid, None, None);
+    let (phantom, grid) = (preset("thorax"), Grid { shape: [47, 72, 96], voxel_mm: [3.27; 3] });
+    let (layers, regions) = (phantom.render(&grid, None, None), phantom.regions(&grid, &[]));
+    let healthy = Phantom { lesions: false, ..phantom }.render(&grid, None, None);
     for organ in ["lung", "liver"] {
         let [central, end] = ["", "-end"].map(|suffix| {
             let region =
@@ -208,12 +208,12 @@ fn end_plane_lesions_match_their_central_twins() {
 
 #[test]
 fn breathing_out_shrinks_the_lungs_and_leaves_the_spine() {
-    for (_, scene, grid) in preset_views().filter(|(name, ..)| *name == "thorax") {
+    for (_, phantom, grid) in preset_views().filter(|(name, ..)| *name == "thorax") {
         let [inhaled, exhaled] = [0.0, 1.0].map(|breath| {
-            scene.render(&grid, None, Some(&Mismatch { breathing: Some(breath), ..Mismatch::default() }))
+            phantom.render(&grid, None, Some(&Mismatch { breathing: Some(breath), ..Mismatch::default() }))
         });
-        assert_eq!(inhaled, scene.render(&grid, None, None));
-        let regions = scene.regions(&grid, &[]);
+        assert_eq!(inhaled, phantom.render(&grid, None, None));
+        let regions = phantom.regions(&grid, &[]);
         let named = |name: &str| regions.iter().find(|region| region.name == name);
         let is_lung = |&voxel: &usize| (inhaled.attenuation[voxel] - 0.026).abs() < 1e-6;
         let lungs = named("lungs").unwrap();

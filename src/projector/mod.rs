@@ -12,7 +12,7 @@ use crate::geometry::{Geometry, Subset};
 
 /// How exact the TOF weights of a pair's second member must be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Second {
+pub enum TofAccuracy {
     Exact,
     /// To 1% of their peak, which is enough for a step length, and quicker.
     Rough,
@@ -28,14 +28,14 @@ pub trait Projector: Send + Sync {
     fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]);
 
     /// Two images in one walk along the lines.
-    fn forward_pair(&self, images: [&[f32]; 2], subset: Subset, _: Second, sinograms: [&mut [f32]; 2]) {
+    fn forward_pair(&self, images: [&[f32]; 2], subset: Subset, _: TofAccuracy, sinograms: [&mut [f32]; 2]) {
         for (image, sinogram) in images.into_iter().zip(sinograms) {
             self.forward(image, subset, sinogram);
         }
     }
 
     /// Two sinograms in one walk along the lines.
-    fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, _: Second, images: [&mut [f32]; 2]) {
+    fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, _: TofAccuracy, images: [&mut [f32]; 2]) {
         for (sinogram, image) in sinograms.into_iter().zip(images) {
             self.back(sinogram, subset, image);
         }

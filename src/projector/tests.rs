@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::reference::Reference;
-use super::{Projector, Second, cpu};
+use super::{Projector, TofAccuracy, cpu};
 use crate::geometry::{Geometry, Grid, Scanner, ScannerSpec, Subset, Tof};
 use crate::numeric::{distance, dot, peak, sum};
 use crate::testing::{random, random_values};
@@ -85,7 +85,7 @@ fn random_geometries_are_adjoint_and_match_the_plain_projector() {
 }
 
 /// The back-projection and the projection of each of two cases, made in one walk each way.
-fn together(projector: &dyn Projector, subset: Subset, seed: u32, second: Second) -> [[Vec<f32>; 2]; 2] {
+fn together(projector: &dyn Projector, subset: Subset, seed: u32, second: TofAccuracy) -> [[Vec<f32>; 2]; 2] {
     let [one, other] = [seed, seed + 1].map(|seed| random_pair(projector, subset, seed));
     let [[mut image, mut sinogram], [mut other_image, mut other_sinogram]] = [one.clone(), other.clone()];
     projector.forward_pair([&one[0], &other[0]], subset, second, [&mut sinogram, &mut other_sinogram]);
@@ -106,7 +106,8 @@ fn threads_change_no_bit() {
         [1, 2, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     for seed in 0..80 {
         let (projector, subset) = random_case(seed);
-        let work = || [apart(&*projector, subset, seed), together(&*projector, subset, seed, Second::Rough)];
+        let work =
+            || [apart(&*projector, subset, seed), together(&*projector, subset, seed, TofAccuracy::Rough)];
         let [one, two, five] = pools.each_ref().map(|pool| pool.install(work));
         assert!(one == two && one == five, "seed {seed}");
     }
@@ -118,7 +119,7 @@ fn a_pair_matches_two_projections_and_a_rough_member_is_still_adjoint() {
         let (projector, subset) = random_case(seed);
         let expected = apart(&*projector, subset, seed);
         // A pair may walk a line from its other end, and so rounds otherwise.
-        for (second, tolerances) in [(Second::Exact, [1e-5, 1e-5]), (Second::Rough, [1e-5, 1e-2])] {
+        for (second, tolerances) in [(TofAccuracy::Exact, [1e-5, 1e-5]), (TofAccuracy::Rough, [1e-5, 1e-2])] {
             let results = together(&*projector, subset, seed, second);
             for ((results, expected), tolerance) in results.iter().zip(&expected).zip(tolerances) {
                 for (ours, exact) in results.iter().zip(expected) {

@@ -1,9 +1,9 @@
 //! An algorithm's entry in the catalogue.
 
 use super::arrays::ArrayInfo;
-use super::{Problem, Solver, Stop, Turn, subsets};
+use super::{PenaltyChoice, Problem, Setup, Solver, Stop, SubIteration, subsets};
 use crate::Result;
-use crate::acquisition::Scan;
+use crate::acquisition::Statistics;
 use crate::penalty::Kind;
 use crate::settings::{Setting, Settings};
 
@@ -20,10 +20,10 @@ pub struct Algorithm {
     pub arrays: &'static [ArrayInfo],
     pub iterations: usize,
     /// How many MLEM iterations an update is worth, for those that must stop early without a penalty.
-    pub pace: Option<fn(&Scan) -> f64>,
+    pub rate: Option<fn(&Statistics) -> f64>,
     /// Its subsets, where their setting has no fixed default.
-    pub usual_subsets: fn(&Scan) -> usize,
-    pub fit: Fit,
+    pub usual_subsets: fn(&Statistics) -> usize,
+    pub cost: CostFunction,
     pub estimate: Estimate,
     /// The penalty that it uses when none is named.
     pub default_penalty: Option<&'static str>,
@@ -31,12 +31,14 @@ pub struct Algorithm {
     pub refusal: fn(&Kind) -> Option<&'static str>,
     /// The most sinograms and images that it holds at once, given its subsets.
     pub memory: fn(usize) -> [usize; 2],
-    pub start: fn(&mut Problem, &Settings) -> Result<Box<dyn Solver>>,
+    /// Adapts a penalty's defaults, or the estimates behind them, before the penalty is built.
+    pub suit_penalty: fn(&mut Setup, &PenaltyChoice, &Settings) -> Result<()>,
+    pub start: fn(&mut Setup, &Settings) -> Result<Box<dyn Solver>>,
 }
 
 /// What it minimises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Fit {
+pub enum CostFunction {
     Nothing,
     /// The Poisson likelihood with a smooth penalty or none.
     Poisson,
@@ -66,14 +68,15 @@ impl Algorithm {
         settings: &[],
         arrays: &[],
         iterations: 50,
-        pace: None,
+        rate: None,
         usual_subsets: |scan| subsets::suitable(scan, 12, 8),
-        fit: Fit::Poisson,
+        cost: CostFunction::Poisson,
         estimate: Estimate::Activity,
         default_penalty: None,
         refusal: |_| None,
         memory: |subsets| [2, 12 + subsets],
-        start: |problem, _| Ok(Box::new(Idle(problem.zeros()))),
+        suit_penalty: |_, _, _| Ok(()),
+        start: |setup, _| Ok(Box::new(Idle(setup.problem.zeros()))),
     };
 
     pub fn takes(&self, setting: &str) -> bool {
@@ -81,14 +84,14 @@ impl Algorithm {
     }
 
     /// Sets it up, or idles where the scan holds nothing to reconstruct.
-    pub fn solver(&self, problem: &mut Problem, settings: &Settings) -> Result<Box<dyn Solver>> {
-        self.resolve_subsets(&problem.scan, settings);
-        let start = if problem.has_counts() { self.start } else { Self::USUAL.start };
-        start(problem, settings)
+    pub fn solver(&self, setup: &mut Setup, settings: &Settings) -> Result<Box<dyn Solver>> {
+        self.resolve_subsets(&setup.statistics(), settings);
+        let start = if setup.has_counts() { self.start } else { Self::USUAL.start };
+        start(setup, settings)
     }
 
     /// 1 for an algorithm without them.
-    fn resolve_subsets(&self, scan: &Scan, settings: &Settings) -> f64 {
+    fn resolve_subsets(&self, scan: &Statistics, settings: &Settings) -> f64 {
         if self.takes("subsets") {
             settings.number_or("subsets", || (self.usual_subsets)(scan) as f64)
         } else {
@@ -98,11 +101,11 @@ impl Algorithm {
 
     /// Without a penalty, stopping early is all that holds the noise down. The rule is fitted to the
     /// iteration of least error on the presets.
-    pub fn default_iterations(&self, scan: &Scan, settings: &Settings, penalised: bool) -> usize {
-        let Some(pace) = self.pace.filter(|_| !penalised) else { return self.iterations };
-        let sharpening = if scan.model.geometry().scanner.tof.is_some() { 2.0 } else { 1.0 };
+    pub fn default_iterations(&self, scan: &Statistics, settings: &Settings, penalised: bool) -> usize {
+        let Some(rate) = self.rate.filter(|_| !penalised) else { return self.iterations };
+        let sharpening = if scan.tof_bins.is_some() { 2.0 } else { 1.0 };
         let best_for_mlem = 2.4 * libm::pow(scan.trues_per_voxel(), 0.42) / sharpening;
-        let passes = best_for_mlem.max(2.0) / (pace(scan) * self.resolve_subsets(scan, settings));
+        let passes = best_for_mlem.max(2.0) / (rate(scan) * self.resolve_subsets(scan, settings));
         (passes.round() as usize).clamp(1, self.iterations)
     }
 }
@@ -110,7 +113,7 @@ impl Algorithm {
 struct Idle(Vec<f32>);
 
 impl Solver for Idle {
-    fn step(&mut self, _: &Problem, _: Turn) -> std::result::Result<(), Stop> {
+    fn step(&mut self, _: &Problem, _: SubIteration) -> std::result::Result<(), Stop> {
         Err(Stop::NoCounts)
     }
 

@@ -1,11 +1,14 @@
 //! Block sequential regularised EM: subset gradients with the EM preconditioner and shrinking steps.
 //! It converges, but slowly once the steps are short.
 
+use std::sync::Arc;
+
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{GRADIENT, KAPPA, RATIO, preconditioner};
 use super::relaxation::{RELAXATION, STEP, limited, relaxed};
+use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
-use super::{Algorithm, Problem, Solver, Stop, Turn, em};
+use super::{Algorithm, Problem, Solver, Stop, SubIteration, em};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger, quotient};
 use crate::penalty::Curvature;
@@ -24,12 +27,13 @@ pub const BSREM: Algorithm = Algorithm {
     settings: &[SUBSETS, STEP.default(1.0), RELAXATION.default(0.02), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, preconditioner(r"f/\max(s, f d_R)"), KAPPA],
     iterations: 30,
-    pace: Some(|_| 1.0),
+    rate: Some(|_| 1.0),
     memory: |_| [2, 12],
-    start: |problem, settings| {
+    start: |setup, settings| {
         Ok(Box::new(Bsrem {
-            image: problem.start(settings),
+            image: setup.start(settings),
             subsets: subsets::ordered(settings.count("subsets")),
+            sensitivity: setup.sensitivity().clone(),
             step: settings.number("step"),
             relaxation: settings.number("relaxation"),
         }))
@@ -40,6 +44,7 @@ pub const BSREM: Algorithm = Algorithm {
 struct Bsrem {
     image: Vec<f32>,
     subsets: Vec<Subset>,
+    sensitivity: Arc<Sensitivity>,
     step: f64,
     relaxation: f64,
 }
@@ -47,9 +52,9 @@ struct Bsrem {
 impl Bsrem {
     /// f/s, held below the inverse of the penalty's curvature, and above zero so that a voxel can return.
     fn scales(&self, problem: &Problem) -> Vec<f32> {
-        let least = 0.01 * problem.level();
+        let least = 0.01 * self.sensitivity.level;
         let mut scales = problem.prior.curvature(&self.image, Curvature::Separable);
-        elementwise!((scale in &mut scales, &f in &self.image, &s in problem.sensitivity()) {
+        elementwise!((scale in &mut scales, &f in &self.image, &s in &self.sensitivity.image) {
             *scale = quotient(larger(f, least), larger(s, larger(f, least) * *scale));
         });
         problem.masked(scales)
@@ -57,10 +62,10 @@ impl Bsrem {
 }
 
 impl Solver for Bsrem {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let gradient = problem.subset_gradient(&self.image, self.subsets[turn.substep]);
-        let (scales, level) = (self.scales(problem), problem.level());
-        let step = relaxed(self.step, self.relaxation, turn.iteration);
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let gradient = problem.subset_gradient(&self.image, self.subsets[at.substep]);
+        let (scales, level) = (self.scales(problem), self.sensitivity.level);
+        let step = relaxed(self.step, self.relaxation, at.iteration);
         elementwise!((f in &mut self.image, &slope in &gradient, &scale in &scales) {
             *f = limited(*f, -step * scale * slope, 3.0 * *f + level);
         });

@@ -3,7 +3,7 @@
 
 use super::algorithm::needs_majoriser;
 use super::em::{self, EmSubsets};
-use super::{Algorithm, Problem, Solver, Stop, Turn};
+use super::{Algorithm, Problem, Solver, Stop, SubIteration};
 use crate::numeric::{elementwise, positive_root};
 use crate::penalty::Curvature;
 
@@ -18,8 +18,8 @@ pub const DE_PIERRO: Algorithm = Algorithm {
     reference: "De Pierro (1995), A modified expectation maximization algorithm for penalized likelihood \
                 estimation in emission tomography",
     refusal: needs_majoriser,
-    start: |problem, settings| {
-        Ok(Box::new(DePierro { image: problem.start(settings), subsets: EmSubsets::new(problem, settings) }))
+    start: |setup, settings| {
+        Ok(Box::new(DePierro { image: setup.start(settings), subsets: EmSubsets::new(setup, settings) }))
     },
     ..em::OSL
 };
@@ -30,14 +30,14 @@ struct DePierro {
 }
 
 impl Solver for DePierro {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let (back, sensitivity) = self.subsets.expect(problem, &self.image, turn);
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let (back, sensitivity) = self.subsets.expect(problem, &self.image, at);
         let slopes = problem.prior.gradient(&self.image);
         let curvatures = problem.prior.curvature(&self.image, Curvature::Separable);
         elementwise!((f in &mut self.image, &back in &back, &s in sensitivity, &slope in &slopes, &d in &curvatures) {
             *f = if s > 0.0 { positive_root(d, s + slope - d * *f, *f * back) } else { *f };
         });
-        problem.keep_positive(&mut self.image);
+        self.subsets.whole.keep_positive(&mut self.image);
         Ok(())
     }
 

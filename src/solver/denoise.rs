@@ -21,7 +21,7 @@ pub struct ExactTv {
 
 impl ExactTv {
     pub fn new(problem: &Problem) -> Self {
-        let difference = Difference::new(problem.grid());
+        let difference = Difference::new(&problem.grid());
         Self {
             weights: problem.prior.voxel_weights(problem.support.len()),
             dual: difference.zero_field(),

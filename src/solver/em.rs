@@ -1,9 +1,12 @@
 //! Expectation maximisation: MLEM, its ordered subsets, and Green's one-step-late penalty.
 
+use std::sync::Arc;
+
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{CORRECTION, KAPPA, PENALTY_GRADIENT, RATIO, SENSITIVITY};
+use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
-use super::{Algorithm, Problem, Solver, Stop, Turn};
+use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
@@ -21,11 +24,11 @@ pub const MLEM: Algorithm = Algorithm {
     settings: &[SUBSETS.default(1.0).secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, CORRECTION, SENSITIVITY],
     iterations: 100,
-    pace: Some(|_| 1.0),
+    rate: Some(|_| 1.0),
     refusal: |_| {
         Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty.")
     },
-    start: |problem, settings| Ok(Box::new(Em::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(Em::new(setup, settings))),
     ..Algorithm::USUAL
 };
 
@@ -53,32 +56,33 @@ pub const OSL: Algorithm = Algorithm {
 };
 
 /// The subsets in their order, each with its sensitivity.
-pub struct EmSubsets(Vec<(Subset, Vec<f32>)>);
+pub struct EmSubsets {
+    subsets: Vec<(Subset, Vec<f32>)>,
+    pub whole: Arc<Sensitivity>,
+}
 
 impl EmSubsets {
-    pub fn new(problem: &Problem, settings: &Settings) -> Self {
+    pub fn new(setup: &Setup, settings: &Settings) -> Self {
+        let (problem, whole) = (&setup.problem, setup.sensitivity().clone());
         let with_sensitivity = |subset| match subset {
-            Subset::ALL => (subset, problem.sensitivity().to_vec()),
-            _ => (subset, weighted(problem, subset, problem.masked(problem.likelihood.sensitivity(subset)))),
+            Subset::ALL => (subset, whole.image.clone()),
+            _ => (subset, problem.scaled_up(subset, problem.masked(problem.data.sensitivity(subset)))),
         };
-        Self(subsets::ordered(settings.count("subsets")).into_iter().map(with_sensitivity).collect())
+        Self {
+            subsets: subsets::ordered(settings.count("subsets")).into_iter().map(with_sensitivity).collect(),
+            whole,
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.subsets.len()
     }
 
     /// Aᵀ(g/ḡ) and Aᵀ1 as the subset that is due estimates them.
-    pub fn expect(&self, problem: &Problem, image: &[f32], turn: Turn) -> (Vec<f32>, &[f32]) {
-        let (subset, sensitivity) = &self.0[turn.substep];
-        (weighted(problem, *subset, problem.likelihood.back_ratio(image, *subset)), sensitivity)
+    pub fn expect(&self, problem: &Problem, image: &[f32], at: SubIteration) -> (Vec<f32>, &[f32]) {
+        let (subset, sensitivity) = &self.subsets[at.substep];
+        (problem.scaled_up(*subset, problem.data.back_ratio(image, *subset)), sensitivity)
     }
-}
-
-fn weighted(problem: &Problem, subset: Subset, mut image: Vec<f32>) -> Vec<f32> {
-    let weight = subsets::weight(&problem.scan, subset);
-    image.iter_mut().for_each(|value| *value *= weight);
-    image
 }
 
 /// f ← f·back/(s + β∇R).
@@ -96,7 +100,6 @@ pub fn one_step_late(problem: &Problem, image: &mut [f32], back: &[f32], sensiti
     } else {
         elementwise!((f in &mut *image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
     }
-    problem.keep_positive(image);
 }
 
 struct Em {
@@ -105,15 +108,16 @@ struct Em {
 }
 
 impl Em {
-    fn new(problem: &Problem, settings: &Settings) -> Self {
-        Self { image: problem.start(settings), subsets: EmSubsets::new(problem, settings) }
+    fn new(setup: &Setup, settings: &Settings) -> Self {
+        Self { image: setup.start(settings), subsets: EmSubsets::new(setup, settings) }
     }
 }
 
 impl Solver for Em {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let (back, sensitivity) = self.subsets.expect(problem, &self.image, turn);
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let (back, sensitivity) = self.subsets.expect(problem, &self.image, at);
         one_step_late(problem, &mut self.image, &back, sensitivity);
+        self.subsets.whole.keep_positive(&mut self.image);
         Ok(())
     }
 

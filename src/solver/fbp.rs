@@ -6,7 +6,8 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::arrays::{ArrayInfo, ArrayKind};
-use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
+use super::{Algorithm, CostFunction, Problem, Setup, Solver, Stop, SubIteration};
+use crate::data_term::SinogramTerm;
 use crate::geometry::{Geometry, Scanner, Subset};
 use crate::numeric::{dot, larger, quotient, sum};
 use crate::settings::{Setting, Settings};
@@ -40,10 +41,10 @@ pub const FBP: Algorithm = Algorithm {
     ],
     arrays: &[CORRECTED, UNFILTERED],
     iterations: 1,
-    fit: Fit::Nothing,
+    cost: CostFunction::Nothing,
     refusal: |_| Some("It has no objective to penalise. Lower its cut-off instead, or use an iterative method."),
     memory: |_| [4, 4],
-    start: |problem, settings| Ok(Box::new(Fbp::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(Fbp::new(setup, settings)?)),
     ..Algorithm::USUAL
 };
 
@@ -52,22 +53,23 @@ struct Fbp {
 }
 
 impl Fbp {
-    fn new(problem: &mut Problem, settings: &Settings) -> Self {
-        let geometry = problem.scan.model.geometry();
+    fn new(setup: &mut Setup, settings: &Settings) -> crate::Result<Self> {
+        let data = setup.sinogram("name")?;
+        let geometry = data.geometry();
         let cutoff = settings.number_or("cutoff", || {
             let resolvable = (geometry.scanner.radial_mm / geometry.grid.voxel_mm[2]).min(1.0);
-            (0.16 * libm::cbrt(problem.scan.trues_per_voxel())).clamp(0.05, 4.0) * resolvable
+            (0.16 * libm::cbrt(setup.statistics().trues_per_voxel())).clamp(0.05, 4.0) * resolvable
         });
         let kernel = ramp(&geometry.scanner, &settings.choice("filter"), cutoff);
-        let mut image = reconstruct(problem, Some(&kernel));
+        let mut image = reconstruct(&setup.problem, data, Some(&kernel));
         if !settings.flag("negatives") {
             image.iter_mut().for_each(|value| *value = larger(*value, 0.0));
         }
-        problem.scan.model.count(Subset::ALL, 1);
+        data.model().count(Subset::ALL, 1);
         if geometry.planes.iter().any(|plane| plane.rise_mm != 0.0) {
-            problem.notes.push("FBP rebins the oblique planes into single slices first.".into());
+            setup.notes.push("FBP rebins the oblique planes into single slices first.".into());
         }
-        Self { image }
+        Ok(Self { image })
     }
 }
 
@@ -93,12 +95,13 @@ fn ramp(scanner: &Scanner, window: &str, cutoff: f64) -> Vec<f32> {
 }
 
 /// For each line, g − n and m, both over its TOF bins.
-fn trues_and_factors(problem: &Problem) -> Vec<[f32; 2]> {
-    let (tof_bins, likelihood) = (problem.scan.model.geometry().tof_bins(), &problem.likelihood);
-    let lines = problem.scan.prompts.chunks(tof_bins).zip(likelihood.background.chunks(tof_bins));
-    (lines.zip(likelihood.factors.chunks(tof_bins)))
-        .map(|((g, n), m)| [(sum(g) - sum(n)) as f32, (sum(m) / tof_bins as f64) as f32])
-        .collect()
+fn trues_and_factors(data: &SinogramTerm) -> Vec<[f32; 2]> {
+    let line = |line| {
+        let bins = data.bins_of_line(line);
+        let trues = sum(&data.prompts(bins.clone())) - sum(&data.background(bins.clone()));
+        [trues as f32, (sum(&data.factors(bins.clone())) / bins.len() as f64) as f32]
+    };
+    (0..data.geometry().lines(Subset::ALL)).map(line).collect()
 }
 
 /// The line integrals through one slice: a ratio of sums over the planes whose middle lies near it.
@@ -158,9 +161,9 @@ fn smear(geometry: &Geometry, views: &[Vec<f32>], slice: &mut [f32]) {
     });
 }
 
-fn reconstruct(problem: &Problem, kernel: Option<&[f32]>) -> Vec<f32> {
-    let geometry = problem.scan.model.geometry();
-    let (scanner, lines) = (&geometry.scanner, trues_and_factors(problem));
+fn reconstruct(problem: &Problem, data: &SinogramTerm, kernel: Option<&[f32]>) -> Vec<f32> {
+    let geometry = data.geometry();
+    let (scanner, lines) = (&geometry.scanner, trues_and_factors(data));
     let offsets: Vec<f64> = (0..scanner.radial_bins).map(|bin| scanner.offset_mm(bin)).collect();
     let filtered = |view: &[Option<f32>]| {
         let even = evenly_spaced(scanner, &offsets, view);
@@ -177,7 +180,7 @@ fn reconstruct(problem: &Problem, kernel: Option<&[f32]>) -> Vec<f32> {
 }
 
 impl Solver for Fbp {
-    fn step(&mut self, _: &Problem, turn: Turn) -> Result<(), Stop> {
+    fn step(&mut self, _: &Problem, turn: SubIteration) -> Result<(), Stop> {
         if turn.iteration == 0 { Ok(()) } else { Err(Stop::Direct) }
     }
 
@@ -187,10 +190,13 @@ impl Solver for Fbp {
 
     fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
         match name {
-            "corrected" => {
-                Some(trues_and_factors(problem).into_iter().map(|[g, m]| quotient(g, m)).collect())
-            }
-            "unfiltered" => Some(reconstruct(problem, None)),
+            "corrected" => Some(
+                trues_and_factors(problem.data.sinogram()?)
+                    .into_iter()
+                    .map(|[g, m]| quotient(g, m))
+                    .collect(),
+            ),
+            "unfiltered" => Some(reconstruct(problem, problem.data.sinogram()?, None)),
             _ => None,
         }
     }

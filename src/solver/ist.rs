@@ -5,7 +5,8 @@ use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::RESIDUAL;
 use super::denoise::{EDGES, ExactTv};
 use super::momentum::{MOMENTUM, Momentum};
-use super::{Algorithm, Problem, Solver, Stop, Turn, ls_tv};
+use super::{Algorithm, Problem, Solver, Stop, SubIteration, ls_tv};
+use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, peak};
 
@@ -22,26 +23,27 @@ pub const IST: Algorithm = Algorithm {
     arrays: &[RESIDUAL, EDGES],
     iterations: 300,
     memory: |_| [2, 24],
-    start: |problem, settings| {
+    start: |setup, settings| {
         Ok(Box::new(Ist {
-            momentum: Momentum::new(problem.start(settings), settings),
-            step: peak(problem.least_squares_curvature()).recip(),
-            tv: ExactTv::new(problem),
+            data: setup.sinogram("name")?.duplicate(),
+            momentum: Momentum::new(setup.start(settings), settings),
+            step: peak(setup.least_squares_curvature()?).recip(),
+            tv: ExactTv::new(&setup.problem),
         }))
     },
     ..ls_tv::LS_TV
 };
 
 struct Ist {
+    data: SinogramTerm,
     momentum: Momentum,
     step: f32,
     tv: ExactTv,
 }
 
 impl Solver for Ist {
-    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
-        let mut moved =
-            problem.likelihood.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
+    fn step(&mut self, problem: &Problem, _: SubIteration) -> Result<(), Stop> {
+        let mut moved = self.data.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
         elementwise!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
         self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support));
         Ok(())
@@ -51,9 +53,8 @@ impl Solver for Ist {
         &self.momentum.image
     }
 
-    fn objective(&self, problem: &Problem) -> f64 {
-        let squares =
-            problem.likelihood.total(self.image(), |mean, bin| (mean - bin.count) * (mean - bin.count));
+    fn objective(&self, _: &Problem) -> f64 {
+        let squares = self.data.total(self.image(), |mean, bin| (mean - bin.count) * (mean - bin.count));
         squares / 2.0 + self.tv.value(self.image())
     }
 

@@ -5,7 +5,7 @@ use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, RATIO, preconditioner};
 use super::pilot::{osem_pass, pilot_subsets, smoothed};
 use super::scaling::Scaling;
-use super::{Algorithm, Problem, Solver, Stop, Turn};
+use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::limits;
 use crate::numeric::larger;
 use crate::optimize::{Bounds, FirstStep, Lbfgsb};
@@ -39,13 +39,13 @@ pub const LBFGSB: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, FREE, KAPPA],
     iterations: 60,
-    pace: Some(|_| 1.0),
+    rate: Some(|_| 1.0),
     usual_subsets: pilot_subsets,
     memory: |_| [2, 48],
     // In units of the typical activity, so that the first step does not depend on the phantom's units.
-    start: |problem, settings| {
-        let scales = vec![problem.pilot().typical.recip() as f32; problem.support.len()];
-        Ok(Box::new(QuasiNewton::new(problem, settings, scales)))
+    start: |setup, settings| {
+        let scales = vec![setup.pilot().typical.recip() as f32; setup.problem.support.len()];
+        Ok(Box::new(QuasiNewton::new(setup, settings, scales)))
     },
     ..Algorithm::USUAL
 };
@@ -74,26 +74,30 @@ pub const LBFGSB_PC: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, preconditioner("D"), KAPPA, FREE],
     iterations: 40,
-    start: |problem, settings| {
-        let scales = root_curvature(problem, &settings.choice("preconditioner"));
-        Ok(Box::new(QuasiNewton::new(problem, settings, scales)))
+    start: |setup, settings| {
+        let scales = root_curvature(setup, &settings.choice("preconditioner"))?;
+        Ok(Box::new(QuasiNewton::new(setup, settings, scales)))
     },
     ..LBFGSB
 };
 
 /// D.
-fn root_curvature(problem: &Problem, form: &str) -> Vec<f32> {
-    let pilot = problem.pilot();
-    let mut squares =
-        if form == "d1" { problem.precomputed_curvature() } else { problem.kappa_squared().to_vec() };
+fn root_curvature(setup: &Setup, form: &str) -> crate::Result<Vec<f32>> {
+    let pilot = setup.pilot();
+    let mut squares = if form == "d1" {
+        setup.precomputed_curvature("preconditioner")?
+    } else {
+        setup.kappa_squared().to_vec()
+    };
     // ζ: a voxel that no counted line crosses has no curvature, and would get an endless step.
     let least = 1e-3 * pilot.mean_of(&squares) as f32;
     if form != "kappa" {
         // Between noisy voxels, an edge-preserving penalty would seem to have little curvature.
-        let penalty = problem.prior.curvature(&smoothed(problem.grid(), &pilot.image), Curvature::Diagonal);
+        let penalty =
+            setup.problem.prior.curvature(&smoothed(&setup.grid(), &pilot.image), Curvature::Diagonal);
         squares.iter_mut().zip(penalty).for_each(|(square, penalty)| *square += penalty);
     }
-    squares.into_iter().map(|square| larger(square, least).sqrt()).collect()
+    Ok(squares.into_iter().map(|square| larger(square, least).sqrt()).collect())
 }
 
 struct QuasiNewton {
@@ -103,11 +107,12 @@ struct QuasiNewton {
 }
 
 impl QuasiNewton {
-    fn new(problem: &Problem, settings: &Settings, scales: Vec<f32>) -> Self {
-        let subsets = settings.count("subsets");
-        let image = match settings.choice("start") == "osem" && subsets != pilot_subsets(&problem.scan) {
-            true => osem_pass(&problem.likelihood, problem.uniform(), subsets),
-            false => problem.start(settings),
+    fn new(setup: &Setup, settings: &Settings, scales: Vec<f32>) -> Self {
+        let (problem, subsets) = (&setup.problem, settings.count("subsets"));
+        let image = match settings.choice("start") == "osem" && subsets != pilot_subsets(&setup.statistics())
+        {
+            true => osem_pass(&*problem.data, setup.uniform(), subsets),
+            false => setup.start(settings),
         };
         let first =
             if settings.choice("first_step") == "unit" { FirstStep::Unit } else { FirstStep::Normalised };
@@ -119,7 +124,7 @@ impl QuasiNewton {
 }
 
 impl Solver for QuasiNewton {
-    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
+    fn step(&mut self, problem: &Problem, _: SubIteration) -> Result<(), Stop> {
         let outcome =
             self.optimiser.iterate(self.scaling.function(|image| problem.value_and_gradient(image)));
         self.image = self.scaling.image(self.optimiser.point());

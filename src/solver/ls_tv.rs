@@ -4,8 +4,9 @@
 use super::algorithm::{OSEM_START, TOLERANCE, needs_tv};
 use super::arrays::{ArrayInfo, RESIDUAL};
 use super::denoise::{self, EDGES, ExactTv};
-use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
+use super::{Algorithm, CostFunction, Problem, Setup, Solver, Stop, SubIteration};
 use crate::acquisition::Buffer;
+use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::numeric::{dot, elementwise, larger, peak};
 use crate::settings::{Setting, Settings};
@@ -43,15 +44,16 @@ pub const LS_TV: Algorithm = Algorithm {
     ],
     arrays: &[RESIDUAL, EDGES, SHRUNK],
     iterations: 150,
-    fit: Fit::LeastSquares,
+    cost: CostFunction::LeastSquares,
     default_penalty: Some("tv"),
     refusal: needs_tv,
     memory: |_| [4, 28],
-    start: |problem, settings| Ok(Box::new(LsTv::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(LsTv::new(setup, settings)?)),
     ..Algorithm::USUAL
 };
 
 struct LsTv {
+    data: SinogramTerm,
     image: Vec<f32>,
     /// Af + n − g, kept up to date from the projections of the steps.
     residual: Buffer,
@@ -66,15 +68,15 @@ struct LsTv {
 }
 
 impl LsTv {
-    fn new(problem: &Problem, settings: &Settings) -> Self {
-        let (image, tv, pilot) = (problem.start(settings), ExactTv::new(problem), problem.pilot());
-        let mut residual = problem.likelihood.project(&image, Subset::ALL);
-        problem
-            .likelihood
-            .map(Subset::ALL, &mut residual, |projection, bin| bin.mean(projection) - bin.count);
-        let curvature = peak(problem.least_squares_curvature());
+    fn new(setup: &Setup, settings: &Settings) -> crate::Result<Self> {
+        let data = setup.sinogram("name")?.duplicate();
+        let (image, tv, pilot) = (setup.start(settings), ExactTv::new(&setup.problem), setup.pilot());
+        let mut residual = data.project(&image, Subset::ALL);
+        data.map(Subset::ALL, &mut residual, |projection, bin| bin.mean(projection) - bin.count);
+        let curvature = peak(setup.least_squares_curvature()?);
         let rho = (settings.number("coupling") * pilot.mean_of(&tv.weights) / pilot.typical) as f32;
-        Self {
+        Ok(Self {
+            data,
             image,
             fed_back: settings.flag("data_multiplier").then(|| vec![0.0; residual.len()]),
             residual,
@@ -83,7 +85,7 @@ impl LsTv {
             rho: larger(rho, 1e-9 * curvature),
             step: curvature.recip(),
             tv,
-        }
+        })
     }
 
     /// Sets w, and returns the gradient in f of the augmented Lagrangian.
@@ -95,23 +97,22 @@ impl LsTv {
         self.tv.clip(&mut excess, self.rho.recip());
         elementwise!((w in &mut self.shrunk, &excess in &excess) *w -= excess);
 
-        let mut weighted = problem.likelihood.select(&self.residual, Subset::ALL);
+        let mut weighted = self.data.select(&self.residual, Subset::ALL);
         if let Some(past) = &self.fed_back {
             elementwise!((value in &mut *weighted, &past in past) *value += past);
         }
-        problem.likelihood.map(Subset::ALL, &mut weighted, |value, bin| bin.factor * value);
-        let mut gradient = problem.likelihood.model.back(&weighted, Subset::ALL);
+        let mut gradient = self.data.adjoint(weighted, Subset::ALL);
         self.tv.difference.add_transpose(&excess, self.rho, &mut gradient);
         problem.masked(gradient)
     }
 
     /// A projected Barzilai–Borwein step. The function is quadratic, so a step that would raise it
     /// is cut to the exact minimum along its line.
-    fn descend(&mut self, problem: &Problem, gradient: &[f32]) {
+    fn descend(&mut self, gradient: &[f32]) {
         let change: Vec<f32> =
             self.image.iter().zip(gradient).map(|(f, slope)| larger(-self.step * slope, -f)).collect();
-        let mut projected = problem.likelihood.model.project(&change, Subset::ALL);
-        let data_bend = problem.likelihood.map_sum(&mut projected, |value, bin| {
+        let mut projected = self.data.model().project(&change, Subset::ALL);
+        let data_bend = self.data.map_sum(&mut projected, |value, bin| {
             let trues = bin.factor * value;
             (trues * trues, trues)
         });
@@ -129,11 +130,11 @@ impl LsTv {
 }
 
 impl Solver for LsTv {
-    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
+    fn step(&mut self, problem: &Problem, _: SubIteration) -> Result<(), Stop> {
         // The data's multiplier moves a little each pass, since one step does not finish the inner problem.
         const FEEDBACK: f32 = 0.05;
         let gradient = self.shrink_and_differentiate(problem);
-        self.descend(problem, &gradient);
+        self.descend(&gradient);
         let slopes = self.tv.difference.apply(&self.image);
         elementwise!((v in &mut self.multiplier, &slope in &slopes, &w in &self.shrunk) *v -= slope - w);
         if let Some(past) = &mut self.fed_back {

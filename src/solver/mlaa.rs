@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::algorithm::TOLERANCE;
 use super::arrays::{RATIO, SURVIVAL};
 use super::joint::{self, TOTAL_ACTIVITY};
-use super::likelihood::Likelihood;
-use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn, em};
+use super::sensitivity::Sensitivity;
+use super::{Algorithm, Estimate, Problem, Setup, Solver, Stop, SubIteration, em};
 use crate::Result;
+use crate::data_term::{DataTerm, SinogramTerm};
 use crate::geometry::Subset;
 use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::{self, Curvature, Penalty};
@@ -43,7 +44,8 @@ pub const MLAA: Algorithm = Algorithm {
     iterations: 200,
     estimate: Estimate::Both,
     memory: |_| [5, 16],
-    start: |problem, settings| Ok(Box::new(Mlaa::new(problem, settings)?)),
+    suit_penalty: joint::suit_penalty,
+    start: |setup, settings| Ok(Box::new(Mlaa::new(setup, settings)?)),
     ..Algorithm::USUAL
 };
 
@@ -52,7 +54,9 @@ struct Mlaa {
     attenuation: Vec<f32>,
     total: f64,
     /// With the factors of the present attenuation.
-    likelihood: Likelihood,
+    data: SinogramTerm,
+    /// Without attenuation.
+    sensitivity: Arc<Sensitivity>,
     /// P1.
     lengths: Vec<f32>,
     smoothness: Box<dyn Penalty>,
@@ -60,25 +64,26 @@ struct Mlaa {
 }
 
 impl Mlaa {
-    fn new(problem: &mut Problem, settings: &Settings) -> Result<Self> {
-        let total = problem.total_activity(settings)?;
-        joint::warn_of_cross_talk(problem);
+    fn new(setup: &mut Setup, settings: &Settings) -> Result<Self> {
+        let total = joint::total_activity(setup, settings)?;
+        joint::warn_of_cross_talk(setup);
+        let (problem, data) = (&setup.problem, setup.sinogram("name")?);
         let mut solver = Self {
-            activity: problem.uniform(),
+            activity: setup.uniform(),
             attenuation: problem.zeros(),
             total,
-            likelihood: Likelihood::new(&problem.scan, problem.likelihood.factors.clone()),
-            lengths: problem.scan.lines.optical_depth(&problem.support).into_vec(),
-            smoothness: penalty::plain_huber(problem.grid(), settings.number("attenuation_delta_per_cm")),
+            data: data.duplicate(),
+            sensitivity: setup.sensitivity().clone(),
+            lengths: data.lines().optical_depth(&problem.support).into_vec(),
+            smoothness: penalty::plain_huber(&problem.grid(), settings.number("attenuation_delta_per_cm")),
             beta: 0.0,
         };
         solver.rescale();
         let strength =
-            settings.number_or("attenuation_strength", || if problem.penalty.is_some() { 0.1 } else { 0.0 });
+            settings.number_or("attenuation_strength", || if setup.penalty.is_some() { 0.1 } else { 0.0 });
         // Each line's curvature is about its trues, so Pᵀ(P1·t) has this mean over the field of view.
-        let tof_bins = problem.scan.model.geometry().tof_bins();
-        let counts: Vec<f32> =
-            problem.likelihood.counts.chunks(tof_bins).map(|line| sum(line) as f32).collect();
+        let count = |line| sum(&solver.data.counts(solver.data.bins_of_line(line))) as f32;
+        let counts: Vec<f32> = (0..solver.lengths.len()).map(count).collect();
         let squares: Vec<f32> = solver.lengths.iter().map(|length| length * length).collect();
         solver.beta = (strength * dot(&counts, &squares) / sum(&problem.support)) as f32;
         Ok(solver)
@@ -90,25 +95,27 @@ impl Mlaa {
     }
 
     fn update_activity(&mut self, problem: &Problem) {
-        let [back, sensitivity] = self.likelihood.back_ratio_and_sensitivity(&self.activity, Subset::ALL);
+        let [back, sensitivity] = self.data.back_ratio_and_sensitivity(&self.activity, Subset::ALL);
         em::one_step_late(problem, &mut self.activity, &back, &sensitivity);
+        self.sensitivity.keep_positive(&mut self.activity);
         self.rescale();
     }
 
     fn update_attenuation(&mut self, problem: &Problem) {
-        let (likelihood, tof_bins) = (&self.likelihood, problem.scan.model.geometry().tof_bins());
-        let mut trues = likelihood.project(&self.activity, Subset::ALL);
-        likelihood.map(Subset::ALL, &mut trues, |projection, bin| bin.factor * projection);
+        let data = &self.data;
+        let mut trues = data.project(&self.activity, Subset::ALL);
+        data.map(Subset::ALL, &mut trues, |projection, bin| bin.factor * projection);
         let line = |(index, length): (usize, &f32)| {
-            let [t, count, n] = [&trues[..], &likelihood.counts, &likelihood.background]
-                .map(|bins| sum(&bins[index * tof_bins..][..tof_bins]) as f32);
+            let bins = data.bins_of_line(index);
+            let [t, count, n] = [&trues[bins.clone()], &data.counts(bins.clone()), &data.background(bins)]
+                .map(|values| sum(values) as f32);
             let share = quotient(t, t + n);
             (t - count * share, length * t * share)
         };
         let (excess, weights): (Vec<f32>, Vec<f32>) =
             self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
         let [mut ascent, mut curvature] =
-            [excess, weights].map(|lines| problem.scan.lines.back_from_depth(&lines));
+            [excess, weights].map(|lines| self.data.lines().back_from_depth(&lines));
         if self.beta > 0.0 {
             self.smoothness.add_gradient(&self.attenuation, -self.beta, &mut ascent);
             self.smoothness.add_curvature(&self.attenuation, Curvature::Separable, self.beta, &mut curvature);
@@ -116,15 +123,13 @@ impl Mlaa {
         elementwise!((mu in &mut self.attenuation, &ascent in &ascent, &curvature in &curvature, &inside in &problem.support) {
             *mu = inside * larger(*mu + quotient(ascent, curvature), 0.0);
         });
-        // Dropped first, so that two sets of factors never exist at once.
-        self.likelihood.factors = Arc::default();
-        self.likelihood.factors = problem.scan.factors_with(Some(&self.attenuation));
+        self.data.set_attenuation(&self.attenuation);
     }
 }
 
 impl Solver for Mlaa {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> std::result::Result<(), Stop> {
-        if turn.substep == 0 {
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> std::result::Result<(), Stop> {
+        if at.substep == 0 {
             self.update_activity(problem)
         } else {
             self.update_attenuation(problem)
@@ -146,15 +151,15 @@ impl Solver for Mlaa {
 
     fn objective(&self, problem: &Problem) -> f64 {
         let roughness = self.smoothness.add_gradient(&self.attenuation, self.beta, &mut problem.zeros());
-        self.likelihood.value(&self.activity) + problem.prior.value(&self.activity) + roughness
+        self.data.value(&self.activity) + problem.prior.value(&self.activity) + roughness
     }
 
-    fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
         if name == SURVIVAL.name {
-            return Some(problem.scan.lines.survival(&self.attenuation).into_vec());
+            return Some(self.data.lines().survival(&self.attenuation).into_vec());
         }
-        let mut ratios = self.likelihood.model.project(&self.activity, Subset::ALL);
-        self.likelihood.map(Subset::ALL, &mut ratios, |projection, bin| bin.ratio(bin.mean(projection)));
+        let mut ratios = self.data.model().project(&self.activity, Subset::ALL);
+        self.data.map(Subset::ALL, &mut ratios, |projection, bin| bin.ratio(bin.mean(projection)));
         Some(ratios.into_vec())
     }
 }

@@ -8,12 +8,12 @@ pub mod arrays;
 mod bsrem;
 mod de_pierro;
 mod denoise;
+mod display;
 mod em;
 mod fbp;
 mod ist;
 mod joint;
 mod lbfgsb;
-mod likelihood;
 mod ls_tv;
 mod misalignment;
 mod mlaa;
@@ -25,13 +25,17 @@ mod prior;
 mod problem;
 mod relaxation;
 mod scaling;
+mod sensitivity;
+mod setup;
 mod sqs;
 mod subsets;
 mod svrg;
 
-pub use algorithm::{Algorithm, Estimate, Fit};
+pub use algorithm::{Algorithm, CostFunction, Estimate};
+pub use display::common_array;
 pub use prior::PenaltyChoice;
-pub use problem::{Problem, Truth};
+pub use problem::Problem;
+pub use setup::{Setup, Truth};
 
 use crate::optimize::Halt;
 
@@ -59,10 +63,10 @@ pub const ALGORITHMS: &[&Algorithm] = &[
 
 /// The quickest algorithm with the same objective. Joint problems have no single minimiser.
 pub fn minimiser(algorithm: &Algorithm) -> Option<&'static Algorithm> {
-    match (algorithm.estimate, algorithm.fit) {
-        (Estimate::Activity, Fit::Poisson) => Some(&lbfgsb::LBFGSB_PC),
-        (Estimate::Activity, Fit::PoissonWithExactTv) => Some(&poisson_tv::POISSON_TV),
-        (Estimate::Activity, Fit::LeastSquares) => Some(&ls_tv::LS_TV),
+    match (algorithm.estimate, algorithm.cost) {
+        (Estimate::Activity, CostFunction::Poisson) => Some(&lbfgsb::LBFGSB_PC),
+        (Estimate::Activity, CostFunction::PoissonWithExactTv) => Some(&poisson_tv::POISSON_TV),
+        (Estimate::Activity, CostFunction::LeastSquares) => Some(&ls_tv::LS_TV),
         _ => None,
     }
 }
@@ -70,7 +74,7 @@ pub fn minimiser(algorithm: &Algorithm) -> Option<&'static Algorithm> {
 /// An algorithm's state. It is always given the problem that it was started on.
 pub trait Solver: Send {
     /// Does one of an iteration's [`Self::substeps`].
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop>;
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop>;
 
     /// The steps in an iteration: its subsets, or its halves.
     fn substeps(&self) -> usize {
@@ -91,7 +95,7 @@ pub trait Solver: Send {
         None
     }
 
-    /// One of its algorithm's arrays. `None` leaves it to [`Problem::array`].
+    /// One of its algorithm's arrays. `None` leaves it to [`common_array`].
     fn array(&self, _problem: &Problem, _name: &str) -> Option<Vec<f32>> {
         None
     }
@@ -104,7 +108,7 @@ pub trait Solver: Send {
 
 /// Which step is due. Both count from 0.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Turn {
+pub struct SubIteration {
     pub iteration: usize,
     pub substep: usize,
 }

@@ -6,7 +6,7 @@ use super::arrays::{GRADIENT, KAPPA, RATIO};
 use super::relaxation::{RELAXATION, STEP, limited, relaxed};
 use super::sqs::{DENOMINATOR, FAMILY};
 use super::subsets::{self, SUBSETS};
-use super::{Algorithm, Problem, Solver, Stop, Turn};
+use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, quotient};
 use crate::penalty::Curvature;
@@ -26,9 +26,9 @@ pub const OS_SPS: Algorithm = Algorithm {
     settings: &[SUBSETS, STEP, RELAXATION, UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 40,
-    pace: Some(|_| 1.0),
+    rate: Some(|_| 1.0),
     memory: |_| [2, 12],
-    start: |problem, settings| Ok(Box::new(OsSps::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(OsSps::new(setup, settings)?)),
     ..Algorithm::USUAL
 };
 
@@ -38,34 +38,37 @@ struct OsSps {
     denominator: Vec<f32>,
     step: f64,
     relaxation: f64,
+    /// Of the flat image, which limits a step.
+    level: f32,
 }
 
 impl OsSps {
-    fn new(problem: &Problem, settings: &Settings) -> Self {
-        let (pilot, guess) = (problem.pilot(), problem.precomputed_curvature());
+    fn new(setup: &Setup, settings: &Settings) -> crate::Result<Self> {
+        let (problem, pilot, guess) = (&setup.problem, setup.pilot(), setup.precomputed_curvature("name")?);
         // A flat image has the greatest d_R of any penalty here, so it bounds all later ones.
-        let penalty = problem.prior.curvature(&problem.uniform(), Curvature::Separable);
+        let penalty = problem.prior.curvature(&setup.uniform(), Curvature::Separable);
         let [guessed, data, stiffness] =
-            [&guess, problem.kappa_squared(), &penalty].map(|values| pilot.mean_of(values));
+            [&guess, setup.kappa_squared(), &penalty].map(|values| pilot.mean_of(values));
         // Where bins hold less than a count, 1/(g + 1) falls far short of the true curvature.
         let step = settings.number_or("step", || ((guessed + stiffness) / (data + stiffness)).min(1.0));
         // Only the data's share of a step goes round a cycle, and needs to shrink.
         let relaxation = settings.number_or("relaxation", || 0.05 * data / (data + stiffness));
-        Self {
-            image: problem.start(settings),
+        Ok(Self {
+            image: setup.start(settings),
             subsets: subsets::ordered(settings.count("subsets")),
             denominator: problem
                 .masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
             step,
             relaxation,
-        }
+            level: setup.sensitivity().level,
+        })
     }
 }
 
 impl Solver for OsSps {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let gradient = problem.subset_gradient(&self.image, self.subsets[turn.substep]);
-        let (step, level) = (relaxed(self.step, self.relaxation, turn.iteration), problem.level());
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let gradient = problem.subset_gradient(&self.image, self.subsets[at.substep]);
+        let (step, level) = (relaxed(self.step, self.relaxation, at.iteration), self.level);
         elementwise!((f in &mut self.image, &slope in &gradient, &denominator in &self.denominator) {
             *f = limited(*f, -step * quotient(slope, denominator), *f + level);
         });

@@ -1,8 +1,8 @@
 //! A quick reconstruction, from which the scale-free defaults take their scales.
 
-use super::likelihood::Likelihood;
 use super::subsets;
-use crate::acquisition::Scan;
+use crate::acquisition::Statistics;
+use crate::data_term::DataTerm;
 use crate::geometry::{Blur, Grid};
 use crate::numeric::{dot, elementwise, peak, sum};
 use crate::progress;
@@ -22,8 +22,8 @@ pub fn smoothed(grid: &Grid, image: &[f32]) -> Vec<f32> {
 }
 
 impl Pilot {
-    pub fn new(likelihood: &Likelihood, image: Vec<f32>) -> Self {
-        let smooth = smoothed(likelihood.model.grid(), &image);
+    pub fn new(grid: &Grid, image: Vec<f32>) -> Self {
+        let smooth = smoothed(grid, &image);
         Self { typical: dot(&smooth, &smooth) / sum(&smooth), peak: peak(&image).into(), image }
     }
 
@@ -33,17 +33,17 @@ impl Pilot {
     }
 }
 
-pub fn pilot_subsets(scan: &Scan) -> usize {
+pub fn pilot_subsets(scan: &Statistics) -> usize {
     subsets::suitable(scan, 35, 8)
 }
 
 /// One pass of OSEM that keeps no subset's sensitivity.
-pub fn osem_pass(likelihood: &Likelihood, mut image: Vec<f32>, subsets: usize) -> Vec<f32> {
+pub fn osem_pass(data: &dyn DataTerm, mut image: Vec<f32>, subsets: usize) -> Vec<f32> {
     // A subset without counts on a voxel's lines would leave it at zero for good.
     const LEAST_CORRECTION: f32 = 0.01;
     for (done, subset) in subsets::ordered(subsets).into_iter().enumerate() {
         progress::report("Setting up", done, subsets);
-        let [back, sensitivity] = likelihood.back_ratio_and_sensitivity(&image, subset);
+        let [back, sensitivity] = data.back_ratio_and_sensitivity(&image, subset);
         elementwise!((value in &mut image, &back in &back, &sensitivity in &sensitivity) {
             if sensitivity > 0.0 {
                 *value *= (back / sensitivity).max(LEAST_CORRECTION);

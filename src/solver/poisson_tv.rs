@@ -1,10 +1,13 @@
 //! The Poisson likelihood with exact total variation, by splitting the image into a copy S that
 //! fits the data and a copy u that is denoised. Φ need not fall at every step.
 
+use std::sync::Arc;
+
 use super::algorithm::{TOLERANCE, UNIFORM_START, needs_tv};
 use super::arrays::{ArrayInfo, KAPPA, RATIO};
 use super::denoise::{self, EDGES, ExactTv};
-use super::{Algorithm, Fit, Problem, Solver, Stop, Turn};
+use super::sensitivity::Sensitivity;
+use super::{Algorithm, CostFunction, Problem, Setup, Solver, Stop, SubIteration};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, positive_root};
 use crate::settings::{Setting, Settings};
@@ -37,11 +40,11 @@ pub const POISSON_TV: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, DENOISED, MULTIPLIER, EDGES, KAPPA],
     iterations: 100,
-    fit: Fit::PoissonWithExactTv,
+    cost: CostFunction::PoissonWithExactTv,
     default_penalty: Some("tv"),
     refusal: needs_tv,
     memory: |_| [2, 24],
-    start: |problem, settings| Ok(Box::new(PoissonTv::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(PoissonTv::new(setup, settings))),
     ..Algorithm::USUAL
 };
 
@@ -49,25 +52,33 @@ struct PoissonTv {
     image: Vec<f32>,
     denoised: Vec<f32>,
     multiplier: Vec<f32>,
+    sensitivity: Arc<Sensitivity>,
     rho: f32,
     tv: ExactTv,
 }
 
 impl PoissonTv {
-    fn new(problem: &Problem, settings: &Settings) -> Self {
-        let image = problem.start(settings);
-        let rho = (settings.number("coupling") * problem.pilot().mean_of(problem.kappa_squared())) as f32;
-        Self { denoised: image.clone(), image, multiplier: problem.zeros(), rho, tv: ExactTv::new(problem) }
+    fn new(setup: &Setup, settings: &Settings) -> Self {
+        let image = setup.start(settings);
+        let rho = (settings.number("coupling") * setup.pilot().mean_of(setup.kappa_squared())) as f32;
+        Self {
+            denoised: image.clone(),
+            image,
+            multiplier: setup.problem.zeros(),
+            rho,
+            tv: ExactTv::new(&setup.problem),
+            sensitivity: setup.sensitivity().clone(),
+        }
     }
 }
 
 impl Solver for PoissonTv {
-    fn step(&mut self, problem: &Problem, _: Turn) -> Result<(), Stop> {
-        let (back, rho) = (problem.likelihood.back_ratio(&self.image, Subset::ALL), self.rho);
-        elementwise!((f in &mut self.image, &back in &back, &s in problem.sensitivity(), &u in &self.denoised, &w in &self.multiplier) {
+    fn step(&mut self, problem: &Problem, _: SubIteration) -> Result<(), Stop> {
+        let (back, rho) = (problem.data.back_ratio(&self.image, Subset::ALL), self.rho);
+        elementwise!((f in &mut self.image, &back in &back, &s in &self.sensitivity.image, &u in &self.denoised, &w in &self.multiplier) {
             *f = positive_root(rho, s - rho * (u - w), *f * back);
         });
-        problem.keep_positive(&mut self.image);
+        self.sensitivity.keep_positive(&mut self.image);
         elementwise!((w in &mut self.multiplier, &f in &self.image) *w += f);
         self.denoised = self.tv.denoise(&self.multiplier, rho.recip(), &problem.support);
         elementwise!((w in &mut self.multiplier, &u in &self.denoised) *w -= u);
@@ -79,7 +90,7 @@ impl Solver for PoissonTv {
     }
 
     fn objective(&self, problem: &Problem) -> f64 {
-        problem.likelihood.value(&self.image) + self.tv.value(&self.image)
+        problem.data.value(&self.image) + self.tv.value(&self.image)
     }
 
     fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {

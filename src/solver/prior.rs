@@ -1,6 +1,8 @@
 //! βR: a penalty with its weight resolved against the data.
 
-use super::{Fit, Problem};
+use super::{CostFunction, Setup};
+use crate::Result;
+use crate::geometry::Grid;
 use crate::numeric::{larger, smaller};
 use crate::penalty::{Context, Curvature, Kind, Penalty};
 use crate::settings::Settings;
@@ -14,8 +16,8 @@ pub struct PenaltyChoice {
 
 impl PenaltyChoice {
     /// κ, where the penalty is weighted by it.
-    pub(super) fn kappa(&self, problem: &Problem) -> Option<Vec<f32>> {
-        self.settings.flag("kappa").then(|| kappa(problem, &self.settings.choice("kappa_form")))
+    pub(super) fn kappa(&self, setup: &Setup) -> Result<Option<Vec<f32>>> {
+        self.settings.flag("kappa").then(|| kappa(setup, &self.settings.choice("kappa_form"))).transpose()
     }
 }
 
@@ -29,48 +31,25 @@ pub struct Prior {
 }
 
 impl Prior {
-    pub fn new(problem: &Problem, choice: &PenaltyChoice, fit: Fit) -> Self {
-        let (PenaltyChoice { kind, settings }, pilot) = (choice, problem.pilot());
-        let kappa = choice.kappa(problem);
-        let beta = settings.number_or("beta", || {
-            let information = pilot.mean_of(problem.kappa_squared());
-            let strength = settings.number_or("strength", || (kind.default_strength)(problem.noise()));
-            let curvature = match fit {
-                Fit::LeastSquares => pilot.mean_of(problem.least_squares_curvature()),
-                _ => information,
-            };
-            let unit = if kind.linear { pilot.typical } else { 1.0 };
-            strength * unit * if kappa.is_some() { curvature / information } else { curvature }
-        });
-        let anatomy = problem.scan.ct.anatomy.as_deref().map(Vec::as_slice);
-        Self::build(problem, choice, beta as f32, anatomy, kappa)
-    }
-
-    /// The penalty of `problem`, with another anatomy and κ.
-    pub fn rebuilt(problem: &Problem, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Self {
-        match problem.penalty.as_ref().filter(|_| problem.prior.beta > 0.0) {
-            Some(choice) => Self::build(problem, choice, problem.prior.beta, anatomy, kappa),
-            None => Self::default(),
-        }
-    }
-
-    fn build(
-        problem: &Problem,
-        PenaltyChoice { kind, settings }: &PenaltyChoice,
-        beta: f32,
-        anatomy: Option<&[f32]>,
-        kappa: Option<Vec<f32>>,
-    ) -> Self {
-        let pilot = problem.pilot();
-        let penalty = (kind.build)(Context {
-            grid: problem.grid(),
-            settings,
-            anatomy,
-            kappa: kappa.as_deref(),
-            typical: pilot.typical,
-            peak: pilot.peak,
-        });
-        Self { penalty: Some(penalty), beta, kappa }
+    pub fn new(setup: &Setup, choice: &PenaltyChoice, cost: CostFunction) -> Result<Self> {
+        let (PenaltyChoice { kind, settings }, pilot) = (choice, setup.pilot());
+        let kappa = choice.kappa(setup)?;
+        let beta = match settings.optional("beta") {
+            Some(beta) => beta,
+            None => {
+                let information = pilot.mean_of(setup.kappa_squared());
+                let strength = settings.number_or("strength", || (kind.default_strength)(setup.noise()));
+                let curvature = match cost {
+                    CostFunction::LeastSquares => pilot.mean_of(setup.least_squares_curvature()?),
+                    _ => information,
+                };
+                let unit = if kind.linear { pilot.typical } else { 1.0 };
+                let weight = if kappa.is_some() { curvature / information } else { curvature };
+                settings.number_or("beta", || strength * unit * weight)
+            }
+        };
+        let anatomy = setup.ct.anatomy.as_deref().map(Vec::as_slice);
+        Ok(PriorBuilder::new(setup, choice, beta as f32).build(anatomy, kappa))
     }
 
     pub fn is_present(&self) -> bool {
@@ -119,14 +98,49 @@ impl Prior {
     }
 }
 
-fn kappa(problem: &Problem, form: &str) -> Vec<f32> {
-    let (likelihood, support) = (&problem.likelihood, &problem.support);
-    let (least_mean, least_count) = (likelihood.curvature_floor(), smaller(likelihood.mean_count, 1.0));
+/// A penalty's resolved weight and scales, from which it can be built for any anatomy and κ.
+pub struct PriorBuilder {
+    pub choice: PenaltyChoice,
+    beta: f32,
+    grid: Grid,
+    typical: f64,
+    peak: f64,
+}
+
+impl PriorBuilder {
+    pub fn new(setup: &Setup, choice: &PenaltyChoice, beta: f32) -> Self {
+        let pilot = setup.pilot();
+        Self { choice: choice.clone(), beta, grid: setup.grid(), typical: pilot.typical, peak: pilot.peak }
+    }
+
+    pub fn build(&self, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Prior {
+        let penalty = (self.choice.kind.build)(Context {
+            grid: &self.grid,
+            settings: &self.choice.settings,
+            anatomy,
+            kappa: kappa.as_deref(),
+            typical: self.typical,
+            peak: self.peak,
+        });
+        Prior { penalty: Some(penalty), beta: self.beta, kappa }
+    }
+}
+
+/// κ² = Aᵀ diag(w) A1, where w is g/ḡ², or 1/g (plug-in), or 1/ḡ (noiseless).
+fn kappa(setup: &Setup, form: &str) -> Result<Vec<f32>> {
+    let support = &setup.problem.support;
     let squares = match form {
-        "plug-in" => likelihood.curvature(support, move |bin| larger(bin.count, least_count).recip()),
-        "noiseless" => likelihood
-            .curvature_at(&problem.pilot().image, support, move |mean, _| larger(mean, least_mean).recip()),
-        _ => problem.kappa_squared().to_vec(),
+        "plug-in" => {
+            let data = setup.sinogram("kappa_form")?;
+            let least = smaller(data.mean_count(), 1.0);
+            data.curvature(support, move |bin| larger(bin.count, least).recip())
+        }
+        "noiseless" => {
+            let data = setup.sinogram("kappa_form")?;
+            let least = data.curvature_floor();
+            data.curvature_at(&setup.pilot().image, support, move |mean, _| larger(mean, least).recip())
+        }
+        _ => setup.kappa_squared().to_vec(),
     };
-    squares.into_iter().map(f32::sqrt).collect()
+    Ok(squares.into_iter().map(f32::sqrt).collect())
 }

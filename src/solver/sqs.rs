@@ -3,20 +3,17 @@
 //! Each puts a parabola of curvature c on every bin and shares it among the bin's voxels in
 //! proportion to u. Only the optimal curvature with one subset and no momentum is sure to lower Φ.
 
-use std::sync::Arc;
-
 use super::algorithm::{TOLERANCE, UNIFORM_START, needs_majoriser};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, RATIO};
-use super::likelihood::Bin;
 use super::momentum::{MOMENTUM, Momentum};
 use super::subsets::{self, SUBSETS};
-use super::{Algorithm, Problem, Solver, Stop, Turn};
-use crate::acquisition::{Buffer, Scan};
+use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
+use crate::acquisition::Statistics;
+use crate::data_term::{Bin, BinCurvature};
 use crate::geometry::{Blur, Subset};
 use crate::limits;
-use crate::numeric::{deviance, dot, elementwise, larger, quotient, sum};
+use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::Curvature;
-use crate::projector::Second;
 use crate::settings::{Setting, Settings};
 
 pub const FAMILY: &str = "Separable surrogates";
@@ -44,10 +41,10 @@ pub const SPS: Algorithm = Algorithm {
     settings: &[SUBSETS.default(1.0).secondary(), MOMENTUM.secondary(), UNIFORM_START, TOLERANCE],
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 300,
-    pace: Some(optimal_pace),
+    rate: Some(optimal_rate),
     refusal: needs_majoriser,
     memory: |_| [4, 14],
-    start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, "optimal", None))),
+    start: |setup, settings| Ok(Box::new(Sqs::new(setup, settings, BinCurvature::Optimal, None))),
     ..Algorithm::USUAL
 };
 
@@ -63,9 +60,9 @@ pub const SQS: Algorithm = Algorithm {
                 recovery uniformity",
     settings: &[SUBSETS.default(1.0), MOMENTUM, CURVATURE, UNIFORM_START, TOLERANCE],
     iterations: 150,
-    pace: Some(|_| 1.0),
+    rate: Some(|_| 1.0),
     refusal: |_| None,
-    start: |problem, settings| Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), None))),
+    start: |setup, settings| Ok(Box::new(Sqs::new(setup, settings, chosen_curvature(settings), None))),
     ..SPS
 };
 
@@ -96,147 +93,103 @@ pub const NUSQS: Algorithm = Algorithm {
     ],
     arrays: &[RATIO, GRADIENT, STEP_MAP, DENOMINATOR, KAPPA],
     iterations: 80,
-    pace: Some(|_| 1.4),
-    start: |problem, settings| {
-        let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * problem.grid().voxel_mm[2]);
-        let follow = Follow {
-            blur: Blur::new(problem.grid(), fwhm_mm),
+    rate: Some(|_| 1.4),
+    start: |setup, settings| {
+        let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * setup.grid().voxel_mm[2]);
+        let non_uniform = NonUniform {
+            blur: Blur::new(&setup.grid(), fwhm_mm),
             floor: settings.number("step_floor") as f32,
-            voxels: sum(&problem.support),
+            voxels: sum(&setup.problem.support),
         };
-        Ok(Box::new(Sqs::new(problem, settings, &settings.choice("curvature"), Some(follow))))
+        Ok(Box::new(Sqs::new(setup, settings, chosen_curvature(settings), Some(non_uniform))))
     },
     ..SQS
 };
 
-/// How u follows the last change.
-struct Follow {
+/// How NUSQS's u follows the last change of the image.
+struct NonUniform {
     blur: Blur,
+    /// δ, over the mean change.
     floor: f32,
     /// In the support.
     voxels: f64,
 }
 
-enum Shares {
-    /// u = 1, whose projection is kept.
-    Even(Buffer),
-    Following(Follow),
-}
-
 struct Sqs {
     momentum: Momentum,
     subsets: Vec<Subset>,
-    curvature: String,
-    shares: Shares,
-    step_map: Vec<f32>,
+    curvature: BinCurvature,
+    /// Absent where u = 1.
+    non_uniform: Option<NonUniform>,
+    u: Vec<f32>,
     denominator: Vec<f32>,
 }
 
-/// 2(h(0) − h(l) + l·h′(l))/l², which is 2g·deviance(ḡ, n)/(ḡl²), or its series where l ≪ n.
-#[inline(always)]
-pub(super) fn optimal_curvature(mean: f32, bin: Bin) -> f32 {
-    let trues = mean - bin.background;
-    let x = trues / bin.background;
-    let near = (1.0 + x * (1.5 * x - 4.0 / 3.0)) / bin.background / bin.background;
-    let far = 2.0 * (deviance(mean, bin.background) / mean) / trues / trues;
-    bin.count * if x < 0.02 { near } else { far }
-}
-
 /// SPS is as slow as its curvature exceeds 1/ḡ in a typical bin through the object, and a little slower.
-fn optimal_pace(scan: &Scan) -> f64 {
-    let trues = 2.0 * (scan.trues() / scan.total_background).min(1e3) as f32;
+fn optimal_rate(scan: &Statistics) -> f64 {
+    let trues = 2.0 * (scan.trues() / scan.background).min(1e3) as f32;
     let bin = Bin { count: trues + 1.0, background: 1.0, factor: 1.0, floor: 0.0 };
-    1.3 * libm::pow((bin.count * optimal_curvature(bin.count, bin)).into(), -1.25)
+    1.3 * libm::pow((bin.count * bin.optimal_curvature(bin.count)).into(), -1.25)
 }
 
-/// The optimal curvature is unbounded without background.
-fn floor_background(problem: &mut Problem) {
-    let likelihood = &mut problem.likelihood;
-    let least = 1e-3 * likelihood.mean_count;
-    let lacking = || likelihood.background.iter().zip(likelihood.factors.iter()).filter(|(n, _)| **n < least);
-    if lacking().any(|(_, &factor)| factor > 0.0) {
-        let note = "The optimal curvature needs some background, so bins without any are given 0.1% of the mean count.";
-        problem.notes.push(note.into());
-    }
-    if lacking().next().is_some() {
-        likelihood.background = Arc::new(likelihood.background.iter().map(|&n| larger(n, least)).collect());
+fn chosen_curvature(settings: &Settings) -> BinCurvature {
+    match settings.choice("curvature").as_str() {
+        "optimal" => BinCurvature::Optimal,
+        "newton" => BinCurvature::Newton,
+        _ => BinCurvature::Expected,
     }
 }
 
 impl Sqs {
-    fn new(problem: &mut Problem, settings: &Settings, curvature: &str, follow: Option<Follow>) -> Self {
-        if curvature == "optimal" {
-            floor_background(problem);
-        }
-        let even = || Shares::Even(problem.likelihood.model.project(&problem.support, Subset::ALL));
+    fn new(
+        setup: &mut Setup,
+        settings: &Settings,
+        curvature: BinCurvature,
+        non_uniform: Option<NonUniform>,
+    ) -> Self {
+        let u = setup.problem.support.clone();
+        let note = setup.problem.data.prepare_surrogate(curvature, non_uniform.is_none().then_some(&u));
+        setup.notes.extend(note.map(String::from));
         Self {
-            momentum: Momentum::new(problem.start(settings), settings),
+            momentum: Momentum::new(setup.start(settings), settings),
             subsets: subsets::ordered(settings.count("subsets")),
-            curvature: curvature.into(),
-            shares: follow.map_or_else(even, Shares::Following),
-            step_map: problem.support.clone(),
-            denominator: problem.zeros(),
+            curvature,
+            non_uniform,
+            u,
+            denominator: setup.problem.zeros(),
         }
     }
 
-    /// A subset's Aᵀ(1 − g/ḡ) and Aᵀ(c·Au), in one walk each way.
-    fn sums(
-        &self,
-        problem: &Problem,
-        subset: Subset,
-        c: impl Fn(f32, Bin) -> f32 + Sync + Copy,
-    ) -> [Vec<f32>; 2] {
-        let (likelihood, image) = (&problem.likelihood, &self.momentum.ahead);
-        let ([mut slopes, mut bends], detail) = match &self.shares {
-            Shares::Even(lengths) => {
-                ([likelihood.project(image, subset), likelihood.select(lengths, subset)], Second::Exact)
-            }
-            Shares::Following(_) => (likelihood.project_pair([image, &self.step_map], subset), Second::Rough),
-        };
-        likelihood.map_pair(subset, [&mut slopes, &mut bends], move |[projection, length], bin| {
-            let mean = bin.mean(projection);
-            [bin.factor * (1.0 - bin.ratio(mean)), bin.factor * length * c(mean, bin) * bin.factor]
-        });
-        likelihood.model.back_pair([&slopes, &bends], subset, detail)
-    }
-
-    fn follow(&mut self, problem: &Problem, next: &[f32]) {
-        let Shares::Following(Follow { blur, floor, voxels }) = &self.shares else { return };
+    fn update_u(&mut self, problem: &Problem, next: &[f32]) {
+        let Some(NonUniform { blur, floor, voxels }) = &self.non_uniform else { return };
         let change: Vec<f32> =
             next.iter().zip(&self.momentum.image).map(|(new, old)| (new - old).abs()).collect();
         let change = blur.apply(&change);
         let mean = (dot(&change, &problem.support) / voxels) as f32;
         let (scale, floor) = (quotient(1.0, mean), *floor);
-        elementwise!((u in &mut self.step_map, &change in &change, &inside in &problem.support) {
+        elementwise!((u in &mut self.u, &change in &change, &inside in &problem.support) {
             *u = inside * larger(scale * change, floor);
         });
     }
 }
 
 impl Solver for Sqs {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let (subset, least) = (self.subsets[turn.substep], problem.likelihood.curvature_floor());
-        let [slopes, bends] = match self.curvature.as_str() {
-            "optimal" => self.sums(problem, subset, optimal_curvature),
-            "newton" => self.sums(problem, subset, |mean, bin| bin.ratio(mean) / larger(mean, bin.floor)),
-            // A bin with counts keeps its full curvature, or its steep slope would throw the image.
-            _ => self.sums(problem, subset, move |mean, bin| {
-                larger(mean, if bin.count >= least { bin.floor } else { least }).recip()
-            }),
-        };
-        let (ahead, weight) = (&self.momentum.ahead, subsets::weight(&problem.scan, subset));
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let (subset, ahead) = (self.subsets[at.substep], &self.momentum.ahead);
+        let [gradient, sums] = problem.data.surrogate_sums(ahead, &self.u, subset, self.curvature);
+        let weight = subsets::weight(&problem.data.statistics(), subset);
         self.denominator = problem.prior.curvature(ahead, Curvature::Separable);
-        elementwise!((d in &mut self.denominator, &bend in &bends, &u in &self.step_map) {
-            *d = if u > 0.0 { *d + weight * bend / u } else { 0.0 };
+        elementwise!((d in &mut self.denominator, &sum in &sums, &u in &self.u) {
+            *d = if u > 0.0 { *d + weight * sum / u } else { 0.0 };
         });
         let mut next = problem.prior.gradient(ahead);
-        elementwise!((next in &mut next, &f in ahead, &slope in &slopes, &d in &self.denominator) {
+        elementwise!((next in &mut next, &f in ahead, &slope in &gradient, &d in &self.denominator) {
             let slope = *next + weight * slope;
             // Without curvature the surrogate is a slope, whose least value lies at zero.
             let moved = if d * f > slope { f - quotient(slope, d) } else if slope > 0.0 { 0.0 } else { f };
             *next = larger(moved, 0.0);
         });
-        self.follow(problem, &next);
+        self.update_u(problem, &next);
         self.momentum.advance(next);
         Ok(())
     }
@@ -250,7 +203,7 @@ impl Solver for Sqs {
     }
 
     fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
-        let arrays = [(DENOMINATOR, &self.denominator), (STEP_MAP, &self.step_map)];
+        let arrays = [(DENOMINATOR, &self.denominator), (STEP_MAP, &self.u)];
         arrays.into_iter().find(|(info, _)| info.name == name).map(|(_, values)| values.clone())
     }
 }

@@ -1,6 +1,6 @@
 //! How many subsets to use, and in which order.
 
-use crate::acquisition::Scan;
+use crate::acquisition::Statistics;
 use crate::geometry::Subset;
 use crate::limits;
 use crate::settings::Setting;
@@ -16,9 +16,9 @@ pub const SUBSETS: Setting = Setting::integer(
 .primary();
 
 /// Up to `most` subsets that each have `views_each` views, and enough counts to reach every voxel.
-pub fn suitable(scan: &Scan, most: usize, views_each: usize) -> usize {
+pub fn suitable(scan: &Statistics, most: usize, views_each: usize) -> usize {
     const COUNTS_PER_COLUMN: f64 = 50.0;
-    let (views, [slices, _, columns]) = (scan.model.geometry().scanner.views, scan.model.grid().shape);
+    let (views, [slices, _, columns]) = (scan.views, scan.grid.shape);
     let by_counts = (scan.trues() / (COUNTS_PER_COLUMN * (slices * columns) as f64)) as usize;
     let most = most.min(views / views_each).min(by_counts).max(1);
     // Subsets that hold each view's perpendicular too are balanced, and faster to project.
@@ -34,7 +34,6 @@ pub fn ordered(count: usize) -> Vec<Subset> {
 }
 
 /// What a subset's sum is multiplied by to stand for all views.
-pub fn weight(scan: &Scan, subset: Subset) -> f32 {
-    let views = scan.model.geometry().scanner.views;
-    views as f32 / subset.len(views) as f32
+pub fn weight(scan: &Statistics, subset: Subset) -> f32 {
+    scan.views as f32 / subset.len(scan.views) as f32
 }

@@ -3,11 +3,14 @@
 //! A snapshot pass stores each subset's gradient at one image. The passes after it correct each
 //! subset's new gradient by the stored ones, so their error vanishes as the image settles.
 
+use std::sync::Arc;
+
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, preconditioner};
 use super::relaxation::{STEP, limited};
+use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
-use super::{Algorithm, Problem, Solver, Stop, Turn, lbfgsb};
+use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration, lbfgsb};
 use crate::geometry::{Blur, Subset};
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
@@ -40,10 +43,10 @@ pub const SVRG: Algorithm = Algorithm {
     ],
     arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s/\alpha + \tfrac34 d_R \tilde f)"), KAPPA],
     iterations: 20,
-    pace: Some(|_| 1.5),
+    rate: Some(|_| 1.5),
     usual_subsets: |scan| subsets::suitable(scan, 32, 4),
     memory: |subsets| [2, 14 + subsets],
-    start: |problem, settings| Ok(Box::new(Svrg::new(problem, settings))),
+    start: |setup, settings| Ok(Box::new(Svrg::new(setup, settings))),
     ..Algorithm::USUAL
 };
 
@@ -57,21 +60,23 @@ struct Svrg {
     direction: Vec<f32>,
     smooth: Vec<f32>,
     scales: Vec<f32>,
+    sensitivity: Arc<Sensitivity>,
     step: f64,
     period: usize,
 }
 
 impl Svrg {
-    fn new(problem: &Problem, settings: &Settings) -> Self {
+    fn new(setup: &Setup, settings: &Settings) -> Self {
         let count = settings.count("subsets");
         Self {
-            image: problem.start(settings),
+            image: setup.start(settings),
             order: subsets::ordered(count),
             stored: vec![Vec::new(); count],
-            whole: problem.zeros(),
-            direction: problem.zeros(),
+            whole: setup.problem.zeros(),
+            direction: setup.problem.zeros(),
             smooth: Vec::new(),
-            scales: problem.zeros(),
+            scales: setup.problem.zeros(),
+            sensitivity: setup.sensitivity().clone(),
             step: settings.number("step"),
             period: settings.count("period"),
         }
@@ -79,8 +84,8 @@ impl Svrg {
 
     /// Sets f̃, which stays above zero so that an empty voxel can fill again.
     fn smooth(&mut self, problem: &Problem) {
-        let least = 0.05 * problem.level();
-        self.smooth = Blur::new(problem.grid(), SMOOTHING_MM).apply(&self.image);
+        let least = 0.05 * self.sensitivity.level;
+        self.smooth = Blur::new(&problem.grid(), SMOOTHING_MM).apply(&self.image);
         self.smooth.iter_mut().for_each(|value| *value = larger(*value, least));
     }
 
@@ -99,7 +104,7 @@ impl Svrg {
         problem.prior.add_gradient(&self.image, &mut direction);
         let shortening = ((1.0 + pass as f64 / HALVING_PASSES).min(3.0) / self.step) as f32;
         self.scales = problem.prior.curvature(&self.image, Curvature::Separable);
-        elementwise!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in problem.sensitivity()) {
+        elementwise!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in &self.sensitivity.image) {
             *scale = if s > 0.0 { smooth / (shortening * s + 0.75 * *scale * smooth) } else { 0.0 };
             *f = limited(*f, -*scale * v, smooth + *f);
         });
@@ -108,29 +113,29 @@ impl Svrg {
 }
 
 impl Solver for Svrg {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> Result<(), Stop> {
-        let snapshot = turn.iteration.is_multiple_of(self.period);
-        if turn.substep == 0 {
-            self.shuffle(problem.scan.seed, turn.iteration);
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
+        let snapshot = at.iteration.is_multiple_of(self.period);
+        if at.substep == 0 {
+            self.shuffle(problem.data.statistics().seed, at.iteration);
             self.smooth(problem);
             if snapshot {
                 self.whole.fill(0.0);
             }
         }
-        let subset = self.order[turn.substep];
-        let mut gradient = problem.likelihood.gradient(&self.image, subset);
+        let subset = self.order[at.substep];
+        let mut gradient = problem.data.gradient(&self.image, subset);
         if snapshot {
             elementwise!((whole in &mut self.whole, &part in &gradient) *whole += part);
             self.stored[subset.index] = gradient;
-            if turn.substep + 1 == self.order.len() {
-                self.descend(problem, self.whole.clone(), turn.iteration);
+            if at.substep + 1 == self.order.len() {
+                self.descend(problem, self.whole.clone(), at.iteration);
             }
         } else {
             let count = self.order.len() as f32;
             elementwise!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
                 *new = count * (*new - old) + whole;
             });
-            self.descend(problem, gradient, turn.iteration);
+            self.descend(problem, gradient, at.iteration);
         }
         Ok(())
     }

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{Run, Track};
-use crate::experiment::recipe::Recipe;
+use super::{Reconstruction, Run};
+use crate::experiment::config::RunConfig;
 use crate::experiment::scene::{ATTENUATION, Scene};
 use crate::solver::arrays::{ArrayInfo, KAPPA, PENALTY_GRADIENT};
+use crate::solver::common_array;
 
 fn minus(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
@@ -15,7 +16,7 @@ impl Run {
     pub(super) fn filtered<'a>(&self, image: &'a [f32]) -> Cow<'a, [f32]> {
         self.post_filter
             .as_ref()
-            .map_or(image.into(), |blur| self.main.problem.masked(blur.apply(image)).into())
+            .map_or(image.into(), |blur| self.main.setup.problem.masked(blur.apply(image)).into())
     }
 
     pub(super) fn image(&self) -> Cow<'_, [f32]> {
@@ -23,19 +24,21 @@ impl Run {
     }
 
     pub(super) fn perturbation(&self) -> Option<Vec<f32>> {
-        self.twin.as_ref().map(|twin| minus(&self.image(), &self.filtered(twin.track.solver.image())))
+        self.twin
+            .as_ref()
+            .map(|twin| minus(&self.image(), &self.filtered(twin.reconstruction.solver.image())))
     }
 
-    pub fn arrays(&self, recipe: &Recipe, scene: &Scene) -> Vec<ArrayInfo> {
-        let Track { problem, solver } = &self.main;
+    pub fn arrays(&self, config: &RunConfig, scene: &Scene) -> Vec<ArrayInfo> {
+        let Reconstruction { setup, solver } = &self.main;
         let activity = |name, title, symbol| ArrayInfo::image(name, title, symbol).unit(scene.unit);
         let mut arrays = vec![activity("activity", "Reconstruction", "f")];
         arrays.extend(solver.attenuation().map(|_| ATTENUATION));
         let of_penalty = |info: &ArrayInfo| info.name == PENALTY_GRADIENT.name || info.name == KAPPA.name;
-        let weighs = problem.prior.is_present() || recipe.algorithm.takes("preconditioner");
-        let insides = recipe.algorithm.arrays.iter().filter(|info| weighs || !of_penalty(info));
+        let weighs = setup.problem.prior.is_present() || config.algorithm.takes("preconditioner");
+        let insides = config.algorithm.arrays.iter().filter(|info| weighs || !of_penalty(info));
 
-        arrays.extend(insides.filter(|_| problem.has_counts()));
+        arrays.extend(insides.filter(|_| setup.has_counts()));
         let attenuation_error =
             ArrayInfo::image("attenuation_difference", "Error of the attenuation", r"\mu - \mu^\ast");
         let optional = [
@@ -59,7 +62,7 @@ impl Run {
 
     /// One of [`Self::arrays`].
     pub fn array(&self, name: &str, scene: &Scene) -> Option<Vec<f32>> {
-        let Track { problem, solver } = &self.main;
+        let Reconstruction { setup, solver } = &self.main;
         match name {
             "activity" => Some(self.image().into_owned()),
             "attenuation" => solver.attenuation().map(<[f32]>::to_vec),
@@ -67,7 +70,7 @@ impl Run {
             "attenuation_difference" => Some(minus(solver.attenuation()?, scene.truth.attenuation.as_ref()?)),
             "converged" => Some(self.filtered(self.converged.as_ref()?).into_owned()),
             "perturbation" => self.perturbation(),
-            _ => solver.array(problem, name).or_else(|| problem.array(name, solver.image())),
+            _ => solver.array(&setup.problem, name).or_else(|| common_array(setup, name, solver.image())),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Run, Track};
-use crate::experiment::recipe::Recipe;
+use super::{Reconstruction, Run};
+use crate::experiment::config::RunConfig;
 use crate::experiment::report::{History, RunStatus};
 use crate::experiment::scene::Scene;
 use crate::metrics::Sample;
@@ -13,28 +13,28 @@ use crate::{Error, Result};
 
 impl Run {
     fn projections(&self) -> f64 {
-        self.views_done as f64 / self.main.problem.scan.model.geometry().scanner.views as f64
+        self.views_done as f64 / self.main.setup.statistics().views as f64
     }
 
     /// Adds a row to the history.
-    pub(super) fn record(&mut self, recipe: &Recipe, scene: &Scene) -> Result<()> {
-        let Track { problem, solver } = &self.main;
+    pub(super) fn record(&mut self, config: &RunConfig, scene: &Scene) -> Result<()> {
+        let Reconstruction { setup, solver } = &self.main;
         if !(sum(solver.image()) + solver.attenuation().map_or(0.0, sum)).is_finite() {
             let problem = "Its image left the range of float32. Bring its step, momentum or penalty nearer their defaults, \
                            and check the scale of the data.";
-            return Err(Error::new(&recipe.field, problem));
+            return Err(Error::new(&config.field, problem));
         }
         let moved = distance(solver.image(), &self.recorded) / dot(solver.image(), solver.image()).sqrt();
-        let change = if self.turn.iteration == 0 { f64::NAN } else { moved };
+        let change = if self.at.iteration == 0 { f64::NAN } else { moved };
         let own = [
-            ("iteration", self.turn.iteration as f64),
+            ("iteration", self.at.iteration as f64),
             ("projections", self.projections()),
-            ("objective", solver.objective(problem)),
+            ("objective", solver.objective(&setup.problem)),
             ("change", change),
         ];
         let (image, perturbation) = (self.image(), self.perturbation());
         let converged = self.converged.as_ref().map(|converged| self.filtered(converged));
-        let readings = scene.gauge.measure(Sample {
+        let readings = scene.metrics.measure(Sample {
             activity: &image,
             attenuation: solver.attenuation(),
             converged: converged.as_deref(),
@@ -71,15 +71,15 @@ impl Run {
     }
 
     /// Fills in the status of a run that has not begun.
-    pub fn status(&self, recipe: &Recipe, scene: &Scene, idle: RunStatus) -> RunStatus {
+    pub fn status(&self, config: &RunConfig, scene: &Scene, idle: RunStatus) -> RunStatus {
         let latest = self.columns.iter().zip(&self.figures[self.figures.len() - self.columns.len()..]);
         let mut settings = self.settings.values();
         settings.extend(
-            self.main.problem.penalty.as_ref().map_or(BTreeMap::new(), |penalty| penalty.settings.values()),
+            self.main.setup.penalty.as_ref().map_or(BTreeMap::new(), |penalty| penalty.settings.values()),
         );
         RunStatus {
-            iteration: self.turn.iteration,
-            substep: self.turn.substep,
+            iteration: self.at.iteration,
+            substep: self.at.substep,
             substeps: self.main.solver.substeps(),
             projections: self.projections(),
             stopped: self.stopped.map(|stop| stop.to_string()),
@@ -88,8 +88,8 @@ impl Run {
                 .map(|(name, &value)| (name.clone(), value))
                 .collect(),
             settings,
-            arrays: self.arrays(recipe, scene),
-            notes: self.main.problem.notes.clone(),
+            arrays: self.arrays(config, scene),
+            notes: self.main.setup.notes.clone(),
             ..idle
         }
     }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::error::check_range;
 use crate::experiment::Experiment;
-use crate::experiment::blueprint::Blueprint;
+use crate::experiment::checked::CheckedExperiment;
 use crate::experiment::document::Sweep;
 use crate::formats::Source;
 use crate::{Error, Result, limits};
@@ -13,7 +13,7 @@ pub struct Case {
     /// One of each for each sweep.
     pub labels: Vec<String>,
     pub values: Vec<Value>,
-    pub blueprint: Blueprint,
+    pub checked: CheckedExperiment,
 }
 
 impl Sweep {
@@ -121,9 +121,9 @@ pub fn cases(experiment: &Experiment, sweeps: &[Sweep], source: &dyn Source) -> 
             labels.push(sweep.label(choice));
             values.push(sweep.values[choice].clone());
         }
-        let earlier = cases.last().map(|case| &case.blueprint);
-        let blueprint = Blueprint::new(&Experiment::from_value(document)?, source, earlier)?;
-        cases.push(Case { labels, values, blueprint });
+        let earlier = cases.last().map(|case| &case.checked);
+        let checked = CheckedExperiment::new(&Experiment::from_value(document)?, source, earlier)?;
+        cases.push(Case { labels, values, checked });
     }
     Ok(cases)
 }

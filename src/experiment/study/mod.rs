@@ -66,7 +66,7 @@ fn check(spec: &StudySpec, cases: &[Case]) -> Result<()> {
         [0.0, limits::CHECKPOINTS as f64],
     )?;
     check_range("stop_at_m", spec.stop_at_m.unwrap_or(0.0), [0.0, 100.0])?;
-    if spec.stop_at_m.is_some() && !cases.iter().all(|case| case.blueprint.finds_converged()) {
+    if spec.stop_at_m.is_some() && !cases.iter().all(|case| case.checked.finds_converged()) {
         return Err(Error::new(
             "stop_at_m",
             "M needs the converged image. Set \"convergence\": true in the experiment.",
@@ -99,7 +99,7 @@ impl Study {
         let cases = cases(experiment, spec.sweeps.as_deref().unwrap_or_default(), source)?;
         check(&spec, &cases).map_err(|error| error.within("study"))?;
         let tallies =
-            |case: &Case| case.blueprint.recipes.iter().map(|recipe| Tally::new(&recipe.label)).collect();
+            |case: &Case| case.checked.configs.iter().map(|config| Tally::new(&config.label)).collect();
         let tallies = cases.iter().map(tallies).collect();
         let study =
             Self { spec, backend, cases, tallies, session: None, scanned: false, cursor: Cursor::default() };
@@ -118,8 +118,8 @@ impl Study {
     }
 
     fn plan(&self) -> Plan {
-        let blueprints = || self.cases.iter().map(|case| &case.blueprint);
-        let voxel_runs = || blueprints().map(|case| (case.geometry.grid.len() * case.recipes.len()) as f64);
+        let blueprints = || self.cases.iter().map(|case| &case.checked);
+        let voxel_runs = || blueprints().map(|case| (case.geometry.grid.len() * case.configs.len()) as f64);
         let checkpoints = self.spec.checkpoints.as_ref().map_or(0, Vec::len) as f64;
         let results =
             48.0 * voxel_runs().sum::<f64>() + 32.0 * checkpoints * voxel_runs().fold(0.0, f64::max);
@@ -127,26 +127,26 @@ impl Study {
         Plan {
             memory_bytes: greatest + if self.spec == StudySpec::default() { 0.0 } else { results },
             work: self.realisations() as f64 * blueprints().map(|case| case.work()).sum::<f64>(),
-            ..self.cases[0].blueprint.plan()
+            ..self.cases[0].checked.plan()
         }
     }
 
     /// Does a small piece of the work, such as one iteration. Returns false once there is none left.
     pub fn advance(&mut self) -> Result<bool> {
         let Some(case) = self.cases.get(self.cursor.case) else { return Ok(false) };
-        if self.cursor.run == case.blueprint.recipes.len() {
+        if self.cursor.run == case.checked.configs.len() {
             self.next_scan();
         } else if self.scanned {
             self.iterate()?;
         } else {
-            let blueprint =
-                case.blueprint.with_seed(case.blueprint.seed().wrapping_add(self.cursor.realisation as u32));
+            let checked =
+                case.checked.with_seed(case.checked.seed().wrapping_add(self.cursor.realisation as u32));
             match &mut self.session {
                 Some(session) => {
                     session.reset_all();
-                    session.move_to(blueprint)?;
+                    session.move_to(checked)?;
                 }
-                None => self.session = Some(Session::build(blueprint, self.backend.clone())?),
+                None => self.session = Some(Session::build(checked, self.backend.clone())?),
             }
             self.scanned = true;
         }
@@ -170,8 +170,7 @@ impl Study {
         let (Some(session), Cursor { case, run, .. }) = (&mut self.session, &self.cursor) else {
             return Ok(());
         };
-        let (label, tally) =
-            (&self.cases[*case].blueprint.recipes[*run].label, &mut self.tallies[*case][*run]);
+        let (label, tally) = (&self.cases[*case].checked.configs[*run].label, &mut self.tallies[*case][*run]);
         let near_enough = |status: &RunStatus| {
             status.metrics.get("m").zip(self.spec.stop_at_m).is_some_and(|(m, most)| *m <= most)
         };
@@ -249,7 +248,7 @@ impl Study {
     /// An array that the report lists for a run of the case with this index.
     pub fn array(&self, case: usize, run: &str, name: &str) -> Result<Array> {
         check_range("case", case as f64, [0.0, self.cases.len() as f64 - 1.0])?;
-        let labels = || self.cases[case].blueprint.recipes.iter().map(|recipe| recipe.label.as_str());
+        let labels = || self.cases[case].checked.configs.iter().map(|config| config.label.as_str());
         let index =
             labels().position(|label| label == run).ok_or_else(|| Error::unknown("run", run, labels()))?;
         if self.tallies[case][index].realisations() == 0 {

@@ -1,7 +1,7 @@
 //! A head with the uptake of an FDG scan. The plane z = 0 passes through the deep nuclei.
 
 use crate::phantom::RegionRole;
-use crate::phantom::model::{Fit, Material, Model};
+use crate::phantom::assembly::{Assembly, Material, Membership};
 use crate::phantom::solid::{Point, Solid, difference, dot, from_multiple, length, polar, ramp};
 
 /// The anatomy has more contrast between grey and white matter than a real CT, as an MR image would.
@@ -11,36 +11,40 @@ const FLUID: Material = [0.1, 0.096, -40.0];
 const CORTEX_MM: f64 = 3.6;
 const HALF_CLEFT_MM: f64 = 0.5;
 
-pub fn build(model: &mut Model) {
+pub fn build(assembly: &mut Assembly) {
     let front = Solid::ellipsoid([0.0, -14.0, 2.0], [57.0, 68.0, 56.0]);
     let cerebrum = front.blend(&Solid::ellipsoid([0.0, 10.0, 0.0], [64.0, 72.0, 58.0]), 10.0);
-    model.paint(&cerebrum.grown(13.0), [0.6, 0.093, -20.0]);
-    model.paint(&cerebrum.grown(8.5), [0.2, 0.15, 1000.0]);
-    model.paint(&cerebrum.grown(2.5), FLUID);
+    assembly.paint(&cerebrum.grown(13.0), [0.6, 0.093, -20.0]);
+    assembly.paint(&cerebrum.grown(8.5), [0.2, 0.15, 1000.0]);
+    assembly.paint(&cerebrum.grown(2.5), FLUID);
 
     // Gyri are what the clefts leave of the cerebrum, and the cortex is their skin.
     let clefts = sulci(&cerebrum).blend(&fissures(), 1.0);
     let brain = cerebrum.carve(&clefts, 3.0);
-    model.paint(&brain, GREY).region("grey-matter", RegionRole::Hot, Fit::Clean(0.0));
-    model.paint(&brain.grown(-CORTEX_MM), WHITE).region(
+    assembly.paint(&brain, GREY).region("grey-matter", RegionRole::Hot, Membership::Clean(0.0));
+    assembly.paint(&brain.grown(-CORTEX_MM), WHITE).region(
         "white-matter",
         RegionRole::Background,
-        Fit::Clean(1.5),
+        Membership::Clean(1.5),
     );
 
     let pair =
         |centre, radii, angle_deg| Solid::ellipsoid([0.0; 3], radii).placed(centre, angle_deg).mirrored();
     let thalami = pair([10.5, 12.0, 0.0], [8.5, 14.0, 11.0], -14.0);
-    model.paint(&thalami, [3.8, GREY[1], 90.0]).region("thalamus", RegionRole::Hot, Fit::Clean(0.0));
+    assembly.paint(&thalami, [3.8, GREY[1], 90.0]).region(
+        "thalamus",
+        RegionRole::Hot,
+        Membership::Clean(0.0),
+    );
     let caudate = pair([13.5, -20.0, 3.0], [5.5, 9.0, 12.0], 14.0);
     let putamen = pair([25.5, -5.0, 0.0], [5.2, 15.0, 12.0], -14.0);
-    model.paint(&Solid::union(vec![caudate, putamen]), [4.5, GREY[1], GREY[2]]).region(
+    assembly.paint(&Solid::union(vec![caudate, putamen]), [4.5, GREY[1], GREY[2]]).region(
         "striatum",
         RegionRole::Hot,
-        Fit::Clean(0.0),
+        Membership::Clean(0.0),
     );
-    model.paint(&ventricles(), FLUID).region("ventricles", RegionRole::Cold, Fit::Clean(0.0));
-    model.lesion("lesion", &Solid::ball([-23.0, -41.0, 0.0], 5.5), [6.0, 0.1, 150.0]);
+    assembly.paint(&ventricles(), FLUID).region("ventricles", RegionRole::Cold, Membership::Clean(0.0));
+    assembly.lesion("lesion", &Solid::ball([-23.0, -41.0, 0.0], 5.5), [6.0, 0.1, 150.0]);
 }
 
 /// Walls between cones that fan out from the centre, bent and cut to varying depths by a few waves.

@@ -1,7 +1,7 @@
 //! The discs of Y.-J. Tsai's thesis (University College London, 2019).
 
 use crate::phantom::RegionRole;
-use crate::phantom::model::{Fit, Model, Paint};
+use crate::phantom::assembly::{Assembly, Membership, Paint};
 use crate::phantom::solid::{Solid, polar};
 
 const RADIUS_MM: f64 = 98.28;
@@ -11,8 +11,8 @@ const SOFT_TISSUE: [f64; 2] = [0.099, 60.0];
 const BONE: [f64; 2] = [0.172, 1400.0];
 
 /// Section 3.5.1. The thesis does not say where the inserts lie.
-pub fn four_inserts(model: &mut Model) {
-    model.paint(&Solid::rod([0.0; 2], RADIUS_MM), [1.0, WATER[0], WATER[1]]).background(3.0);
+pub fn four_inserts(assembly: &mut Assembly) {
+    assembly.paint(&Solid::rod([0.0; 2], RADIUS_MM), [1.0, WATER[0], WATER[1]]).background(3.0);
     let inserts = [
         ("hot-soft", RegionRole::Hot, 2.0, SOFT_TISSUE, 225.0),
         ("hot-bone", RegionRole::Hot, 2.0, BONE, 45.0),
@@ -21,16 +21,16 @@ pub fn four_inserts(model: &mut Model) {
     ];
     for (name, role, activity, [attenuation, anatomy], angle_deg) in inserts {
         let insert = Solid::rod(polar(55.0, angle_deg), 26.37);
-        model.paint(&insert, [activity, attenuation, anatomy]).region(name, role, Fit::Clean(5.0));
+        assembly.paint(&insert, [activity, attenuation, anatomy]).region(name, role, Membership::Clean(5.0));
     }
 }
 
 /// Section 4.4.1, which gives no size for the disc. Its region is the thesis's: the square of 9 × 9 voxels
 /// round the lesion, corners included, so that even the true image recovers only π/4 of the contrast.
-pub fn lesion(model: &mut Model, surroundings: f64) {
+pub fn lesion(assembly: &mut Assembly, surroundings: f64) {
     const LESION_RADIUS_MM: f64 = 21.573 / 2.0;
-    model.paint(&Solid::rod([0.0; 2], RADIUS_MM), [surroundings, BONE[0], BONE[1]]).background(10.0);
-    model.paint(&Solid::rod([0.0; 2], LESION_RADIUS_MM), [3.0, WATER[0], WATER[1]]).lesion = true;
+    assembly.paint(&Solid::rod([0.0; 2], RADIUS_MM), [surroundings, BONE[0], BONE[1]]).background(10.0);
+    assembly.paint(&Solid::rod([0.0; 2], LESION_RADIUS_MM), [3.0, WATER[0], WATER[1]]).lesion = true;
     let square = Solid::cuboid([0.0; 3], [LESION_RADIUS_MM, LESION_RADIUS_MM, f64::INFINITY]);
-    model.paint(&square, Paint::NOTHING).region("lesion", RegionRole::Lesion, Fit::Centres);
+    assembly.paint(&square, Paint::NOTHING).region("lesion", RegionRole::Lesion, Membership::Centres);
 }

@@ -9,7 +9,7 @@ mod standards;
 mod thorax;
 
 use super::Section;
-use super::model::Model;
+use super::assembly::Assembly;
 use super::solid::Point;
 use crate::geometry::Grid;
 
@@ -25,7 +25,7 @@ pub struct Preset {
     inspiration: Option<fn(Point, View) -> Point>,
     /// The height in the body of the middle of its coronal section.
     coronal_centre_mm: f64,
-    build: fn(&mut Model, View),
+    build: fn(&mut Assembly, View),
 }
 
 /// What a grid shows of a body.
@@ -55,16 +55,16 @@ impl Preset {
     }
 
     /// Its parts, in the grid's coordinates.
-    pub(super) fn model(&self, view: View) -> Model {
-        let mut model = Model::default();
-        (self.build)(&mut model, view);
+    pub(super) fn assembly(&self, view: View) -> Assembly {
+        let mut assembly = Assembly::default();
+        (self.build)(&mut assembly, view);
         if self.three_d && view == View::Coronal {
             let centre = self.coronal_centre_mm;
-            for part in &mut model.parts {
+            for part in &mut assembly.parts {
                 part.solid = part.solid.mapped(move |[x, y, _]| [x, 0.0, centre - y]);
             }
         }
-        model
+        assembly
     }
 
     /// Undoes a fraction of a breath out, in the grid's coordinates. A section moves within its plane.
@@ -118,7 +118,7 @@ pub const PRESETS: &[Preset] = &[
         grid_2d: Grid::square(128, 1.8),
         grid_3d: volume(80, 2.88),
         three_d: true,
-        build: |model, _| brain::build(model),
+        build: |assembly, _| brain::build(assembly),
         ..BLANK
     },
     Preset {
@@ -127,21 +127,21 @@ pub const PRESETS: &[Preset] = &[
         summary: "Two hot and two cold inserts, one of each as dense as bone (Tsai 2019, section 3.5.1).",
         grid_2d: Grid::square(111, 3.125),
         grid_3d: volume(64, 4.0),
-        build: |model, _| discs::four_inserts(model),
+        build: |assembly, _| discs::four_inserts(assembly),
         ..BLANK
     },
     Preset {
         name: "lesion-disc-hot",
         title: "Lesion in hot surroundings",
         summary: "A lesion of activity 3 in a disc of activity 5 (Tsai 2019, section 4.4.1).",
-        build: |model, _| discs::lesion(model, 5.0),
+        build: |assembly, _| discs::lesion(assembly, 5.0),
         ..LESION_DISC
     },
     Preset {
         name: "lesion-disc-cold",
         title: "Lesion in cold surroundings",
         summary: "A lesion of activity 3 in a disc of activity 1 (Tsai 2019, section 4.4.1).",
-        build: |model, _| discs::lesion(model, 1.0),
+        build: |assembly, _| discs::lesion(assembly, 1.0),
         ..LESION_DISC
     },
     Preset {
@@ -150,7 +150,7 @@ pub const PRESETS: &[Preset] = &[
         summary: "Six sectors of hot rods from 4 to 14 mm across, to show resolution.",
         grid_2d: Grid::square(160, 1.5),
         grid_3d: volume(120, 2.0),
-        build: |model, _| standards::derenzo(model),
+        build: |assembly, _| standards::derenzo(assembly),
         ..BLANK
     },
     Preset {
@@ -161,7 +161,7 @@ pub const PRESETS: &[Preset] = &[
         grid_3d: volume(90, 4.0),
         three_d: true,
         coronal_centre_mm: -20.0,
-        build: |model, _| standards::nema(model),
+        build: |assembly, _| standards::nema(assembly),
         ..BLANK
     },
     Preset {
@@ -170,7 +170,7 @@ pub const PRESETS: &[Preset] = &[
         summary: "The ten ellipses of Shepp and Logan's head, with Toft's higher contrast.",
         grid_2d: Grid::square(128, 2.0),
         grid_3d: volume(80, 3.2),
-        build: |model, _| standards::shepp_logan(model),
+        build: |assembly, _| standards::shepp_logan(assembly),
         ..BLANK
     },
     BLANK,

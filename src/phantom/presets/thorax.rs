@@ -1,7 +1,7 @@
 //! A chest at full inspiration, with the uptake of an FDG scan. The plane z = 0 cuts the liver's dome.
 
 use super::View;
-use crate::phantom::model::{Fit, Material, Model};
+use crate::phantom::assembly::{Assembly, Material, Membership};
 use crate::phantom::solid::{Point, Solid, from_multiple, length};
 use crate::phantom::{RegionRole, Tissue};
 
@@ -19,23 +19,23 @@ const LIVER: Material = [2.2, 0.1, 90.0];
 const BONE: Material = Tissue::Bone.material();
 const MARROW: Material = [1.9, 0.112, 280.0];
 
-pub fn build(model: &mut Model, view: View) {
+pub fn build(assembly: &mut Assembly, view: View) {
     let half_cage = Solid::ellipsoid([62.0, 2.0, -25.0], [76.0, 86.0, 200.0]);
     let cage = half_cage.blend(&half_cage.mapped(|[x, y, z]| [-x, y, z]), 40.0);
     let trunk = trunk(&cage, view);
-    model.paint(&trunk.grown(9.0), FAT);
-    model.paint(&trunk, MUSCLE).background(1.5);
+    assembly.paint(&trunk.grown(9.0), FAT);
+    assembly.paint(&trunk, MUSCLE).background(1.5);
 
     let right_dome = Solid::ellipsoid([DOME_MM[0], DOME_MM[1], -72.0], [86.0, 92.0, 88.0]);
     let left_dome = Solid::ellipsoid([62.0, 4.0, -98.0], [88.0, 96.0, 82.0]);
     let abdomen = right_dome.blend(&left_dome, 20.0).blend(&Solid::slab(-1e6, -90.0), 10.0);
     let lungs = cage.carve(&mediastinum(), 10.0).carve(&abdomen, 6.0);
-    model.paint(&lungs, Tissue::Lung.material()).region("lungs", RegionRole::Lung, Fit::Whole);
-    lung_vessels(model, &lungs);
-    organs(model, &right_dome, &cage.within(&trunk.grown(-8.0)));
-    heart(model);
-    bones(model, &cage, &trunk);
-    lesions(model);
+    assembly.paint(&lungs, Tissue::Lung.material()).region("lungs", RegionRole::Lung, Membership::Whole);
+    lung_vessels(assembly, &lungs);
+    organs(assembly, &right_dome, &cage.within(&trunk.grown(-8.0)));
+    heart(assembly);
+    bones(assembly, &cage, &trunk);
+    lesions(assembly);
 }
 
 /// The body beneath its fat.
@@ -66,7 +66,7 @@ fn mediastinum() -> Solid {
 }
 
 /// Trees that fan out from each hilum, forking twice.
-fn lung_vessels(model: &mut Model, lungs: &Solid) {
+fn lung_vessels(assembly: &mut Assembly, lungs: &Solid) {
     const TRUNKS: [Point; 7] = [
         [22.0, 30.0, -34.0],
         [42.0, 12.0, -32.0],
@@ -83,7 +83,7 @@ fn lung_vessels(model: &mut Model, lungs: &Solid) {
             let tree = Solid::ball([side * (30.0 + 1.1 * x), 8.0 + 1.1 * y, 42.0 + 1.1 * z], 62.0)
                 .within(&Solid::union(tree))
                 .within(lungs);
-            model.paint(&tree, [1.4, 0.09, -20.0]);
+            assembly.paint(&tree, [1.4, 0.09, -20.0]);
         }
     }
 }
@@ -101,40 +101,40 @@ fn branch(tree: &mut Vec<Solid>, from: Point, step: Point, radius: f64, forks: u
     }
 }
 
-fn organs(model: &mut Model, right_dome: &Solid, cavity: &Solid) {
+fn organs(assembly: &mut Assembly, right_dome: &Solid, cavity: &Solid) {
     let left_lobe = Solid::ellipsoid([0.0, -22.0, -66.0], [62.0, 44.0, 26.0]);
     let underside = Solid::ellipsoid([10.0, 20.0, -175.0], [190.0, 150.0, 92.0]);
     let liver =
         right_dome.grown(-2.0).blend(&left_lobe, 14.0).carve(&underside, 30.0).carve(&cavity.outside(), 8.0);
     let liver = liver.carve(&Solid::rod([4.0, 58.0], 36.0), 10.0);
-    model.paint(&liver, LIVER).region("liver", None, Fit::Clean(2.0));
+    assembly.paint(&liver, LIVER).region("liver", None, Membership::Clean(2.0));
     let spleen = Solid::ellipsoid([0.0; 3], [20.0, 48.0, 38.0]).placed([106.0, 24.0, -78.0], 24.0);
-    model.paint(&spleen.within(cavity), [1.9, 0.1, 80.0]);
+    assembly.paint(&spleen.within(cavity), [1.9, 0.1, 80.0]);
     let stomach = Solid::tube([60.0, -8.0, -54.0], [48.0, -14.0, -92.0], [26.0, 21.0]);
-    model.paint(&stomach, [1.8, 0.098, 60.0]);
-    model.paint(&stomach.grown(-6.0), [0.3, 0.096, 5.0]);
+    assembly.paint(&stomach, [1.8, 0.098, 60.0]);
+    assembly.paint(&stomach.grown(-6.0), [0.3, 0.096, 5.0]);
     let trachea = Solid::tube([0.0, 4.0, 84.0], [0.0, -2.0, 196.0], [8.0; 2]);
     let bronchi = Solid::tube([0.0, 4.0, 84.0], [30.0, 4.0, 58.0], [6.5, 4.5]).mirrored();
-    model.paint(&trachea.blend(&bronchi, 4.0), Tissue::Air.material());
+    assembly.paint(&trachea.blend(&bronchi, 4.0), Tissue::Air.material());
 }
 
-fn heart(model: &mut Model) {
+fn heart(assembly: &mut Assembly) {
     // The heart's own x runs along its long axis, towards the apex.
     let chamber = |centre, radii| Solid::ellipsoid(centre, radii).placed([30.0, -32.0, 4.0], -35.0);
     let right_ventricle = chamber([4.0, -18.0, 0.0], [42.0, 24.0, 32.0]);
-    model.paint(&right_ventricle, [2.6, MYOCARDIUM[1], MYOCARDIUM[2]]);
-    model.paint(&right_ventricle.grown(-4.0), BLOOD);
+    assembly.paint(&right_ventricle, [2.6, MYOCARDIUM[1], MYOCARDIUM[2]]);
+    assembly.paint(&right_ventricle.grown(-4.0), BLOOD);
     let left_ventricle = chamber([8.0, 11.0, 0.0], [47.0, 31.0, 33.0]);
     let base = chamber([-52.0, 11.0, 0.0], [30.0, 40.0, 40.0]);
-    model.paint(&left_ventricle.carve(&base, 6.0), MYOCARDIUM).region(
+    assembly.paint(&left_ventricle.carve(&base, 6.0), MYOCARDIUM).region(
         "myocardium",
         RegionRole::Hot,
-        Fit::Clean(0.0),
+        Membership::Clean(0.0),
     );
     let atria = chamber([-38.0, 8.0, 12.0], [18.0, 22.0, 28.0])
         .blend(&chamber([-32.0, -20.0, 4.0], [17.0, 16.0, 26.0]), 3.0);
     let pool = chamber([2.0, 11.0, 0.0], [42.0, 19.5, 21.5]);
-    model.paint(&pool.blend(&atria, 6.0), BLOOD).region("blood-pool", None, Fit::Clean(1.0));
+    assembly.paint(&pool.blend(&atria, 6.0), BLOOD).region("blood-pool", None, Membership::Clean(1.0));
     let arch = [
         [2.0, -26.0, 36.0],
         [-6.0, -28.0, 84.0],
@@ -144,14 +144,14 @@ fn heart(model: &mut Model) {
         [25.0, 36.0, -400.0],
     ];
     let aorta = arch.windows(2).map(|ends| Solid::tube(ends[0], ends[1], [11.5; 2])).collect();
-    model.paint(&Solid::union(aorta), BLOOD);
+    assembly.paint(&Solid::union(aorta), BLOOD);
 }
 
-fn bones(model: &mut Model, cage: &Solid, trunk: &Solid) {
+fn bones(assembly: &mut Assembly, cage: &Solid, trunk: &Solid) {
     const SPACING_MM: f64 = 26.0;
     let mut bone = |solid: &Solid| {
-        model.paint(solid, BONE);
-        model.paint(&solid.grown(-2.5), MARROW);
+        assembly.paint(solid, BONE);
+        assembly.paint(&solid.grown(-2.5), MARROW);
     };
     // Ribs wrap the cage and fall towards the front, where they end in cartilage.
     let cage = cage.clone();
@@ -172,18 +172,18 @@ fn bones(model: &mut Model, cage: &Solid, trunk: &Solid) {
     bone(&Solid::ellipsoid([0.0, -94.0, 45.0], [18.0, 7.5, 90.0]));
     let blade = Solid::ellipsoid([0.0; 3], [34.0, 4.5, 85.0]).placed([104.0, 95.0, 62.0], -26.0);
     bone(&blade.mirrored().within(&trunk.grown(-1.0)));
-    model.paint(&Solid::rod([0.0, 80.0], 7.0), [1.2, 0.097, 20.0]);
+    assembly.paint(&Solid::rod([0.0, 80.0], 7.0), [1.2, 0.097, 20.0]);
 }
 
 /// Each lesion in an end plane has the size, contrast and transaxial place of its twin in the central plane.
-fn lesions(model: &mut Model) {
+fn lesions(assembly: &mut Assembly) {
     let cyst = Solid::ball([-56.0, 21.0, -4.0], 12.5);
-    model.paint(&cyst, [0.25, 0.096, 5.0]).region("cyst", RegionRole::Cold, Fit::Clean(0.0));
+    assembly.paint(&cyst, [0.25, 0.096, 5.0]).region("cyst", RegionRole::Cold, Membership::Clean(0.0));
     for (suffix, height) in [("", 0.0), ("-end", END_PLANE_MM)] {
         let in_lung = Solid::ball([106.0, 2.0, height], 8.0);
-        model.lesion(&format!("lung-lesion{suffix}"), &in_lung, [4.5, 0.096, 40.0]);
+        assembly.lesion(&format!("lung-lesion{suffix}"), &in_lung, [4.5, 0.096, 40.0]);
         let in_liver = Solid::ball([-84.0, -2.0, -height], 8.0);
-        model.lesion(&format!("liver-lesion{suffix}"), &in_liver, [5.0, 0.098, 30.0]);
+        assembly.lesion(&format!("liver-lesion{suffix}"), &in_liver, [5.0, 0.098, 30.0]);
     }
-    model.lesion("spine-lesion", &Solid::ball([-5.0, 56.0, 0.0], 7.0), [5.0, 0.102, 110.0]);
+    assembly.lesion("spine-lesion", &Solid::ball([-5.0, 56.0, 0.0], 7.0), [5.0, 0.102, 110.0]);
 }

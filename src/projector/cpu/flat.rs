@@ -11,12 +11,12 @@ use super::bands::for_bands;
 use super::copies::{Lanes, pack, unpack};
 use super::lane;
 use super::line::{line_samples, line_sum, smear, smear_samples};
+use super::path::overlap;
 use super::ray::Frame;
 use super::symmetry::{Bundle, Member, Offset, Pass, offsets, passes};
-use super::timing::Timing;
-use super::track::overlap;
+use super::tof_kernel::TofKernel;
 use crate::geometry::{Geometry, Subset};
-use crate::projector::{Projector, Second};
+use crate::projector::{Projector, TofAccuracy};
 
 /// Bins of a bundle that are sorted into their lanes at a time, so that they stay in the nearest cache.
 const BATCH: usize = 256;
@@ -25,7 +25,7 @@ type Passes = Arc<[Pass]>;
 
 pub struct Flat {
     geometry: Geometry,
-    timing: Option<Timing>,
+    tof_kernel: Option<TofKernel>,
     offsets: Vec<Offset>,
     /// Of the subsets and numbers of images that have been asked for.
     passes: Mutex<HashMap<(Subset, usize), Passes>>,
@@ -33,13 +33,13 @@ pub struct Flat {
 
 /// One vector has no second member, and needs no code for one.
 #[inline(always)]
-fn is_rough<const N: usize>(second: Second) -> bool {
-    N == 2 && second == Second::Rough
+fn is_rough<const N: usize>(second: TofAccuracy) -> bool {
+    N == 2 && second == TofAccuracy::Rough
 }
 
 impl Flat {
-    pub fn new(geometry: &Geometry, timing: Option<Timing>) -> Self {
-        Self { geometry: geometry.clone(), timing, offsets: offsets(geometry), passes: Mutex::default() }
+    pub fn new(geometry: &Geometry, tof_kernel: Option<TofKernel>) -> Self {
+        Self { geometry: geometry.clone(), tof_kernel, offsets: offsets(geometry), passes: Mutex::default() }
     }
 
     fn passes(&self, subset: Subset, images: usize) -> Passes {
@@ -104,7 +104,7 @@ impl Flat {
     fn project_bundle<const N: usize>(
         &self,
         (bundle, frame): (&Bundle, Frame),
-        second: Second,
+        second: TofAccuracy,
         packed: &[Lanes<N>],
         sinograms: &[Vec<Mutex<&mut [f32]>>],
     ) {
@@ -116,14 +116,14 @@ impl Flat {
             values.resize(offsets.len() * tof_bins, [f32x4::ZERO; N]);
             for (offset, bins) in offsets.iter().zip(values.chunks_exact_mut(tof_bins)) {
                 let ray = fan.ray(offset.mm);
-                if let Some(timing) = &self.timing {
+                if let Some(tof_kernel) = &self.tof_kernel {
                     line_samples(&ray, packed, row_len, &mut samples);
                     let gather = if is_rough::<N>(second) {
-                        Timing::gather::<N, true>
+                        TofKernel::gather::<N, true>
                     } else {
-                        Timing::gather::<N, false>
+                        TofKernel::gather::<N, false>
                     };
-                    gather(timing, &ray, &ray.steps, &samples, bins);
+                    gather(tof_kernel, &ray, &ray.steps, &samples, bins);
                 } else {
                     bins[0] = line_sum(&ray, packed, row_len);
                 }
@@ -146,7 +146,7 @@ impl Flat {
     fn forward_pass<const N: usize>(
         &self,
         pass: &Pass,
-        second: Second,
+        second: TofAccuracy,
         images: &[&[f32]],
         sinograms: &mut [&mut [f32]],
     ) {
@@ -189,7 +189,7 @@ impl Flat {
 
     fn back_band<const N: usize>(
         &self,
-        (pass, second): (&Pass, Second),
+        (pass, second): (&Pass, TofAccuracy),
         values: &[Vec<Lanes<N>>],
         band: &Range<usize>,
         rows: &mut [Lanes<N>],
@@ -201,15 +201,15 @@ impl Flat {
             for (offset, bins) in self.offsets.iter().zip(values.chunks_exact(self.geometry.tof_bins())) {
                 let ray = fan.ray(offset.mm);
                 let steps = overlap(&ray.steps, band);
-                match &self.timing {
+                match &self.tof_kernel {
                     _ if steps.is_empty() => {}
-                    Some(timing) => {
+                    Some(tof_kernel) => {
                         let spread = if is_rough::<N>(second) {
-                            Timing::spread::<N, true>
+                            TofKernel::spread::<N, true>
                         } else {
-                            Timing::spread::<N, false>
+                            TofKernel::spread::<N, false>
                         };
-                        spread(timing, &ray, [&ray.steps, band], bins, &mut samples);
+                        spread(tof_kernel, &ray, [&ray.steps, band], bins, &mut samples);
                         smear_samples(&ray, steps, layout, rows, &samples);
                     }
                     None => smear(&ray, steps, layout, rows, bins[0]),
@@ -221,7 +221,7 @@ impl Flat {
     fn back_pass<const N: usize>(
         &self,
         pass: &Pass,
-        second: Second,
+        second: TofAccuracy,
         sinograms: &[&[f32]],
         images: &mut [&mut [f32]],
     ) {
@@ -240,7 +240,13 @@ impl Flat {
         unpack(&packed, &pass.orientations, frame, images);
     }
 
-    fn forward_all(&self, images: &[&[f32]], subset: Subset, second: Second, sinograms: &mut [&mut [f32]]) {
+    fn forward_all(
+        &self,
+        images: &[&[f32]],
+        subset: Subset,
+        second: TofAccuracy,
+        sinograms: &mut [&mut [f32]],
+    ) {
         for pass in &*self.passes(subset, images.len()) {
             match pass.orientations.len() * images.len() {
                 4 => self.forward_pass::<1>(pass, second, images, sinograms),
@@ -249,7 +255,7 @@ impl Flat {
         }
     }
 
-    fn back_all(&self, sinograms: &[&[f32]], subset: Subset, second: Second, images: &mut [&mut [f32]]) {
+    fn back_all(&self, sinograms: &[&[f32]], subset: Subset, second: TofAccuracy, images: &mut [&mut [f32]]) {
         images.iter_mut().for_each(|image| image.fill(0.0));
         for pass in &*self.passes(subset, images.len()) {
             match pass.orientations.len() * images.len() {
@@ -266,24 +272,30 @@ impl Projector for Flat {
     }
 
     fn forward(&self, image: &[f32], subset: Subset, sinogram: &mut [f32]) {
-        self.forward_all(&[image], subset, Second::Exact, &mut [sinogram]);
+        self.forward_all(&[image], subset, TofAccuracy::Exact, &mut [sinogram]);
     }
 
     fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]) {
-        self.back_all(&[sinogram], subset, Second::Exact, &mut [image]);
+        self.back_all(&[sinogram], subset, TofAccuracy::Exact, &mut [image]);
     }
 
     fn forward_pair(
         &self,
         images: [&[f32]; 2],
         subset: Subset,
-        second: Second,
+        second: TofAccuracy,
         mut sinograms: [&mut [f32]; 2],
     ) {
         self.forward_all(&images, subset, second, &mut sinograms);
     }
 
-    fn back_pair(&self, sinograms: [&[f32]; 2], subset: Subset, second: Second, mut images: [&mut [f32]; 2]) {
+    fn back_pair(
+        &self,
+        sinograms: [&[f32]; 2],
+        subset: Subset,
+        second: TofAccuracy,
+        mut images: [&mut [f32]; 2],
+    ) {
         self.back_all(&sinograms, subset, second, &mut images);
     }
 }

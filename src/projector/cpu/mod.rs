@@ -9,11 +9,11 @@ mod copies;
 mod flat;
 mod lane;
 mod line;
+mod path;
 mod ray;
 mod sheet;
 mod symmetry;
-mod timing;
-mod track;
+mod tof_kernel;
 mod volume;
 
 use std::sync::Arc;
@@ -21,16 +21,16 @@ use std::sync::Arc;
 use super::Projector;
 use super::reference::Reference;
 use crate::geometry::Geometry;
-use timing::Timing;
+use tof_kernel::TofKernel;
 
 pub fn projector(geometry: &Geometry) -> Arc<dyn Projector> {
-    let timing = match geometry.scanner.tof.map(|tof| Timing::new(&tof, &geometry.grid)) {
+    let tof_kernel = match geometry.scanner.tof.map(|tof| TofKernel::new(&tof, &geometry.grid)) {
         // A kernel far narrower than a voxel is not worth a table.
         Some(None) => return Arc::new(Reference(geometry.clone())),
-        timing => timing.flatten(),
+        tof_kernel => tof_kernel.flatten(),
     };
     match geometry.planes.len() == 1 && super::joseph::planes_are_slices(geometry) {
-        true => Arc::new(flat::Flat::new(geometry, timing)),
-        false => Arc::new(volume::Volume::new(geometry, timing)),
+        true => Arc::new(flat::Flat::new(geometry, tof_kernel)),
+        false => Arc::new(volume::Volume::new(geometry, tof_kernel)),
     }
 }

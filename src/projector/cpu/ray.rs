@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::track::Track;
+use super::path::LinearPath;
 use crate::geometry::{Geometry, Grid};
 
 /// A way to lay a slice out so that lines step along its rows. Its axes are U across and W along.
@@ -44,7 +44,7 @@ pub struct Fan {
 
 pub struct Ray {
     /// The column, counted from the zero column that pads the left side.
-    pub across: Track,
+    pub across: LinearPath,
     /// The steps at which it touches the image.
     pub steps: Range<usize>,
     /// t at step 0, up to its sign.
@@ -115,7 +115,7 @@ impl Fan {
     /// The line U·cos + W·sin = `offset_mm`.
     #[inline(always)]
     pub fn ray(&self, offset_mm: f64) -> Ray {
-        let across = Track::new(self.column[0] + offset_mm * self.column[1], self.column[2]);
+        let across = LinearPath::new(self.column[0] + offset_mm * self.column[1], self.column[2]);
         let steps = across.within(self.frame.width + 1, 0..self.frame.steps);
         Ray {
             across,

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use wide::f32x4;
 
+use super::path::{LinearPath, Step, Walk, overlap};
 use super::ray::Ray;
-use super::track::{Step, Track, Walk, overlap};
 
 /// The most vectors of planes that are walked together.
 pub const MOST_VECTORS: usize = 12;
@@ -22,7 +22,7 @@ pub struct Sheet {
 
 /// The height of the lowest of some planes at each step, and the steps at which any is in the volume.
 pub struct Climb {
-    height: Track,
+    height: LinearPath,
     pub steps: Range<usize>,
 }
 
@@ -79,7 +79,7 @@ impl Sheet {
 
     /// For `planes` planes a slice apart, the lowest at `slice` at step 0 and rising by `stride`.
     pub fn climb(&self, ray: &Ray, planes: usize, slice: f64, stride: f64) -> Climb {
-        let height = Track::new(slice + planes as f64, stride);
+        let height = LinearPath::new(slice + planes as f64, stride);
         Climb {
             steps: height.within(self.slices + planes, ray.steps.clone()),
             height: height.raised(4 * MARGIN - planes),

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use wide::f32x4;
 
 use super::bands::for_bands;
+use super::path::overlap;
 use super::ray::{Direction, Frame, Orientation, Ray};
 use super::sheet::{Climb, MOST_VECTORS, Sheet};
-use super::timing::Timing;
-use super::track::overlap;
+use super::tof_kernel::TofKernel;
 use crate::geometry::{Geometry, Subset};
 use crate::projector::Projector;
 use crate::projector::joseph::steps_along_rows;
@@ -31,7 +31,7 @@ struct Comb {
 
 pub struct Volume {
     geometry: Geometry,
-    timing: Option<Timing>,
+    tof_kernel: Option<TofKernel>,
     combs: Vec<Comb>,
 }
 
@@ -67,9 +67,9 @@ fn combs(Geometry { grid, planes, .. }: &Geometry, tallest: usize) -> Vec<Comb> 
 }
 
 impl Volume {
-    pub fn new(geometry: &Geometry, timing: Option<Timing>) -> Self {
-        let tallest = if timing.is_some() { 8 } else { 4 * MOST_VECTORS - 1 };
-        Self { geometry: geometry.clone(), combs: combs(geometry, tallest), timing }
+    pub fn new(geometry: &Geometry, tof_kernel: Option<TofKernel>) -> Self {
+        let tallest = if tof_kernel.is_some() { 8 } else { 4 * MOST_VECTORS - 1 };
+        Self { geometry: geometry.clone(), combs: combs(geometry, tallest), tof_kernel }
     }
 
     fn sides(&self, subset: Subset) -> impl Iterator<Item = Side> {
@@ -178,7 +178,7 @@ impl Volume {
             sheet.fill(&ray, packed, frame.width + 2);
             for comb in &self.combs {
                 let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
-                let Some(timing) = &self.timing else {
+                let Some(tof_kernel) = &self.tof_kernel else {
                     sheet.sum(&climb, &mut sums[..comb.height()]);
                     comb.teeth
                         .iter()
@@ -187,7 +187,7 @@ impl Volume {
                 };
                 sheet.sample(&climb, &mut samples);
                 bins.fill([f32x4::ZERO; 2]);
-                timing.gather::<_, false>(&ray, &climb.steps, &samples, &mut bins);
+                tof_kernel.gather::<_, false>(&ray, &climb.steps, &samples, &mut bins);
                 let values: &[f32] = bytemuck::cast_slice(&bins);
                 for &(plane, tooth) in &comb.teeth {
                     for (bin, value) in planes[plane][radial * tof_bins..][..tof_bins].iter_mut().enumerate()
@@ -213,7 +213,7 @@ impl Volume {
             let lines = &sinogram[(view * radial_bins + radial) * tof_bins..];
             for comb in &self.combs {
                 let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
-                let Some(timing) = &self.timing else {
+                let Some(tof_kernel) = &self.tof_kernel else {
                     let mut values = [0.0; 4 * MOST_VECTORS + 4];
                     comb.teeth
                         .iter()
@@ -228,7 +228,7 @@ impl Volume {
                         values[self.timed(direction, bin, tooth)] = step_mm * value;
                     }
                 }
-                timing.spread::<_, false>(&ray, [&climb.steps, band], &bins, &mut samples);
+                tof_kernel.spread::<_, false>(&ray, [&climb.steps, band], &bins, &mut samples);
                 sheet.deposit(&climb, band, &samples);
             }
             sheet.drain(&ray, band, rows);

@@ -22,7 +22,7 @@ pub fn resolve(
     let Some(fraction) = settings.optional(name).filter(|_| settings.optional(&absolute).is_none()) else {
         return Ok(settings.optional(&absolute));
     };
-    match truth.map(|truth| Difference::new(problem.grid()).total_variation(truth)) {
+    match truth.map(|truth| Difference::new(&problem.grid()).total_variation(truth)) {
         Some(variation) => Ok(Some(settings.number_or(&absolute, || fraction * variation))),
         None => Err(Error::new(
             name,
@@ -75,7 +75,7 @@ impl Primal {
         balance: f64,
         gamma: Option<f64>,
     ) -> Self {
-        let difference = Difference::new(problem.grid());
+        let difference = Difference::new(&problem.grid());
         let mut norm_squared = greatest_eigenvalue(problem, problem.support.clone(), &normal);
         let bound = gamma.map(|gamma| {
             let nu = (balance * (norm_squared / difference.norm_squared()).sqrt()) as f32;

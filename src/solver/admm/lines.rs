@@ -2,11 +2,10 @@
 
 use rayon::prelude::*;
 
+use crate::data_term::{Bin, DataTerm, SinogramTerm};
 use crate::geometry::Subset;
 use crate::numeric::{exp, larger, positive_root, quotient, sum};
 use crate::settings::Settings;
-use crate::solver::Problem;
-use crate::solver::likelihood::Bin;
 
 /// Lines that are solved together.
 const BLOCK: usize = 64;
@@ -77,16 +76,16 @@ impl Block {
 
 impl Split {
     /// The steps are those that Ren et al. tuned, freed of their units.
-    pub fn new(problem: &Problem, settings: &Settings) -> Self {
-        let geometry = problem.scan.model.geometry();
+    pub fn new(data: &SinogramTerm, settings: &Settings) -> Self {
+        let (geometry, trues) = (data.geometry(), data.statistics().trues());
         let (bins, lines) = (geometry.bins(Subset::ALL), geometry.lines(Subset::ALL));
         Self {
             trues: vec![0.0; bins],
             depths: vec![0.0; lines],
             trues_dual: vec![0.0; bins],
             depths_dual: vec![0.0; lines],
-            activity_sigma: (0.011 * bins as f64 / problem.scan.trues()) as f32,
-            attenuation_sigma: (0.009 * problem.scan.trues() / lines as f64) as f32,
+            activity_sigma: (0.011 * bins as f64 / trues) as f32,
+            attenuation_sigma: (0.009 * trues / lines as f64) as f32,
             alternations: settings.count("alternations"),
             newton_steps: settings.count("newton_steps"),
         }
@@ -95,27 +94,27 @@ impl Split {
     /// Takes Tλ and Pμ, leaves u + σ(Kx − y) in their place, and returns their deviance.
     pub fn update(
         &mut self,
-        problem: &Problem,
+        data: &SinogramTerm,
         projected: &mut [f32],
         depths: &mut [f32],
         first: bool,
     ) -> f64 {
-        let (likelihood, tof_bins) = (&problem.likelihood, projected.len() / depths.len());
-        let (sigmas, floor) = ([self.activity_sigma, self.attenuation_sigma], likelihood.floor());
+        let tof_bins = data.geometry().tof_bins();
+        let (sigmas, floor) = ([self.activity_sigma, self.attenuation_sigma], data.floor());
         let (alternations, newton_steps, bins) = (self.alternations, self.newton_steps, BLOCK * tof_bins);
         let blocks = (
             projected.par_chunks_mut(bins),
             self.trues.par_chunks_mut(bins),
             self.trues_dual.par_chunks_mut(bins),
-            likelihood.counts.par_chunks(bins),
-            likelihood.background.par_chunks(bins),
             depths.par_chunks_mut(BLOCK),
             self.depths.par_chunks_mut(BLOCK),
             self.depths_dual.par_chunks_mut(BLOCK),
         );
-        let deviances = blocks.into_par_iter().with_min_len(8).map_init(
+        let deviances = blocks.into_par_iter().enumerate().with_min_len(8).map_init(
             || Block::new(tof_bins),
-            |block, (projected, y, u, counts, background, depths, y_depths, u_depths)| {
+            |block, (index, (projected, y, u, depths, y_depths, u_depths))| {
+                let range = index * bins..index * bins + projected.len();
+                let (counts, background) = (&*data.counts(range.clone()), &*data.background(range));
                 for lane in 0..depths.len() {
                     let (survival, split_survival) = (exp(-depths[lane]), exp(-y_depths[lane]));
                     block.offsets[lane] = -u_depths[lane] - sigmas[1] * depths[lane];

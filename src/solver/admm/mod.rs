@@ -10,9 +10,10 @@ mod lines;
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, SURVIVAL};
 use super::joint::{self, TOTAL_ACTIVITY};
-use super::{Algorithm, Estimate, Problem, Solver, Stop, Turn};
+use super::{Algorithm, Estimate, Problem, Setup, Solver, Stop, SubIteration};
 use crate::Result;
 use crate::acquisition::Buffer;
+use crate::data_term::{DataTerm, SinogramTerm};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger};
 use crate::optimize::simplex_threshold;
@@ -92,11 +93,13 @@ pub const ADMM_SAA: Algorithm = Algorithm {
         Some("It bounds total variation instead of penalising it. Set tv_activity and tv_attenuation.")
     },
     memory: |_| [6, 36],
-    start: |problem, settings| Ok(Box::new(Admm::new(problem, settings)?)),
+    start: |setup, settings| Ok(Box::new(Admm::new(setup, settings)?)),
     ..Algorithm::USUAL
 };
 
 struct Admm {
+    /// Without attenuation, so that its A is the paper's T.
+    data: SinogramTerm,
     activity: Primal,
     attenuation: Primal,
     total: f64,
@@ -106,47 +109,35 @@ struct Admm {
     deviance: f64,
 }
 
-/// Tλ, with the calibration in T.
-fn trues(problem: &Problem, activity: &[f32]) -> Buffer {
-    let mut trues = problem.likelihood.model.project(activity, Subset::ALL);
-    problem.likelihood.map(Subset::ALL, &mut trues, |projection, bin| bin.factor * projection);
-    trues
-}
-
-/// Tᵀ.
-fn back(problem: &Problem, mut bins: Buffer) -> Vec<f32> {
-    problem.likelihood.map(Subset::ALL, &mut bins, |value, bin| bin.factor * value);
-    problem.likelihood.model.back(&bins, Subset::ALL)
-}
-
 impl Admm {
-    fn new(problem: &mut Problem, settings: &Settings) -> Result<Self> {
-        let total = problem.total_activity(settings)?;
-        joint::warn_of_cross_talk(problem);
-        let problem = &*problem;
-        let (truth, lines) = (&problem.truth, &problem.scan.lines);
+    fn new(setup: &mut Setup, settings: &Settings) -> Result<Self> {
+        let total = joint::total_activity(setup, settings)?;
+        joint::warn_of_cross_talk(setup);
+        let (problem, data) = (&setup.problem, setup.sinogram("name")?);
+        let (truth, lines) = (&setup.truth, data.lines());
         let activity_bound = bound::resolve(problem, settings, "tv_activity", truth.activity.as_deref())?;
         let attenuation_bound =
             bound::resolve(problem, settings, "tv_attenuation", truth.attenuation.as_deref())?;
-        let split = Split::new(problem, settings);
-        let normal = |image: &[f32]| back(problem, trues(problem, image));
+        let split = Split::new(data, settings);
+        let normal = |image: &[f32]| data.adjoint(data.forward(image, Subset::ALL), Subset::ALL);
         let plain_normal = |image: &[f32]| lines.back_from_depth(&lines.optical_depth(image));
         Ok(Self {
             activity: Primal::new(problem, normal, split.activity_sigma, 0.5, activity_bound),
             attenuation: Primal::new(problem, plain_normal, split.attenuation_sigma, 1.0, attenuation_bound),
+            data: data.duplicate(),
             total,
             split,
             pulls: None,
-            deviance: problem.likelihood.value(&problem.zeros()),
+            deviance: data.value(&problem.zeros()),
         })
     }
 }
 
 impl Solver for Admm {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> std::result::Result<(), Stop> {
+    fn step(&mut self, problem: &Problem, at: SubIteration) -> std::result::Result<(), Stop> {
         if let Some([bins, lines]) = self.pulls.take() {
-            self.activity.descend(back(problem, bins));
-            self.attenuation.descend(problem.scan.lines.back_from_depth(&lines));
+            self.activity.descend(self.data.adjoint(bins, Subset::ALL));
+            self.attenuation.descend(self.data.lines().back_from_depth(&lines));
         }
         let inside = self.activity.image.iter().zip(&problem.support).filter(|(_, inside)| **inside > 0.0);
         let threshold = simplex_threshold(inside.map(|(&value, _)| value), self.total);
@@ -154,9 +145,9 @@ impl Solver for Admm {
             (*lambda, *mu) = (inside * larger(*lambda - threshold, 0.0), inside * larger(*mu, 0.0));
         });
 
-        let mut bins = trues(problem, &self.activity.image);
-        let mut lines = problem.scan.lines.optical_depth(&self.attenuation.image);
-        self.deviance = self.split.update(problem, &mut bins, &mut lines, turn.iteration == 0);
+        let mut bins = self.data.forward(&self.activity.image, Subset::ALL);
+        let mut lines = self.data.lines().optical_depth(&self.attenuation.image);
+        self.deviance = self.split.update(&self.data, &mut bins, &mut lines, at.iteration == 0);
         self.pulls = Some([bins, lines]);
         self.activity.update_bound();
         self.attenuation.update_bound();
@@ -175,11 +166,11 @@ impl Solver for Admm {
         self.deviance
     }
 
-    fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
         Some(match name {
             "split_activity" => self.split.trues.clone(),
             "split_attenuation" => self.split.depths.clone(),
-            _ => problem.scan.lines.survival(&self.attenuation.image).into_vec(),
+            _ => self.data.lines().survival(&self.attenuation.image).into_vec(),
         })
     }
 

@@ -1,24 +1,24 @@
 //! Algorithm 3 of the thesis: a few steps in θ, then a short reconstruction, in turn.
 
-use super::objective::{Approach, Objective, Pose};
-use super::reconstruction::{Reconstruction, minimise, reconstruct};
-use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, defaults, level};
+use super::objective::{Approach, JointObjective, Pose};
+use super::reconstruction::{ActivityUpdate, minimise, reconstruct};
+use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, level};
 use crate::Result;
 use crate::numeric::{larger, smaller};
 use crate::optimize::Bounds;
 use crate::settings::Settings;
 use crate::solver::arrays::{KAPPA, SURVIVAL};
 use crate::solver::scaling::Scaling;
-use crate::solver::{Problem, Solver, Stop, Turn};
+use crate::solver::{Problem, Setup, Solver, Stop, SubIteration, common_array};
 
 pub struct Alternation {
-    objective: Objective,
+    objective: JointObjective,
     settings: Settings,
     momentum: f32,
     pose: Pose,
     /// Where the last step in θ ended, before momentum carried it on.
     reached: Vec<f32>,
-    latest: Reconstruction,
+    latest: ActivityUpdate,
     /// Wf or f, and Wμ, without the dips below zero that splines make beside an edge.
     image: Vec<f32>,
     attenuation: Vec<f32>,
@@ -29,18 +29,14 @@ fn non_negative(image: &[f32]) -> Vec<f32> {
 }
 
 impl Alternation {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        let objective = Objective::new(problem, settings)?;
+    pub fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
+        let objective = JointObjective::new(setup, settings)?;
         let pose = objective.pose(vec![0.0; objective.lattice.unknowns()]);
-        let latest = reconstruct(
-            &objective,
-            (problem, &pose),
-            objective.approach,
-            None,
-            settings.count("image_iterations"),
-        );
+        let latest =
+            reconstruct(&objective, &pose, objective.approach, None, settings.count("image_iterations"));
         // Without TOF the activity takes up most of a misfit, so each step in θ falls far short.
-        let momentum = settings.number_or("momentum", || if defaults::has_tof(problem) { 0.7 } else { 0.9 });
+        let momentum =
+            settings.number_or("momentum", || if setup.statistics().has_tof() { 0.7 } else { 0.9 });
         Ok(Self {
             image: non_negative(&objective.seen(&pose, &latest.activity.values)),
             attenuation: non_negative(&pose.attenuation),
@@ -53,7 +49,7 @@ impl Alternation {
         })
     }
 
-    fn update_theta(&mut self, problem: &Problem) {
+    fn update_theta(&mut self) {
         if self.settings.flag("level") {
             level::restore(&self.objective, &self.pose, &mut self.latest.activity.values);
         }
@@ -63,7 +59,7 @@ impl Alternation {
             self.settings.count("alignment_iterations"),
             (&Scaling::new(&scales, &scales), Bounds::none()),
             &self.pose.theta,
-            self.objective.of_theta(problem, &self.pose, &self.latest.activity),
+            self.objective.of_theta(&self.pose, &self.latest.activity),
         );
         let theta =
             reached.iter().zip(&self.reached).map(|(new, old)| new + self.momentum * (new - old)).collect();
@@ -71,11 +67,10 @@ impl Alternation {
         (self.reached, self.attenuation) = (reached, non_negative(&self.pose.attenuation));
     }
 
-    fn update_activity(&mut self, problem: &Problem) {
+    fn update_activity(&mut self) {
         let start = (!self.settings.flag("restart")).then_some(&self.latest.activity.values[..]);
         let iterations = self.settings.count("image_iterations");
-        self.latest =
-            reconstruct(&self.objective, (problem, &self.pose), self.objective.approach, start, iterations);
+        self.latest = reconstruct(&self.objective, &self.pose, self.objective.approach, start, iterations);
     }
 
     fn seen(&self) -> Vec<f32> {
@@ -91,11 +86,11 @@ impl Alternation {
 }
 
 impl Solver for Alternation {
-    fn step(&mut self, problem: &Problem, turn: Turn) -> std::result::Result<(), Stop> {
-        if turn.substep == 0 {
-            self.update_theta(problem)
+    fn step(&mut self, _: &Problem, at: SubIteration) -> std::result::Result<(), Stop> {
+        if at.substep == 0 {
+            self.update_theta()
         } else {
-            self.update_activity(problem)
+            self.update_activity()
         }
         self.image = non_negative(&self.seen());
         Ok(())
@@ -105,17 +100,11 @@ impl Solver for Alternation {
         2
     }
 
-    fn finish(&mut self, problem: &Problem) {
+    fn finish(&mut self, _: &Problem) {
         let iterations = self.settings.count("final_iterations");
         if iterations > 0 {
-            let pose = self.objective.pose_in(&problem.scan, self.pose.theta.clone());
-            let last = reconstruct(
-                &self.objective,
-                (problem, &pose),
-                Approach::WarpCt,
-                Some(&self.image),
-                iterations,
-            );
+            let pose = self.objective.unshifted_pose(self.pose.theta.clone());
+            let last = reconstruct(&self.objective, &pose, Approach::WarpCt, Some(&self.image), iterations);
             (self.image, self.latest.value) = (last.activity.values, last.value);
         }
     }
@@ -132,20 +121,20 @@ impl Solver for Alternation {
         self.latest.value
     }
 
-    fn array(&self, problem: &Problem, name: &str) -> Option<Vec<f32>> {
-        let Pose { theta, attenuation, problem: posed, .. } = &self.pose;
+    fn array(&self, _: &Problem, name: &str) -> Option<Vec<f32>> {
+        let Pose { theta, attenuation, setup, .. } = &self.pose;
         Some(match name {
             _ if name == DEFORMATION.name => self.objective.lattice.field(theta),
             _ if name == DISPLACEMENT.name => self.displacements(),
             _ if name == CHANGE.name => {
-                let given = problem.scan.ct.attenuation.as_ref()?;
+                let given = self.objective.ct.attenuation.as_ref()?;
                 self.attenuation.iter().zip(given.iter()).map(|(new, old)| new - old).collect()
             }
             _ if name == NEGATIVES.name => self.seen().into_iter().map(|value| smaller(value, 0.0)).collect(),
-            _ if name == SURVIVAL.name => posed.scan.lines.survival(attenuation).into_vec(),
+            _ if name == SURVIVAL.name => self.pose.data().lines().survival(attenuation).into_vec(),
             "preconditioner" => self.latest.scales.clone(),
             _ if name == KAPPA.name => self.latest.activity.prior.kappa.clone()?,
-            _ => posed.array(name, &self.image)?,
+            _ => common_array(setup, name, &self.image)?,
         })
     }
 }

@@ -4,37 +4,39 @@
 //! a smoother image. So the deformation stiffens with the penalty. Without TOF the counts hardly resist
 //! that pull, and the penalty is as weak as the noise allows.
 
+use crate::Result;
 use crate::geometry::Difference;
 use crate::numeric::peak;
-use crate::settings::POSITIVE;
-use crate::solver::{PenaltyChoice, Problem};
-
-pub fn has_tof(problem: &Problem) -> bool {
-    problem.scan.model.geometry().tof_bins() > 1
-}
+use crate::settings::{POSITIVE, Settings};
+use crate::solver::{PenaltyChoice, Setup};
 
 /// Even without noise it must hold the image to the anatomy's edges.
-fn strength(problem: &Problem) -> f64 {
-    let noise = if problem.scan.counted { problem.noise() } else { 0.0 };
-    let fineness = (problem.grid().shape[2] as f64 / 128.0).min(1.0);
-    match has_tof(problem) {
+fn strength(setup: &Setup) -> f64 {
+    let noise = if setup.statistics().counted { setup.noise() } else { 0.0 };
+    let fineness = (setup.grid().shape[2] as f64 / 128.0).min(1.0);
+    match setup.statistics().has_tof() {
         true => (0.12 * noise).max(0.005 * fineness * fineness),
         false => (0.12 * noise).min(2.5 * noise * noise).max(0.0007),
     }
 }
 
-pub fn stiffness(problem: &Problem) -> f64 {
-    0.001 + strength(problem)
+pub fn stiffness(setup: &Setup) -> f64 {
+    0.001 + strength(setup)
 }
 
 /// Sets the defaults of parallel level sets, and of total variation, which is the same without anatomy.
-pub fn suit_penalty(problem: &Problem, PenaltyChoice { kind, settings }: &PenaltyChoice) {
+pub fn suit_penalty(
+    setup: &mut Setup,
+    PenaltyChoice { kind, settings }: &PenaltyChoice,
+    _: &Settings,
+) -> Result<()> {
     if ["pls", "tv"].contains(&kind.name) && settings.optional("beta").is_none() {
-        settings.number_or("strength", || strength(problem));
+        settings.number_or("strength", || strength(setup));
     }
     // Only the major edges should pull.
-    let Some(anatomy) = problem.scan.ct.anatomy.as_ref().filter(|_| kind.name == "pls") else { return };
-    let difference = Difference::new(problem.grid());
+    let Some(anatomy) = setup.ct.anatomy.as_ref().filter(|_| kind.name == "pls") else { return Ok(()) };
+    let difference = Difference::new(&setup.grid());
     let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));
     settings.number_or("eta", || (0.1 * steepest).max(POSITIVE[0]));
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! A penalty prefers a fainter image, which explains too few counts. Left so, the step in θ would make
 //! up for them with less attenuation, and without TOF the CT would shrink from one step to the next.
 
-use super::objective::{Approach, Objective, Pose};
+use super::objective::{Approach, JointObjective, Pose};
 use crate::geometry::{Blur, Subset};
 use crate::numeric::{elementwise, larger};
 
@@ -10,8 +10,8 @@ const WIDTH: f64 = 0.15;
 const STEPS: usize = 2;
 
 /// Multiplies the activity by smoothed EM corrections.
-pub fn restore(objective: &Objective, pose: &Pose, activity: &mut [f32]) {
-    let (problem, grid) = (&pose.problem, pose.problem.grid());
+pub fn restore(objective: &JointObjective, pose: &Pose, activity: &mut [f32]) {
+    let (problem, grid) = (&pose.setup.problem, &pose.setup.grid());
     let blur = Blur::new(grid, WIDTH * grid.extent_mm(2));
     for _ in 0..STEPS {
         let seen = objective.seen(pose, activity);
@@ -23,8 +23,8 @@ pub fn restore(objective: &Objective, pose: &Pose, activity: &mut [f32]) {
                 Approach::WarpBoth => blur.apply(&pose.warp.transpose(&counts)),
             }
         };
-        let measured = nearby_counts(&problem.likelihood.back_ratio(&seen, Subset::ALL));
-        let expected = nearby_counts(problem.sensitivity());
+        let measured = nearby_counts(&problem.data.back_ratio(&seen, Subset::ALL));
+        let expected = nearby_counts(&pose.setup.sensitivity().image);
         elementwise!((value in &mut *activity, &measured in &measured, &expected in &expected) {
             let correction = measured / expected;
             if correction.is_finite() {

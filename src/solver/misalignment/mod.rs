@@ -14,7 +14,6 @@ use super::arrays::{ArrayInfo, ArrayKind, KAPPA, RATIO, SURVIVAL, preconditioner
 use super::{Algorithm, Estimate, joint};
 use crate::settings::Setting;
 use alternation::Alternation;
-pub use defaults::suit_penalty;
 
 const DEFORMATION: ArrayInfo = ArrayInfo::image("deformation", "Deformation", r"v_\theta(r) - r")
     .kind(ArrayKind::Field)
@@ -134,6 +133,7 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
     estimate: Estimate::Alignment,
     default_penalty: Some("pls"),
     memory: |_| [7, 130],
-    start: |problem, settings| Ok(Box::new(Alternation::new(problem, settings)?)),
+    suit_penalty: defaults::suit_penalty,
+    start: |setup, settings| Ok(Box::new(Alternation::new(setup, settings)?)),
     ..Algorithm::USUAL
 };

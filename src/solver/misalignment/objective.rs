@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use super::barrier::Barrier;
 use super::defaults;
-use crate::acquisition::Scan;
+use crate::acquisition::Ct;
+use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
-use crate::numeric::{dot, larger, sum};
+use crate::numeric::dot;
 use crate::settings::Settings;
-use crate::solver::prior::Prior;
-use crate::solver::{Problem, Truth};
+use crate::solver::prior::{Prior, PriorBuilder};
+use crate::solver::{PenaltyChoice, Setup, Truth};
 use crate::warp::{Lattice, Spline, Warp, prefilter};
 use crate::{Error, Result};
 
-/// The least background of Approach II, over the mean count of a bin.
-const CUSHION: f32 = 0.2;
+/// The least background of Approach II's shifted Poisson model, over the mean count of a bin.
+const SHIFT: f32 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Approach {
@@ -25,14 +26,22 @@ pub enum Approach {
 }
 
 /// The parts of Φ that never change.
-pub struct Objective {
+pub struct JointObjective {
     pub approach: Approach,
     pub lattice: Lattice,
     /// The curvature of Φ in one node's displacement, roughly.
     pub node_curvature: f64,
-    /// The least background of `scan`, below which the logarithm goes on as a parabola.
-    cushion: f32,
-    scan: Scan,
+    /// ζ: the least curvature in the preconditioner. A voxel that no counted line crosses has none, and
+    /// would get an endless step.
+    pub least_curvature: f32,
+    /// The CT as it was given.
+    pub ct: Ct,
+    pub choice: Option<PenaltyChoice>,
+    /// Absent where β = 0.
+    penalty: Option<PriorBuilder>,
+    measured: SinogramTerm,
+    /// What the alternation fits. In Approach I it is the same.
+    shifted: SinogramTerm,
     attenuation: Spline,
     /// Present where the penalty looks at it.
     anatomy: Option<Spline>,
@@ -48,7 +57,13 @@ pub struct Pose {
     pub warp: Warp,
     pub attenuation: Vec<f32>,
     /// Unpenalised, with the factors of that attenuation.
-    pub problem: Problem,
+    pub setup: Setup,
+}
+
+impl Pose {
+    pub fn data(&self) -> &SinogramTerm {
+        self.setup.problem.data.sinogram().expect("a pose is made from a sinogram")
+    }
 }
 
 /// An activity f, and the penalty that it was reconstructed with.
@@ -57,32 +72,12 @@ pub struct Activity {
     pub prior: Prior,
 }
 
-/// Raises a faint background, and the counts by as much. An activity without bounds would otherwise run into
-/// the logarithm's wall at ḡ = 0 on every step. The slope (ḡ − g)/(ḡ + c) still averages zero at the truth.
-fn cushioned(scan: &Scan, least: f32) -> Scan {
-    if scan.background.iter().all(|&background| background >= least) {
-        return scan.clone();
-    }
-    let raised = |bins: &[f32]| -> Vec<f32> {
-        bins.iter()
-            .zip(scan.background.iter())
-            .map(|(bin, background)| bin + larger(least - background, 0.0))
-            .collect()
-    };
-    let (counts, background) = (raised(&scan.counts), raised(&scan.background));
-    Scan {
-        total_counts: sum(&counts),
-        total_background: sum(&background),
-        counts: counts.into(),
-        background: background.into(),
-        ..scan.clone()
-    }
-}
-
-impl Objective {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+impl JointObjective {
+    pub fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
+        let (data, beta) = (setup.sinogram("name")?, setup.problem.prior.beta);
         let approach = if settings.choice("approach") == "1" { Approach::WarpCt } else { Approach::WarpBoth };
-        let kind = problem.penalty.as_ref().filter(|_| problem.prior.beta > 0.0).map(|choice| choice.kind);
+        let choice = setup.penalty.as_ref().filter(|_| beta > 0.0);
+        let kind = choice.map(|choice| choice.kind);
         if approach == Approach::WarpBoth && kind.is_some_and(|kind| kind.name == "rdp") {
             let problem = "Approach 2 lets the activity dip below zero, where the relative difference is undefined. \
                            Use approach 1, or another penalty.";
@@ -91,29 +86,32 @@ impl Objective {
         if settings.optional("gamma").is_some() && settings.optional("stiffness").is_some() {
             return Err(Error::new("gamma", "Both gamma and stiffness set the weight of Q. Remove one."));
         }
-        let (grid, pilot) = (problem.grid(), problem.pilot());
+        let (grid, pilot) = (&setup.grid(), setup.pilot());
         let spacing =
             settings.number_or("node_spacing", || (6.0 * grid.shape[2] as f64 / 128.0).round().max(2.0));
-        let information = pilot.mean_of(problem.kappa_squared());
+        let information = pilot.mean_of(setup.kappa_squared());
         // About the counts from one voxel, so Φ rises by about this where an edge moves by a voxel.
         let counts = information * pilot.typical * pilot.typical;
-        // Q adds up a volume in fewer terms as the nodes part; an area is indifferent.
+        // For a given smooth deformation, Q falls as 1/spacing in 3-D and is constant in 2-D. This undoes that.
         let depth = if grid.is_3d() { spacing } else { 1.0 };
         let unit = counts * depth / (grid.voxel_mm[2] * grid.voxel_mm[2]);
         let gamma = settings
             .optional("gamma")
-            .unwrap_or_else(|| unit * settings.number_or("stiffness", || defaults::stiffness(problem)));
+            .unwrap_or_else(|| unit * settings.number_or("stiffness", || defaults::stiffness(setup)));
         let spline = |image: &Arc<Vec<f32>>| Spline::through(grid.shape, image);
-        let cushion =
-            if approach == Approach::WarpBoth { CUSHION * problem.likelihood.mean_count } else { 0.0 };
-        let ct = &problem.scan.ct;
+        let shift = if approach == Approach::WarpBoth { SHIFT * data.mean_count() } else { 0.0 };
+        let ct = &setup.ct;
         Ok(Self {
             approach,
-            cushion,
-            scan: cushioned(&problem.scan, cushion),
+            least_curvature: 1e-3 * information as f32,
+            ct: ct.clone(),
+            choice: setup.penalty.clone(),
+            penalty: choice.map(|choice| PriorBuilder::new(setup, choice, beta)),
+            measured: data.duplicate(),
+            shifted: data.shifted(shift),
             lattice: Lattice::new(*grid, spacing as usize),
             node_curvature: 0.03 * unit * spacing + 8.0 * gamma,
-            attenuation: spline(&ct.attenuation.clone().unwrap_or_else(|| problem.zeros().into())),
+            attenuation: spline(&ct.attenuation.clone().unwrap_or_else(|| setup.problem.zeros().into())),
             anatomy: ct.anatomy.as_ref().filter(|_| kind.is_some_and(|kind| kind.needs_anatomy)).map(spline),
             penalty_aligns: approach == Approach::WarpCt && kind.is_some_and(|kind| kind.name == "pls"),
             gamma,
@@ -126,21 +124,30 @@ impl Objective {
     }
 
     pub fn pose(&self, theta: Vec<f32>) -> Pose {
-        let mut pose = self.pose_in(&self.scan, theta);
-        pose.problem.likelihood.raise_floor(self.cushion);
-        pose
+        self.pose_in(&self.shifted, theta)
     }
 
-    pub fn pose_in(&self, scan: &Scan, theta: Vec<f32>) -> Pose {
+    /// The same for the counts as they were measured.
+    pub fn unshifted_pose(&self, theta: Vec<f32>) -> Pose {
+        self.pose_in(&self.measured, theta)
+    }
+
+    fn pose_in(&self, data: &SinogramTerm, theta: Vec<f32>) -> Pose {
         let warp = Warp::new(self.lattice, &theta);
         let attenuation = warp.apply(&self.attenuation);
-        let problem = Problem::new(scan.clone(), Truth::default(), scan.factors_with(Some(&attenuation)));
-        Pose { theta, warp, attenuation, problem }
+        let data = data.with_attenuation(&attenuation);
+        let setup = Setup::new(Box::new(data), Ct::default(), Truth::default());
+        Pose { theta, warp, attenuation, setup }
+    }
+
+    /// βR(·|z) for this anatomy.
+    pub fn prior(&self, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Prior {
+        self.penalty.as_ref().map_or_else(Prior::default, |penalty| penalty.build(anatomy, kappa))
     }
 
     /// βR(·|Wz).
-    pub fn warped_prior(&self, given: &Problem, warp: &Warp, kappa: Option<Vec<f32>>) -> Prior {
-        Prior::rebuilt(given, self.anatomy.as_ref().map(|anatomy| warp.apply(anatomy)).as_deref(), kappa)
+    pub fn warped_prior(&self, warp: &Warp, kappa: Option<Vec<f32>>) -> Prior {
+        self.prior(self.anatomy.as_ref().map(|anatomy| warp.apply(anatomy)).as_deref(), kappa)
     }
 
     /// γQ(θ).
@@ -152,9 +159,10 @@ impl Objective {
     pub fn seen(&self, pose: &Pose, activity: &[f32]) -> Vec<f32> {
         match self.approach {
             Approach::WarpCt => activity.to_vec(),
-            Approach::WarpBoth => {
-                pose.problem.masked(pose.warp.apply(&Spline::through(pose.problem.grid().shape, activity)))
-            }
+            Approach::WarpBoth => pose
+                .setup
+                .problem
+                .masked(pose.warp.apply(&Spline::through(pose.setup.problem.grid().shape, activity))),
         }
     }
 
@@ -166,13 +174,13 @@ impl Objective {
         prior: &Prior,
         activity: &[f32],
     ) -> (f64, Vec<f32>) {
-        let problem = &pose.problem;
+        let problem = &pose.setup.problem;
         let (value, mut gradient) = match approach {
-            Approach::WarpCt => problem.likelihood.value_and_gradient(activity),
+            Approach::WarpCt => problem.data.value_and_gradient(activity),
             Approach::WarpBoth => {
                 let spline = Spline::through(problem.grid().shape, activity);
                 let seen = problem.masked(pose.warp.apply(&spline));
-                let (misfit, slopes) = problem.likelihood.value_and_gradient(&seen);
+                let (misfit, slopes) = problem.data.value_and_gradient(&seen);
                 let mut gradient = pose.warp.transpose(&problem.masked(slopes));
                 let deformation = (self.lattice, &pose.theta[..]);
                 let barrier = self.barrier.add_gradient(deformation, &spline, &mut gradient, Warp::transpose);
@@ -186,13 +194,12 @@ impl Objective {
     /// Φ and its gradient in θ, near `pose`.
     pub fn of_theta<'a>(
         &'a self,
-        given: &'a Problem,
         pose: &'a Pose,
         activity: &'a Activity,
     ) -> impl Fn(&[f32]) -> (f64, Vec<f32>) + 'a {
-        let model = &pose.problem.likelihood.model;
+        let (model, problem) = (pose.data().model(), &pose.setup.problem);
         let moving = (self.approach == Approach::WarpBoth)
-            .then(|| Spline::through(given.grid().shape, &activity.values));
+            .then(|| Spline::through(problem.grid().shape, &activity.values));
         let still = moving.is_none().then(|| model.project(&activity.values, Subset::ALL));
         let pulling = self.anatomy.as_ref().filter(|_| self.penalty_aligns);
         let fixed_penalty = if pulling.is_some() { 0.0 } else { activity.prior.value(&activity.values) };
@@ -204,10 +211,10 @@ impl Objective {
                 value += self.misfit(pose, &warp, projection, &mut model.buffer(Subset::ALL), &mut gradient);
             }
             if let Some(spline) = &moving {
-                let projection = model.project(&given.masked(warp.apply(spline)), Subset::ALL);
+                let projection = model.project(&problem.masked(warp.apply(spline)), Subset::ALL);
                 let mut slopes = model.buffer(Subset::ALL);
                 value += self.misfit(pose, &warp, &projection, &mut slopes, &mut gradient);
-                warp.add_derivative(spline, &given.masked(model.back(&slopes, Subset::ALL)), &mut gradient);
+                warp.add_derivative(spline, &problem.masked(model.back(&slopes, Subset::ALL)), &mut gradient);
                 value += self.barrier.add_gradient(
                     (self.lattice, theta),
                     spline,
@@ -220,7 +227,7 @@ impl Objective {
                 );
             }
             if let Some(anatomy) = pulling {
-                let prior = self.warped_prior(given, &warp, activity.prior.kappa.clone());
+                let prior = self.warped_prior(&warp, activity.prior.kappa.clone());
                 value += prior.value(&activity.values);
                 warp.add_derivative(anatomy, &prior.anatomy_gradient(&activity.values), &mut gradient);
             }
@@ -238,18 +245,18 @@ impl Objective {
         slopes: &mut [f32],
         gradient: &mut [f32],
     ) -> f64 {
-        let Problem { scan, likelihood, .. } = &pose.problem;
-        let tof_bins = scan.model.geometry().tof_bins();
+        let data = pose.data();
+        let tof_bins = data.geometry().tof_bins();
         // The pose's factors hold its attenuation already, which saves a sinogram without any.
         let mut change = warp.apply(&self.attenuation);
         change.iter_mut().zip(&pose.attenuation).for_each(|(new, old)| *new -= old);
-        let mut lines = scan.lines.survival(&change);
+        let mut lines = data.lines().survival(&change);
         for ((scaled, bins), survival) in
             slopes.chunks_mut(tof_bins).zip(projection.chunks(tof_bins)).zip(&*lines)
         {
             scaled.iter_mut().zip(bins).for_each(|(scaled, bin)| *scaled = survival * bin);
         }
-        let value = likelihood.map_sum(slopes, |projection, bin| {
+        let value = data.map_sum(slopes, |projection, bin| {
             let (value, slope) = bin.deviance_and_slope(bin.mean(projection));
             (value, bin.factor * slope)
         });
@@ -259,7 +266,7 @@ impl Objective {
             slopes.iter_mut().for_each(|slope| *slope *= *line);
             *line = -dot(slopes, bins) as f32;
         }
-        warp.add_derivative(&self.attenuation, &scan.lines.back_from_depth(&lines), gradient);
+        warp.add_derivative(&self.attenuation, &data.lines().back_from_depth(&lines), gradient);
         value
     }
 }

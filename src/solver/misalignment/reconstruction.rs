@@ -1,15 +1,13 @@
 //! The step in the activity: one pass of OSEM, a new κ̂ and D from it, and L-BFGS-B-PC.
 
-use super::objective::{Activity, Approach, Objective, Pose};
+use super::objective::{Activity, Approach, JointObjective, Pose};
 use crate::numeric::{larger, quotient};
 use crate::optimize::{Bounds, FirstStep, Lbfgsb};
 use crate::penalty::Curvature;
 use crate::progress;
-use crate::solver::Problem;
-use crate::solver::prior::Prior;
 use crate::solver::scaling::Scaling;
 
-pub struct Reconstruction {
+pub struct ActivityUpdate {
     pub activity: Activity,
     /// D.
     pub scales: Vec<f32>,
@@ -19,21 +17,24 @@ pub struct Reconstruction {
 
 /// Starts from `start`, or else from the pass of OSEM.
 pub fn reconstruct(
-    objective: &Objective,
-    (given, pose): (&Problem, &Pose),
+    objective: &JointObjective,
+    pose: &Pose,
     approach: Approach,
     start: Option<&[f32]>,
     iterations: usize,
-) -> Reconstruction {
-    let posed = &pose.problem;
-    let pilot = progress::muted(|| posed.pilot());
-    let kappa = given.penalty.as_ref().and_then(|choice| choice.kappa(posed));
+) -> ActivityUpdate {
+    let (setup, posed) = (&pose.setup, &pose.setup.problem);
+    let pilot = progress::muted(|| setup.pilot());
+    let kappa = objective
+        .choice
+        .as_ref()
+        .and_then(|choice| choice.kappa(setup).expect("a sinogram has every form of κ"));
     let (support, first, mut squares, prior, bounds) = match approach {
         Approach::WarpCt => (
             posed.support.clone(),
             pilot.image.clone(),
-            posed.kappa_squared().to_vec(),
-            objective.warped_prior(given, &pose.warp, kappa),
+            setup.kappa_squared().to_vec(),
+            objective.warped_prior(&pose.warp, kappa),
             Bounds::non_negative(),
         ),
         Approach::WarpBoth => {
@@ -42,26 +43,24 @@ pub fn reconstruct(
                 let sums = pose.warp.transpose(&posed.masked(image.to_vec()));
                 sums.into_iter().zip(&cover).map(|(sum, &cover)| quotient(sum, cover)).collect()
             };
-            let anatomy = given.scan.ct.anatomy.as_deref().map(Vec::as_slice);
+            let anatomy = objective.ct.anatomy.as_deref().map(Vec::as_slice);
             (
                 cover.iter().map(|&cover| f32::from(cover > 0.01)).collect(),
                 unwarped(&pilot.image),
-                unwarped(posed.kappa_squared()),
-                Prior::rebuilt(given, anatomy, kappa.as_deref().map(unwarped)),
+                unwarped(setup.kappa_squared()),
+                objective.prior(anatomy, kappa.as_deref().map(unwarped)),
                 Bounds::none(),
             )
         }
     };
-    // ζ: a voxel that no counted line crosses has no curvature, and would get an endless step.
-    let least = 1e-3 * given.pilot().mean_of(given.kappa_squared()) as f32;
     for (square, penalty) in squares.iter_mut().zip(prior.curvature(&first, Curvature::Diagonal)) {
-        *square = larger(*square + penalty, least).sqrt();
+        *square = larger(*square + penalty, objective.least_curvature).sqrt();
     }
     let scaling = Scaling::new(&support, &squares);
     let function = |activity: &[f32]| objective.of_activity(approach, pose, &prior, activity);
     let (values, value) =
         minimise("Reconstructing", iterations, (&scaling, bounds), start.unwrap_or(&first), function);
-    Reconstruction {
+    ActivityUpdate {
         activity: Activity { values, prior },
         scales: scaling.scales(),
         value: value + objective.roughness(&pose.theta),

@@ -6,14 +6,15 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::MISALIGNMENT;
-use super::objective::{Activity, Objective};
+use super::objective::{Activity, JointObjective};
 use crate::acquisition::{Ct, Detection, Model, Scan};
+use crate::data_term::SinogramTerm;
 use crate::geometry::{Blur, Geometry, Grid, Scanner, Subset, Tof};
 use crate::numeric::dot;
 use crate::penalty::{PENALTIES, WEIGHTS};
 use crate::projector;
 use crate::settings::{Setting, Settings};
-use crate::solver::{PenaltyChoice, Problem, Truth};
+use crate::solver::{PenaltyChoice, Setup, Truth};
 use crate::testing::random_values;
 
 fn settings<'a>(declared: impl Iterator<Item = &'a Setting> + Clone, given: Value) -> Settings {
@@ -31,7 +32,7 @@ fn geometries() -> [Geometry; 3] {
     [Geometry::new(flat, scanner.clone()), Geometry::new(flat, tof), Geometry::new(deep, scanner)]
 }
 
-fn problem(geometry: &Geometry, strength: f64) -> Problem {
+fn setup(geometry: &Geometry, strength: f64) -> Setup {
     let (grid, bins) = (&geometry.grid, geometry.bins(Subset::ALL));
     let smooth =
         |seed, high| Some(Arc::new(Blur::new(grid, 10.0).apply(&between(seed, grid.len(), 0.0, high))));
@@ -40,12 +41,12 @@ fn problem(geometry: &Geometry, strength: f64) -> Problem {
     let models = Model::pair(&projector::cpu(), geometry, 8.0);
     let scan = Scan::new(models, detection, between(4, bins, 3.0, 4.0), ct, 1)
         .with_prompts(between(5, bins, 2.0, 14.0));
-    let mut problem = Problem::new(scan.clone(), Truth::default(), scan.factors);
+    let mut setup = Setup::new(Box::new(SinogramTerm::new(&scan)), scan.ct, Truth::default());
     let kind = *PENALTIES.iter().find(|kind| kind.name == "pls").unwrap();
     let given = json!({ "kappa": true, "strength": strength, "eta": 60 });
     let choice = PenaltyChoice { kind, settings: settings(WEIGHTS.iter().chain(kind.settings), given) };
-    problem.penalise(choice, &MISALIGNMENT, &settings(MISALIGNMENT.settings.iter(), json!({}))).unwrap();
-    problem
+    setup.penalise(choice, &MISALIGNMENT, &settings(MISALIGNMENT.settings.iter(), json!({}))).unwrap();
+    setup
 }
 
 /// Checks a gradient along itself and along random directions, and returns it.
@@ -64,11 +65,12 @@ fn checked(function: impl Fn(&[f32]) -> (f64, Vec<f32>), at: &[f32], step: f32) 
 
 /// The gradient in θ, once both gradients have been checked.
 fn gradient(geometry: &Geometry, strength: f64, given: Value) -> Vec<f32> {
-    let problem = problem(geometry, strength);
-    let objective = Objective::new(&problem, &settings(MISALIGNMENT.settings.iter(), given)).unwrap();
+    let setup = setup(geometry, strength);
+    let problem = &setup.problem;
+    let objective = JointObjective::new(&setup, &settings(MISALIGNMENT.settings.iter(), given)).unwrap();
     let unknowns = objective.lattice.unknowns();
     let pose = objective.pose(between(6, unknowns, -4.0, 4.0));
-    let prior = objective.warped_prior(&problem, &pose.warp, problem.prior.kappa.clone());
+    let prior = objective.warped_prior(&pose.warp, problem.prior.kappa.clone());
     // Partly negative, for the barrier to act on.
     let activity = Activity { values: between(7, problem.support.len(), -0.7, 2.0), prior };
     let of_activity =
@@ -76,7 +78,7 @@ fn gradient(geometry: &Geometry, strength: f64, given: Value) -> Vec<f32> {
     checked(of_activity, &activity.values, 2e-3);
 
     let theta = between(8, unknowns, -4.0, 4.0);
-    let of_theta = objective.of_theta(&problem, &pose, &activity);
+    let of_theta = objective.of_theta(&pose, &activity);
     let whole = of_activity(&activity.values).0 + objective.roughness(&pose.theta);
     assert!((of_theta(&pose.theta).0 / whole - 1.0).abs() < 1e-5, "both steps lower the same function");
     checked(of_theta, &theta, 0.03)

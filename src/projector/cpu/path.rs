@@ -8,12 +8,12 @@ const ONE: f64 = (1u64 << 32) as f64;
 
 /// A position in 32.32 fixed point, so that it is the same wherever a walk begins.
 #[derive(Debug, Clone, Copy)]
-pub struct Track {
+pub struct LinearPath {
     start: i64,
     stride: i64,
 }
 
-/// Some steps of a track through rows. Its indices lie between the two that [`Track::walk`] checked.
+/// Some steps of a track through rows. Its indices lie between the two that [`LinearPath::walk`] checked.
 pub struct Walk {
     position: i64,
     stride: i64,
@@ -25,7 +25,7 @@ pub struct Walk {
 /// An index, and the fraction of the way to the next index in every lane.
 pub type Step = (usize, f32x4);
 
-impl Track {
+impl LinearPath {
     /// Values too great to hold lie far outside any grid, and are held there.
     #[inline(always)]
     pub fn new(start: f64, stride: f64) -> Self {

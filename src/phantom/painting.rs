@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::assembly::{Assembly, Paint, Part};
 use super::drawing::point;
-use super::model::{Model, Paint, Part};
 use super::presets::View;
 use super::raster::{self, voxel_centre};
 use super::solid::{Placement, Point, Solid};
@@ -22,7 +22,7 @@ pub struct Layers {
 
 /// An object, free of any grid. Its shapes must have passed [`Shape::check`].
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct Phantom<'a> {
     pub preset: Option<&'a Preset>,
     pub shapes: &'a [Shape],
     pub section: Section,
@@ -31,13 +31,13 @@ pub struct Scene<'a> {
     pub interior_radius_mm: Option<f64>,
 }
 
-impl Scene<'_> {
+impl Phantom<'_> {
     /// Paints the scene over `base`, or over air. With a mismatch it is the object as the CT saw it:
     /// breathed out, then turned about the scanner's axis and shifted.
     pub fn render(&self, grid: &Grid, base: Option<&Layers>, mismatch: Option<&Mismatch>) -> Layers {
-        let model = self.model(grid, base.map_or(1.0, |base| typical(&base.activity)));
+        let assembly = self.assembly(grid, base.map_or(1.0, |base| typical(&base.activity)));
         let shown = |part: &&Part| part.paint != Paint::NOTHING && (self.lesions || !part.lesion);
-        let parts: Vec<&Part> = model.parts.iter().filter(shown).collect();
+        let parts: Vec<&Part> = assembly.parts.iter().filter(shown).collect();
         let motion = mismatch.map(|mismatch| self.motion(grid, mismatch));
         let beneath = |voxel: usize| match (base, &motion) {
             (None, _) => Tissue::Air.material().map(|value| value as f32),
@@ -58,23 +58,24 @@ impl Scene<'_> {
 
     /// The preset's regions, then the named shapes, then `extra`. Leaving out the lesions changes none.
     pub fn regions(&self, grid: &Grid, extra: &[Shape]) -> Vec<Region> {
-        let mut model = self.model(grid, 1.0);
+        let mut assembly = self.assembly(grid, 1.0);
         for shape in extra {
-            shape.mark(&mut model, grid.is_3d());
+            shape.mark(&mut assembly, grid.is_3d());
         }
-        region::regions(&model, grid)
+        region::regions(&assembly, grid)
     }
 
-    fn model(&self, grid: &Grid, soft_tissue_activity: f64) -> Model {
+    fn assembly(&self, grid: &Grid, soft_tissue_activity: f64) -> Assembly {
         let view = View::new(grid, self.section);
-        let mut model = self.preset.map(|preset| preset.model(view)).unwrap_or_default();
+        let mut assembly = self.preset.map(|preset| preset.assembly(view)).unwrap_or_default();
         for shape in self.shapes {
-            shape.draw(&mut model, grid.is_3d(), soft_tissue_activity);
+            shape.draw(&mut assembly, grid.is_3d(), soft_tissue_activity);
         }
         if let Some(radius) = self.interior_radius_mm {
-            model.paint(&Solid::rod([0.0; 2], radius).outside(), Paint::only([0.0; 3], [true, false, false]));
+            assembly
+                .paint(&Solid::rod([0.0; 2], radius).outside(), Paint::only([0.0; 3], [true, false, false]));
         }
-        model
+        assembly
     }
 
     /// Where the tissue that the CT saw at a point lay during the PET.

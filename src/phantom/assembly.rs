@@ -61,12 +61,12 @@ pub struct Part {
 pub struct Site {
     pub name: String,
     pub role: Option<RegionRole>,
-    pub fit: Fit,
+    pub membership: Membership,
 }
 
 /// Which voxels stand for a part.
 #[derive(Clone, Copy)]
-pub enum Fit {
+pub enum Membership {
     /// Those wholly inside it, and clear of the parts painted later, by this margin in mm.
     Clean(f64),
     /// Those whose centres it holds.
@@ -76,11 +76,11 @@ pub enum Fit {
 }
 
 #[derive(Default)]
-pub struct Model {
+pub struct Assembly {
     pub parts: Vec<Part>,
 }
 
-impl Model {
+impl Assembly {
     pub fn paint(&mut self, solid: &Solid, paint: impl Into<Paint>) -> &mut Part {
         let index = self.parts.len();
         self.parts.push(Part { solid: solid.clone(), paint: paint.into(), lesion: false, site: None });
@@ -88,17 +88,22 @@ impl Model {
     }
 
     pub fn lesion(&mut self, name: &str, solid: &Solid, material: Material) {
-        self.paint(solid, material).region(name, RegionRole::Lesion, Fit::Clean(0.0)).lesion = true;
+        self.paint(solid, material).region(name, RegionRole::Lesion, Membership::Clean(0.0)).lesion = true;
     }
 }
 
 impl Part {
-    pub fn region(&mut self, name: &str, role: impl Into<Option<RegionRole>>, fit: Fit) -> &mut Self {
-        self.site = Some(Site { name: name.into(), role: role.into(), fit });
+    pub fn region(
+        &mut self,
+        name: &str,
+        role: impl Into<Option<RegionRole>>,
+        membership: Membership,
+    ) -> &mut Self {
+        self.site = Some(Site { name: name.into(), role: role.into(), membership });
         self
     }
 
     pub fn background(&mut self, margin_mm: f64) {
-        self.region("background", RegionRole::Background, Fit::Clean(margin_mm));
+        self.region("background", RegionRole::Background, Membership::Clean(margin_mm));
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Experiment;
+use super::config::{Available, RunConfig};
 use super::document::{AcquisitionSpec, PhantomSpec};
 use super::inputs::Inputs;
-use super::recipe::{Offer, Recipe};
 use crate::error::check_range;
 use crate::formats::Source;
 use crate::geometry::{Geometry, Grid, ScannerSpec};
@@ -14,7 +14,7 @@ use crate::phantom::{PRESETS, Preset, Shape};
 use crate::{Error, Result, limits};
 
 #[derive(Clone)]
-pub struct Blueprint {
+pub struct CheckedExperiment {
     pub experiment: Experiment,
     pub inputs: Arc<Inputs>,
     /// Absent for data that come alone, and where only the geometry is wanted.
@@ -24,7 +24,7 @@ pub struct Blueprint {
     /// How given data lie in their files.
     pub recording: Option<Recording>,
     pub psf_fwhm_mm: f64,
-    pub recipes: Vec<Recipe>,
+    pub configs: Vec<RunConfig>,
 }
 
 /// Which of the phantom's images exist. A simulation fills in those that it lacks.
@@ -35,8 +35,8 @@ pub struct Known {
     pub anatomy: bool,
 }
 
-impl Blueprint {
-    /// The files of an `earlier` blueprint are not read again.
+impl CheckedExperiment {
+    /// The files of an `earlier` experiment are not read again.
     pub fn new(experiment: &Experiment, source: &dyn Source, earlier: Option<&Self>) -> Result<Self> {
         let simulates =
             experiment.acquisition.is_some() || experiment.runs.as_ref().is_some_and(|runs| !runs.is_empty());
@@ -49,7 +49,7 @@ impl Blueprint {
         check_scan(experiment)?;
         let inputs = Inputs::load(experiment, source, earlier.map(|earlier| &earlier.inputs))?;
         let (geometry, recording, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
-        let mut blueprint = Self {
+        let mut checked = Self {
             experiment: experiment.clone(),
             inputs,
             phantom,
@@ -57,13 +57,13 @@ impl Blueprint {
             geometry,
             recording,
             psf_fwhm_mm,
-            recipes: Vec::new(),
+            configs: Vec::new(),
         };
-        let Known { anatomy, attenuation, .. } = blueprint.known();
-        let offer = Offer { views: blueprint.geometry.scanner.views, anatomy, attenuation };
-        blueprint.recipes = Recipe::check_all(experiment.runs.as_deref().unwrap_or_default(), offer)?;
-        blueprint.check_size()?;
-        Ok(blueprint)
+        let Known { anatomy, attenuation, .. } = checked.known();
+        let available = Available { views: checked.geometry.scanner.views, anatomy, attenuation };
+        checked.configs = RunConfig::check_all(experiment.runs.as_deref().unwrap_or_default(), available)?;
+        checked.check_size()?;
+        Ok(checked)
     }
 
     pub fn known(&self) -> Known {

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use wide::f32x4;
 
+use super::path::{LinearPath, overlap};
 use super::ray::Ray;
-use super::track::{Track, overlap};
 use crate::geometry::{Grid, Tof};
 use crate::numeric::elementwise;
 
@@ -17,7 +17,7 @@ const MOST_CELLS: f64 = 20_000.0;
 /// Weights below this share of the peak are left out.
 const NEGLIGIBLE: f64 = 1e-5;
 
-pub struct Timing {
+pub struct TofKernel {
     cells_per_mm: f64,
     /// From −t to t, for as far as any voxel and bin reach.
     cells: Vec<Cell>,
@@ -68,7 +68,7 @@ impl Weight {
     }
 }
 
-impl Timing {
+impl TofKernel {
     /// `None` if it would take too many cells.
     pub fn new(tof: &Tof, grid: &Grid) -> Option<Self> {
         let sigma = tof.sigma_mm();
@@ -112,7 +112,7 @@ impl Timing {
         );
         let first_cell = ((start + wanted.start as f64 * stride) as usize).saturating_sub(1);
         // The step at which each cell begins, counted from the cell at t = 0.
-        let mut edges = Track::new(-ray.start_mm / ray.step_mm, stride.recip())
+        let mut edges = LinearPath::new(-ray.start_mm / ray.step_mm, stride.recip())
             .ceilings(first_cell as i64 - (self.cells.len() / 2) as i64);
         let mut next_edge = || edges().max(steps.start as i64).min(steps.end as i64) as usize;
         let mut from = next_edge();

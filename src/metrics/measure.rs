@@ -25,7 +25,7 @@ pub struct Sample<'a> {
     pub perturbation: Option<[&'a [f32]; 2]>,
 }
 
-pub struct Gauge {
+pub struct Metrics {
     difference: Difference,
     truth: Truth,
     similarity: Option<Similarity>,
@@ -53,7 +53,7 @@ pub fn convergence(image: &[f32], converged: &[f32]) -> f64 {
     rms_distance(image, converged) / mean(converged)
 }
 
-impl Gauge {
+impl Metrics {
     pub fn new(grid: &Grid, truth: Truth, regions: Arc<Vec<Region>>) -> Self {
         let similarity = truth.activity.as_ref().and_then(|truth| Similarity::new(grid, truth));
         Self { difference: Difference::new(grid), truth, similarity, regions }

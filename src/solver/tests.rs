@@ -1,11 +1,8 @@
-mod isra;
-
 use std::sync::Arc;
 
-use super::likelihood::Bin;
-use super::sqs::optimal_curvature;
-use super::{Problem, Truth, subsets};
+use super::{Problem, subsets};
 use crate::acquisition::{Ct, Detection, Model, Scan};
+use crate::data_term::{Bin, SinogramTerm};
 use crate::geometry::{Geometry, Grid, Scanner, Subset, Tof};
 use crate::numeric::{distance, dot};
 use crate::projector;
@@ -22,7 +19,7 @@ fn problem() -> Problem {
     let counts = random_values(2, bins).iter().map(|value| (12.0 * value).floor()).collect();
     let models = Model::pair(&projector::cpu(), &geometry, 8.0);
     let scan = Scan::new(models, detection, random_values(3, bins), Ct::default(), 1).with_prompts(counts);
-    Problem::new(scan.clone(), Truth::default(), scan.factors)
+    Problem::new(Box::new(SinogramTerm::new(&scan)))
 }
 
 #[test]
@@ -39,7 +36,7 @@ fn the_gradient_matches_finite_differences_and_the_sum_over_subsets() {
         assert!((slope / dot(&gradient, &direction) - 1.0).abs() < 1e-3);
     }
     let parts: Vec<_> =
-        subsets::ordered(3).into_iter().map(|subset| problem.likelihood.gradient(&image, subset)).collect();
+        subsets::ordered(3).into_iter().map(|subset| problem.data.gradient(&image, subset)).collect();
     let whole: Vec<f32> = (0..144).map(|voxel| parts.iter().map(|part| part[voxel]).sum()).collect();
     assert!(distance(&whole, &gradient) < 1e-5 * dot(&gradient, &gradient).sqrt());
 }
@@ -61,7 +58,7 @@ fn the_optimal_curvature_matches_its_definition() {
         let defined = 2.0 * (h(0.0) - h(l) + l * (1.0 - count / (l + background))) / (l * l);
         let bin = Bin { count: count as f32, background: background as f32, factor: 1.0, floor: 0.0 };
         assert!(
-            (f64::from(optimal_curvature((l + background) as f32, bin)) / defined - 1.0).abs() < 1e-4,
+            (f64::from(bin.optimal_curvature((l + background) as f32)) / defined - 1.0).abs() < 1e-4,
             "{l}"
         );
     }
@@ -72,17 +69,4 @@ fn subsets_are_all_visited_and_far_apart() {
     let indices = |count| subsets::ordered(count).iter().map(|subset| subset.index).collect::<Vec<_>>();
     assert_eq!(indices(8), [0, 4, 2, 6, 1, 5, 3, 7]);
     assert_eq!(indices(5), [0, 4, 2, 1, 3]);
-}
-
-#[test]
-fn the_manuals_worked_solver_lowers_its_objective() {
-    assert!(include_str!("../../../docs/architecture.md").contains(include_str!("isra.rs")));
-    let mut problem = problem();
-    let settings = crate::settings::Settings::check([].iter(), &Default::default()).unwrap();
-    let mut solver = isra::ISRA.solver(&mut problem, &settings).unwrap();
-    for iteration in 0..5 {
-        let before = solver.objective(&problem);
-        solver.step(&problem, super::Turn { iteration, substep: 0 }).unwrap();
-        assert!(solver.objective(&problem) < before);
-    }
 }

@@ -11,7 +11,7 @@ use crate::{Error, Result, limits};
 const COMMON: [(&str, f64); 2] = [("subsets", 1.0), ("momentum", 0.0)];
 
 #[derive(Clone)]
-pub struct Recipe {
+pub struct RunConfig {
     /// Its place in the document, such as `runs[0]`.
     pub field: String,
     pub label: String,
@@ -23,35 +23,36 @@ pub struct Recipe {
 
 /// What the rest of the experiment offers a run.
 #[derive(Clone, Copy)]
-pub struct Offer {
+pub struct Available {
     pub views: usize,
     pub anatomy: bool,
     pub attenuation: bool,
 }
 
-impl Recipe {
-    pub fn check_all(specs: &[RunSpec], offer: Offer) -> Result<Vec<Self>> {
+impl RunConfig {
+    pub fn check_all(specs: &[RunSpec], available: Available) -> Result<Vec<Self>> {
         check_range("runs", specs.len() as f64, [0.0, limits::RUNS as f64])?;
-        let mut recipes: Vec<Self> = Vec::new();
+        let mut configs: Vec<Self> = Vec::new();
         for (index, spec) in specs.iter().enumerate() {
             let field = format!("runs[{index}]");
-            let label = label(spec, specs, &recipes).map_err(|error| error.within(&field))?;
-            recipes
-                .push(Self::check(field.clone(), label, spec, offer).map_err(|error| error.within(&field))?);
+            let label = label(spec, specs, &configs).map_err(|error| error.within(&field))?;
+            configs.push(
+                Self::check(field.clone(), label, spec, available).map_err(|error| error.within(&field))?,
+            );
         }
-        Ok(recipes)
+        Ok(configs)
     }
 
-    fn check(field: String, label: String, spec: &RunSpec, offer: Offer) -> Result<Self> {
+    fn check(field: String, label: String, spec: &RunSpec, available: Available) -> Result<Self> {
         check_range("iterations", spec.iterations.unwrap_or(0) as f64, [0.0, limits::ITERATIONS as f64])?;
         check_range("post_filter_fwhm_mm", spec.post_filter_fwhm_mm.unwrap_or(0.0), limits::FWHM_MM)?;
         let (algorithm, settings) =
-            algorithm(&spec.algorithm, offer).map_err(|error| error.within("algorithm"))?;
+            algorithm(&spec.algorithm, available).map_err(|error| error.within("algorithm"))?;
         let weights = (algorithm.estimate == Estimate::Alignment).then(|| ("kappa".into(), true.into()));
         let usual = (algorithm.default_penalty)
             .map(|name| Method { name: name.into(), settings: weights.into_iter().collect() });
         let penalty =
-            spec.penalty.as_ref().or(usual.as_ref()).map(|method| penalty(method, algorithm, offer));
+            spec.penalty.as_ref().or(usual.as_ref()).map(|method| penalty(method, algorithm, available));
         let penalty = penalty.transpose().map_err(|error| error.within("penalty"))?;
         if algorithm.estimate != Estimate::Activity && spec.attenuation_correction == Some(false) {
             let problem = format!(
@@ -65,7 +66,7 @@ impl Recipe {
 
     /// Whether a run of `other` can carry on as a run of this.
     pub fn continues(&self, other: &Self) -> bool {
-        let essence = |recipe: &Self| RunSpec { label: None, iterations: None, ..recipe.spec.clone() };
+        let essence = |config: &Self| RunSpec { label: None, iterations: None, ..config.spec.clone() };
         // A final reconstruction belongs to the last iteration, wherever that is.
         let has_ending = self.settings.optional("final_iterations").is_some_and(|count| count > 0.0);
         essence(self) == essence(other) && (!has_ending || self.spec.iterations == other.spec.iterations)
@@ -74,15 +75,15 @@ impl Recipe {
     /// Whether both minimise the same function.
     pub fn shares_objective(&self, other: &Self) -> bool {
         let (a, b) = (&self.spec, &other.spec);
-        self.algorithm.fit == other.algorithm.fit
+        self.algorithm.cost == other.algorithm.cost
             && a.penalty == b.penalty
             && (a.attenuation_correction == Some(false)) == (b.attenuation_correction == Some(false))
     }
 }
 
 /// The label given, or the algorithm's name with a number where that is taken.
-fn label(spec: &RunSpec, all: &[RunSpec], earlier: &[Recipe]) -> Result<String> {
-    let used = |label: &str| earlier.iter().any(|recipe| recipe.label == label);
+fn label(spec: &RunSpec, all: &[RunSpec], earlier: &[RunConfig]) -> Result<String> {
+    let used = |label: &str| earlier.iter().any(|config| config.label == label);
     let Some(label) = &spec.label else {
         let name = &spec.algorithm.name;
         let mut candidates = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name}-{copy}")));
@@ -101,7 +102,7 @@ fn label(spec: &RunSpec, all: &[RunSpec], earlier: &[Recipe]) -> Result<String> 
     Ok(label.clone())
 }
 
-fn algorithm(method: &Method, offer: Offer) -> Result<(&'static Algorithm, Settings)> {
+fn algorithm(method: &Method, available: Available) -> Result<(&'static Algorithm, Settings)> {
     let unknown = || Error::unknown("name", &method.name, ALGORITHMS.iter().map(|known| known.name));
     let algorithm = *ALGORITHMS.iter().find(|known| known.name == method.name).ok_or_else(unknown)?;
     let mut given = method.settings.clone();
@@ -115,17 +116,18 @@ fn algorithm(method: &Method, offer: Offer) -> Result<(&'static Algorithm, Setti
         }
     }
     let settings = Settings::check(algorithm.settings.iter(), &given)?;
-    if let Some(subsets) = settings.optional("subsets").filter(|&subsets| subsets > offer.views as f64) {
-        let problem = format!("{subsets} subsets are more than the {0} views. Use at most {0}.", offer.views);
+    if let Some(subsets) = settings.optional("subsets").filter(|&subsets| subsets > available.views as f64) {
+        let problem =
+            format!("{subsets} subsets are more than the {0} views. Use at most {0}.", available.views);
         return Err(Error::new("subsets", problem));
     }
-    if algorithm.estimate == Estimate::Alignment && !offer.attenuation {
+    if algorithm.estimate == Estimate::Alignment && !available.attenuation {
         return Err(Error::new("name", "There is no attenuation map to align. Give phantom.attenuation."));
     }
     Ok((algorithm, settings))
 }
 
-fn penalty(method: &Method, algorithm: &Algorithm, offer: Offer) -> Result<PenaltyChoice> {
+fn penalty(method: &Method, algorithm: &Algorithm, available: Available) -> Result<PenaltyChoice> {
     let unknown = || Error::unknown("name", &method.name, PENALTIES.iter().map(|known| known.name));
     let kind = *PENALTIES.iter().find(|known| known.name == method.name).ok_or_else(unknown)?;
     if let Some(reason) = (algorithm.refusal)(kind) {
@@ -134,7 +136,7 @@ fn penalty(method: &Method, algorithm: &Algorithm, offer: Offer) -> Result<Penal
             format!("{} cannot take the penalty {}. {reason}", algorithm.name, kind.name),
         ));
     }
-    if kind.needs_anatomy && !offer.anatomy {
+    if kind.needs_anatomy && !available.anatomy {
         let problem =
             format!("{} needs an anatomical image. Give phantom.anatomy, or use another penalty.", kind.name);
         return Err(Error::new("name", problem));
