@@ -23,6 +23,7 @@ mod phantom;
 pub mod progress;
 mod projector;
 mod random;
+mod research;
 mod settings;
 mod solver;
 #[cfg(test)]
@@ -39,6 +40,8 @@ pub use experiment::{
 #[cfg(feature = "schema")]
 pub use experiment::{report_schema, schema};
 pub use formats::{NoFiles, Source};
+pub use ndarray;
+pub use research::{Objective, Operator};
 pub use solver::arrays::{ArrayInfo, ArrayKind};
 
 #[cfg(doctest)]

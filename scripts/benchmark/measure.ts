@@ -42,6 +42,24 @@ export function projections(session: JSHandle<Session>, repeats = 1): Trial {
     }, repeats);
 }
 
+/** The same as the caller of petlab.js waits for them, with the copies to and from the worker. */
+export function calls(session: JSHandle<Session>, repeats: number, label?: string): Trial {
+  return () =>
+    session.evaluate(
+      async (session, { repeats, label }) => {
+        const voxels = session.summary.plan.grid.shape.reduce((product, side) => product * side);
+        const image = new Float32Array(voxels).fill(1);
+        const start = performance.now();
+        for (let done = 0; done < repeats; done++) {
+          if (label) await session.back(label, (await session.forward(label, image)).data);
+          else await session.backproject((await session.project(image)).data);
+        }
+        return (performance.now() - start) / repeats;
+      },
+      { repeats, label },
+    );
+}
+
 /** The mean of a run's next `count` iterations, as the caller of petlab.js waits for them. */
 export function iterations(session: JSHandle<Session>, label: string, count: number): Trial {
   return () =>

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { JSHandle } from "playwright-core";
 import type { Session } from "../../www/src/lib/index.ts";
-import { medianOf, newLab, open, projections, type BenchPage } from "./measure.ts";
+import { calls, medianOf, newLab, open, projections, type BenchPage } from "./measure.ts";
 import { duration, ratio, type Row, times } from "./report.ts";
 import { LINES, WORKLOADS } from "./workloads.ts";
 
@@ -54,7 +54,10 @@ export async function projectors(stage: BenchPage): Promise<Row[]> {
       Object.values(WORKLOADS).map((workload) => open(lab, workload)),
     );
     await checkSameOperator(w1, native.project);
+    const modelled = await open(lab, { ...WORKLOADS.W1, runs: [{ algorithm: { name: "mlem" } }] });
     const quick = {
+      called: calls(w1, 20),
+      modelled: calls(modelled, 20, "mlem"),
       W1: projections(w1, 20),
       W2: projections(w2, 5),
       W3: projections(w3),
@@ -66,11 +69,13 @@ export async function projectors(stage: BenchPage): Promise<Row[]> {
       astra: native.trial("astra"),
       skimage: native.trial("skimage"),
     };
-    const { W1, W2, W3, scipy } = await medianOf(41, quick);
+    const { called, modelled: withFactors, W1, W2, W3, scipy } = await medianOf(41, quick);
     const { beside, W4, astra, skimage } = await medianOf(5, slow);
     const [line4, line1] = [W4 / LINES.W4, beside / LINES.W1].map((ms) => 1e6 * ms);
     return [
-      ratio("SciPy CSR / W1", [scipy, W1], { least: 4 }),
+      ratio("SciPy CSR / W1, by `project` and `backproject`", [scipy, called], { least: 4 }),
+      ratio("SciPy CSR / W1, by `forward` and `back`", [scipy, withFactors], { least: 4 }),
+      ratio("SciPy CSR / W1, inside the core", [scipy, W1]),
       astra < Infinity
         ? ratio("astra-toolbox / W1", [astra, beside])
         : { name: "astra-toolbox / W1", measured: "not installed" },

@@ -38,8 +38,13 @@ impl Model {
         [model, lines]
     }
 
+    /// T alone.
+    pub fn without_blur(&self) -> Self {
+        Self { blur: None, ..self.clone() }
+    }
+
     pub fn plain_lines(&self, backend: &Backend) -> Self {
-        let plain = Self { blur: None, ..self.clone() };
+        let plain = self.without_blur();
         match self.geometry().scanner.tof {
             None => plain,
             Some(_) => Self {
@@ -78,7 +83,8 @@ impl Model {
         self.scratch.take(self.geometry().bins(subset), self.geometry().bins(Subset::ALL))
     }
 
-    fn blurred<'a>(&self, image: impl Into<Cow<'a, [f32]>>) -> Cow<'a, [f32]> {
+    /// G, which is its own transpose.
+    pub fn blurred<'a>(&self, image: impl Into<Cow<'a, [f32]>>) -> Cow<'a, [f32]> {
         let image = image.into();
         self.blur.as_ref().map(|blur| blur.apply(&image).into()).unwrap_or(image)
     }

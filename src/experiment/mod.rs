@@ -1,6 +1,6 @@
 //! The experiment document and the session that steps it.
 //!
-//! A document is parsed, checked into a blueprint, built into a scene, and reconstructed by runs.
+//! A document is parsed, checked, built into a scene (the phantom and its scan), and reconstructed by runs.
 
 mod array;
 mod catalogue;

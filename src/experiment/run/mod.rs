@@ -14,7 +14,7 @@ use crate::data_term::SinogramTerm;
 use crate::geometry::Blur;
 use crate::projector::Backend;
 use crate::settings::Settings;
-use crate::solver::{Estimate, Setup, Solver, Stop, SubIteration};
+use crate::solver::{Estimate, Problem, Setup, Solver, Stop, SubIteration};
 use crate::{Error, Result, progress};
 
 /// What a run is set up in.
@@ -170,6 +170,10 @@ impl Run {
         if let Some(Twin { reconstruction, .. }) = &mut self.twin {
             reconstruction.solver.finish(&reconstruction.setup.problem);
         }
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.main.setup.problem
     }
 
     pub fn is_stopped(&self) -> bool {

@@ -135,9 +135,20 @@ export interface Session {
   history(label: string): Promise<History>;
   project(image: Float32Array): Promise<NdArray>;
   backproject(sinogram: Float32Array): Promise<NdArray>;
+  /** Φ and ∇Φ, with that run's penalty. Voxels outside the field of view count as zero. */
+  objective(label: string, image: Float32Array): Promise<{ value: number; gradient: NdArray }>;
+  /** A·image: that run's blur, projection and factors, without the background. */
+  forward(label: string, image: Float32Array, options?: SubsetOptions): Promise<NdArray>;
+  /** The transpose of `forward`, which is zero outside the field of view. */
+  back(label: string, sinogram: Float32Array, options?: SubsetOptions): Promise<NdArray>;
   /** Times the projector on a dense image: the fastest of `repeats`, five by default. */
   benchmark(repeats?: number): Promise<Timing>;
   close(): Promise<void>;
+}
+
+export interface SubsetOptions {
+  /** The views index, index + count, and so on. All views by default. */
+  subset?: readonly [index: number, count: number];
 }
 
 export interface Timing {

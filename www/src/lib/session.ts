@@ -1,6 +1,8 @@
-import type { ArrayOptions, CallOptions, OpenOptions, Session } from "./api.ts";
+import type { ArrayOptions, CallOptions, NdArray, OpenOptions, Session, SubsetOptions } from "./api.ts";
 import { checkCount, checkName, checkValues, refusal } from "./checks.ts";
 import type { Experiment, RunStatus, Summary } from "./generated.ts";
+import { Carrier, type Returned } from "./runtime/carrier.ts";
+import type { WorkerPool } from "./runtime/worker-pool.ts";
 import type { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/inputs.ts";
 import { Handle } from "./runtime/handle.ts";
@@ -53,6 +55,36 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
     return handle.ask((pool) => pool.call("array", [id, name, { run, plane, tof }]));
   }
 
+  const carrier = new Carrier();
+
+  function send<Result extends NdArray>(
+    subject: string,
+    values: Float32Array,
+    call: (
+      pool: WorkerPool,
+      values: Float32Array,
+      how: { transfer: Transferable[] },
+    ) => Promise<Returned<Result>>,
+  ): Promise<Result> {
+    return handle.ask((pool) =>
+      carrier.send(checkValues(subject, values), (copy, how) => call(pool, copy, how)),
+    );
+  }
+
+  async function apply(
+    name: "forward" | "back",
+    label: string,
+    values: Float32Array,
+    { subset = [0, 1] }: SubsetOptions = {},
+  ) {
+    checkName("label", label);
+    if (subset?.length !== 2) throw refusal("subset", "this is not a pair. Give [index, count].");
+    const [index, count] = subset.map((number, place) => checkCount(`subset[${place}]`, number));
+    return send(name === "back" ? "sinogram" : "image", values, (pool, copy, how) =>
+      pool.call(name, [id, label, copy, index, count], how),
+    );
+  }
+
   return {
     get summary() {
       return handle.state;
@@ -76,9 +108,18 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
     image: async (label) => array("activity", { run: checkName("label", label) }),
     array,
     history: (label) => handle.ask((pool) => pool.call("history", [id, checkName("label", label)])),
-    project: (image) => handle.ask((pool) => pool.call("project", [id, checkValues("image", image)])),
+    project: (image) => send("image", image, (pool, values, how) => pool.call("project", [id, values], how)),
     backproject: (sinogram) =>
-      handle.ask((pool) => pool.call("backproject", [id, checkValues("sinogram", sinogram)])),
+      send("sinogram", sinogram, (pool, values, how) => pool.call("backproject", [id, values], how)),
+    async objective(label, image) {
+      checkName("label", label);
+      const { value, ...gradient } = await send("image", image, (pool, values, how) =>
+        pool.call("objective", [id, label, values], how),
+      );
+      return { value, gradient };
+    },
+    forward: (label, image, options) => apply("forward", label, image, options),
+    back: (label, sinogram, options) => apply("back", label, sinogram, options),
     benchmark: (repeats = 5) =>
       handle.ask((pool) => pool.call("benchmark", [id, checkCount("repeats", repeats, 1, MAX_REPEATS)])),
     close: () => handle.close(),

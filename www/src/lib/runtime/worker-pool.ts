@@ -83,9 +83,9 @@ export class WorkerPool {
   call<Name extends keyof Operations>(
     name: Name,
     args: Parameters<Operations[Name]>,
-    { onProgress }: CallOptions = {},
+    { onProgress, transfer = [] }: CallOptions & { transfer?: Transferable[] } = {},
   ): Promise<Result<Name>> {
-    return this.request({ type: "call", name, args }, [], onProgress) as Promise<Result<Name>>;
+    return this.request({ type: "call", name, args }, transfer, onProgress) as Promise<Result<Name>>;
   }
 
   pack(job: Inputs): PackedInputs {

@@ -31,8 +31,10 @@ function failure(error: unknown): Report {
 }
 
 function buffersOf(value: unknown): Transferable[] {
-  const data = (value as { data?: unknown } | undefined)?.data;
-  return data instanceof Float32Array ? [data.buffer as ArrayBuffer] : [];
+  const { data, carried } = (value ?? {}) as { data?: unknown; carried?: unknown };
+  return [data, carried].flatMap((array) =>
+    array instanceof Float32Array ? [array.buffer as ArrayBuffer] : [],
+  );
 }
 
 listen<Command>((command) => {

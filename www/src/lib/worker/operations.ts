@@ -50,8 +50,20 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
     array: (id: number, name: string, { run, plane, tof }: ArrayOptions) =>
       session(id).array(name, run, plane, tof === "sum" ? undefined : tof, tof === "sum"),
     history: (id: number, label: string) => session(id).history(label),
-    project: (id: number, image: Float32Array) => session(id).project(image),
-    backproject: (id: number, sinogram: Float32Array) => session(id).backproject(sinogram),
+    project: (id: number, carried: Float32Array) => ({ ...session(id).project(carried), carried }),
+    backproject: (id: number, carried: Float32Array) => ({ ...session(id).backproject(carried), carried }),
+    objective: (id: number, label: string, carried: Float32Array) => ({
+      ...session(id).objective(label, carried),
+      carried,
+    }),
+    forward: (id: number, label: string, carried: Float32Array, index: number, count: number) => ({
+      ...session(id).forward(label, carried, index, count),
+      carried,
+    }),
+    back: (id: number, label: string, carried: Float32Array, index: number, count: number) => ({
+      ...session(id).back(label, carried, index, count),
+      carried,
+    }),
     benchmark: (id: number, repeats: number) => session(id).benchmark(repeats),
 
     async openStudy(id: number, job: PackedInputs) {

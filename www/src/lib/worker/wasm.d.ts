@@ -38,6 +38,9 @@ declare module "#wasm/single" {
     history(label: string): Reports["history"];
     project(image: Float32Array): NdArray;
     backproject(sinogram: Float32Array): NdArray;
+    objective(label: string, image: Float32Array): NdArray & { value: number };
+    forward(label: string, image: Float32Array, index: number, count: number): NdArray;
+    back(label: string, sinogram: Float32Array, index: number, count: number): NdArray;
     benchmark(repeats: number): import("../api.ts").Timing;
     free(): void;
   }

@@ -1,5 +1,7 @@
 //! An open experiment, whose runs can be stepped and looked into.
 
+mod research;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -12,8 +14,8 @@ use super::scene::Scene;
 use crate::acquisition::{Model, Scan};
 use crate::formats::Source;
 use crate::geometry::Subset;
-use crate::numeric::sum;
 use crate::projector::{self, Backend, Projector};
+use crate::research::check_values;
 use crate::solver::arrays::{ArrayInfo, ArrayKind};
 use crate::{Error, Result, limits};
 
@@ -280,16 +282,4 @@ impl Session {
         self.projector().back(sinogram, Subset::ALL, &mut image);
         Ok(Array::whole(&self.checked.geometry, ArrayKind::Image, image))
     }
-}
-
-fn check_values(subject: &str, values: &[f32], shape: &[usize]) -> Result<()> {
-    let wanted: usize = shape.iter().product();
-    if values.len() != wanted {
-        let problem = format!("It has {} values. Give the {wanted} of the shape {shape:?}.", values.len());
-        return Err(Error::new(subject, problem));
-    }
-    if !sum(values).is_finite() {
-        return Err(Error::new(subject, "It holds NaN or infinity. Replace those by numbers."));
-    }
-    Ok(())
 }
