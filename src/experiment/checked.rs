@@ -85,6 +85,7 @@ impl CheckedExperiment {
         let (a, b) = (&self.experiment, &other.experiment);
         Arc::ptr_eq(&self.inputs, &other.inputs)
             && self.same_model(other)
+            && a.measures == b.measures
             && (&self.phantom, &a.acquisition, &a.data, &a.regions)
                 == (&other.phantom, &b.acquisition, &b.data, &b.regions)
     }

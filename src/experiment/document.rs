@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use crate::formats::FileRef;
 use crate::geometry::{GridSpec, ScannerSpec};
 use crate::import::DataSpec;
+use crate::metrics::Measure;
 use crate::phantom::{Mismatch, Section, Shape};
 
 /// A phantom, a scan of it and its reconstructions.
@@ -28,6 +29,8 @@ pub struct Experiment {
     pub(crate) regions: Option<Vec<Shape>>,
     /// Solves each run's objective to convergence first, so that M and NRMSD can be recorded.
     pub(crate) convergence: Option<bool>,
+    /// Further figures for every run's history.
+    pub(crate) measures: Option<Vec<Measure>>,
     pub(crate) runs: Option<Vec<RunSpec>>,
     pub(crate) study: Option<StudySpec>,
     /// How the page shows the experiment. It changes no result.
@@ -122,6 +125,11 @@ pub struct StudySpec {
     pub checkpoints: Option<Vec<usize>>,
     /// Ends each run once M is this low. It needs `convergence`.
     pub stop_at_m: Option<f64>,
+    /// Gives every case the automatic values, such as subsets, iterations and strength, of the experiment
+    /// before it is swept. Otherwise each case and realisation chooses its own.
+    pub hold_automatic: Option<bool>,
+    /// Reports each realisation's history, beside their mean.
+    pub keep_histories: Option<bool>,
 }
 
 /// Values for one field of the experiment, or for several that change together.

@@ -90,7 +90,8 @@ impl Scene {
             (scene.scan, scene.origin) = (Some(scan), Origin::Simulated { calibration });
         }
         scene.regions = Arc::new(object.regions(&regions));
-        scene.metrics = Metrics::new(&checked.geometry.grid, scene.truth.clone(), scene.regions.clone());
+        scene.metrics = Metrics::new(&checked.geometry.grid, scene.truth.clone(), scene.regions.clone())
+            .with(experiment.measures.as_deref().unwrap_or_default());
         scene.warnings.extend(scene.scan.as_ref().and_then(warning_about));
         Ok(scene)
     }

@@ -23,13 +23,20 @@ const fn logarithmic(name: &'static str, title: &'static str, help: &'static str
 
 pub const METRICS: &[MetricInfo] = &[
     linear("iteration", "Iteration", "Full passes over the data."),
+    linear("sub_iteration", "Sub-iteration", "Updates of the image: one for each subset of each pass."),
     linear("projections", "Projections", "Forward and back-projections of all views, set-up included."),
     logarithmic("objective", "Objective Φ", "What the algorithm minimises: the misfit plus the penalty."),
     logarithmic("change", "Change", "‖f − f_old‖/‖f‖ over the last iteration."),
     linear("tv", "Total variation", "The sum of the lengths of the image’s gradient."),
     logarithmic("nrmse", "Error (NRMSE)", "‖f − truth‖/‖truth‖."),
-    logarithmic("mse", "Mean squared error", "The mean of (f − truth)² over all voxels."),
-    linear("ssim", "SSIM", "Structural similarity to the truth in windows of 7 × 7 voxels; 1 is the same."),
+    logarithmic("mse", "Mean squared error", "The mean of (f − truth)² over the voxels."),
+    linear("mean_error", "Mean error", "The mean of f − truth: the bias of Yu et al., as printed."),
+    logarithmic("absolute_error", "Mean absolute error", "The mean of |f − truth|."),
+    linear(
+        "ssim",
+        "SSIM",
+        "Structural similarity to the truth in windows of 7 × 7 voxels, or in a whole region; 1 is the same.",
+    ),
     logarithmic(
         "m",
         "Distance M",
@@ -56,6 +63,12 @@ pub const METRICS: &[MetricInfo] = &[
         "Region-to-background recovery",
         "The region’s mean over the background’s, over that of the truth.",
     ),
+    linear(
+        "total_ratio",
+        "Total recovery ratio",
+        "The root of the summed squares of the region-to-background recoveries (Tsai et al.).",
+    ),
+    linear("kappa", "Mean κ", "The mean of the penalty’s weights in a region."),
     linear(
         "contrast",
         "Contrast recovery",

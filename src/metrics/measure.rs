@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::optional::{Measure, mean_errors, mean_squared_error, regional_ssim};
 use super::ssim::Similarity;
 use crate::geometry::{Difference, Grid};
-use crate::numeric::{distance, dot, sum};
+use crate::numeric::{distance, dot, peak, sum};
 use crate::phantom::{Region, RegionRole};
 use crate::solver::Truth;
 
@@ -30,6 +31,9 @@ pub struct Metrics {
     truth: Truth,
     similarity: Option<Similarity>,
     regions: Arc<Vec<Region>>,
+    measures: Vec<Measure>,
+    /// Of the true activity, from its least to its greatest.
+    range: f64,
 }
 
 fn norm(values: &[f32]) -> f64 {
@@ -56,7 +60,17 @@ pub fn convergence(image: &[f32], converged: &[f32]) -> f64 {
 impl Metrics {
     pub fn new(grid: &Grid, truth: Truth, regions: Arc<Vec<Region>>) -> Self {
         let similarity = truth.activity.as_ref().and_then(|truth| Similarity::new(grid, truth));
-        Self { difference: Difference::new(grid), truth, similarity, regions }
+        let span = |truth: &[f32]| peak(truth) - truth.iter().copied().fold(f32::INFINITY, f32::min);
+        let range = truth.activity.as_ref().map_or(0.0, |truth| span(truth).into());
+        Self { difference: Difference::new(grid), truth, similarity, regions, measures: Vec::new(), range }
+    }
+
+    pub fn with(self, measures: &[Measure]) -> Self {
+        Self { measures: measures.to_vec(), ..self }
+    }
+
+    pub fn wants(&self, measure: Measure) -> bool {
+        self.measures.contains(&measure)
     }
 
     /// Samples with the same parts give the same figures in the same order.
@@ -70,7 +84,41 @@ impl Metrics {
             let figures = self.regional(sample, region, levels).into_iter();
             figures.map(|(metric, value)| Reading { metric, region: Some(&region.name), value })
         });
-        whole.chain(regional).collect()
+        let mut readings: Vec<Reading> = whole.chain(regional).collect();
+        if self.wants(Measure::TotalRatio) {
+            readings.push(Reading {
+                metric: "total_ratio",
+                region: None,
+                value: self.total_ratio(&readings),
+            });
+        }
+        readings
+    }
+
+    /// Tsai et al. (2015), eq. 7, over the hot and cold regions and the lesions.
+    fn total_ratio(&self, readings: &[Reading]) -> f64 {
+        let counted = |name: &str| {
+            let is_spot =
+                |role| matches!(role, Some(RegionRole::Hot | RegionRole::Cold | RegionRole::Lesion));
+            self.regions.iter().any(|region| region.name == name && is_spot(region.role))
+        };
+        let ratios = readings
+            .iter()
+            .filter(|reading| reading.metric == "ratio" && reading.region.is_some_and(counted));
+        // A region without true activity has no ratio.
+        let squares = ratios.map(|ratio| ratio.value * ratio.value).filter(|square| square.is_finite());
+        squares.reduce(|total, square| total + square).map_or(f64::NAN, f64::sqrt)
+    }
+
+    /// The mean of a penalty's weights κ in each region, if it is asked for.
+    pub fn weights(&self, kappa: Option<&[f32]>) -> Vec<Reading<'_>> {
+        let Some(kappa) = kappa.filter(|_| self.wants(Measure::Kappa)) else { return Vec::new() };
+        let means = self.regions.iter().map(|region| Reading {
+            metric: "kappa",
+            region: Some(&region.name),
+            value: mean(&within(region, kappa)),
+        });
+        means.collect()
     }
 
     fn overall(&self, sample: Sample) -> Vec<(&'static str, f64)> {
@@ -80,6 +128,9 @@ impl Metrics {
             let error = distance(image, truth);
             figures.extend([("nrmse", error / norm(truth)), ("mse", error * error / image.len() as f64)]);
             figures.extend(self.similarity.as_ref().map(|similarity| ("ssim", similarity.of(image))));
+            if self.wants(Measure::RegionalError) {
+                figures.extend(mean_errors(image, truth));
+            }
         }
         if let Some(converged) = sample.converged {
             figures.extend([
@@ -109,6 +160,13 @@ impl Metrics {
         let level = mean(&values);
         let variance = dot(&values, &values) / values.len() as f64 - level * level;
         let mut figures = vec![("mean", level), ("deviation", variance.max(0.0).sqrt())];
+        if let Some(truth) = truth.as_ref().filter(|_| self.wants(Measure::RegionalSsim)) {
+            figures.push(("ssim", regional_ssim(&values, truth, self.range)));
+        }
+        if let Some(truth) = truth.as_ref().filter(|_| self.wants(Measure::RegionalError)) {
+            figures.extend(mean_errors(&values, truth));
+            figures.push(("mse", mean_squared_error(&values, truth)));
+        }
         let contrasted = region.role != Some(RegionRole::Background);
         if let Some(([ground, true_ground], truth)) = background.zip(truth.as_ref()).filter(|_| contrasted) {
             let (ratio, true_ratio) = (level / ground, mean(truth) / true_ground);

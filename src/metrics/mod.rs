@@ -2,10 +2,12 @@
 
 mod columns;
 mod measure;
+mod optional;
 mod ssim;
 
 pub use columns::{METRICS, MetricInfo};
 pub use measure::{Metrics, Sample, convergence};
+pub use optional::Measure;
 
 #[cfg(test)]
 mod tests;

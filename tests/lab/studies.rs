@@ -71,3 +71,81 @@ fn sweeps_multiply_and_runs_end_once_converged() {
     let table = report.to_csv();
     assert!(table.lines().count() == 13 && !table.contains(",=counts"));
 }
+
+fn used(study: &Study, run: usize, name: &str) -> Vec<f64> {
+    study.report().cases.iter().map(|case| case.runs[run].settings[name].as_f64().unwrap()).collect()
+}
+
+fn over_counts(study: Value) -> Value {
+    let runs = json!([
+        { "algorithm": { "name": "osem" } },
+        { "iterations": 3, "algorithm": { "name": "lbfgsb-pc" }, "penalty": { "name": "huber" } },
+    ]);
+    let sweeps = json!([{ "field": "acquisition.counts", "values": [2e3, 1e5, 1e8] }]);
+    let study = with(&json!({ "sweeps": sweeps }), study);
+    with(&small(), json!({ "acquisition": { "counts": 1e5 }, "runs": runs, "study": study }))
+}
+
+#[test]
+fn held_automatic_values_are_those_of_the_unswept_experiment() {
+    let (free, held) =
+        (complete(&over_counts(json!({}))), complete(&over_counts(json!({ "hold_automatic": true }))));
+    for (run, name) in [(0, "subsets"), (0, "iterations"), (1, "subsets"), (1, "strength")] {
+        let own = used(&free, run, name);
+        assert!(own[0] != own[2], "{name} follows the counts");
+        assert_eq!(used(&held, run, name), [own[1]; 3], "{name}");
+    }
+    for label in ["osem", "lbfgsb-pc"] {
+        assert_eq!(
+            held.array(1, label, "activity").unwrap().values,
+            free.array(1, label, "activity").unwrap().values
+        );
+    }
+
+    // The values that it reports are those that made the image.
+    let [subsets, iterations] = ["subsets", "iterations"].map(|name| used(&held, 0, name)[2]);
+    let run = json!({ "iterations": iterations, "algorithm": { "name": "osem", "subsets": subsets } });
+    let mut session = open(&with(&small(), json!({ "acquisition": { "counts": 1e8 }, "runs": [run] })));
+    finish(&mut session, "osem");
+    assert_eq!(
+        array(&mut session, "activity", Some("osem")),
+        held.array(2, "osem", "activity").unwrap().values
+    );
+    assert_eq!(held.report().cases[2].runs[0].automatic, ["iterations", "subsets"]);
+
+    let table = free.report().to_csv();
+    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
+    let place = rows[0].iter().position(|&heading| heading == "used:strength").unwrap();
+    assert_eq!([2, 4, 6].map(|row| rows[row][place].parse::<f64>().unwrap())[..], used(&free, 1, "strength"));
+}
+
+#[test]
+fn holding_yields_to_what_is_swept() {
+    let sweep = |field: &str, values: Value| {
+        complete(&over_counts(
+            json!({ "hold_automatic": true, "sweeps": [{ "field": field, "values": values }] }),
+        ))
+    };
+    let subsets = sweep("runs[0].algorithm.subsets", json!([1, 8]));
+    assert_eq!(used(&subsets, 0, "subsets"), [1.0, 8.0]);
+    assert_eq!(used(&subsets, 0, "iterations")[0], used(&subsets, 0, "iterations")[1]);
+    let betas = used(&sweep("runs[1].penalty.strength", json!([0.01, 0.1])), 1, "beta");
+    assert!((betas[1] / betas[0] - 10.0).abs() < 1e-9);
+    let by_beta = sweep("runs[1].penalty.beta", json!([2]));
+    assert!(!by_beta.report().cases[0].runs[1].settings.contains_key("strength"));
+    assert_eq!(used(&sweep("scanner.views", json!([2])), 0, "subsets"), [2.0]);
+    let [huber, tv] = used(&sweep("runs[1].penalty.name", json!(["huber", "tv"])), 1, "strength")[..] else {
+        panic!()
+    };
+    assert_ne!(huber, tv, "each penalty has a default of its own");
+}
+
+#[test]
+fn kept_histories_are_those_behind_the_mean() {
+    let spec = json!({ "realisations": 3, "keep_histories": true, "metrics": ["nrmse"] });
+    let report = complete(&over_counts(spec)).report();
+    let run = &report.cases[1].runs[1];
+    let errors: Vec<f64> = run.histories.iter().map(|history| last(history, "nrmse")).collect();
+    assert!(errors.len() == 3 && errors[0] != errors[1] && run.histories[0].columns == run.mean.columns);
+    assert!((errors.iter().sum::<f64>() / 3.0 - last(&run.mean, "nrmse")).abs() < 1e-12);
+}

@@ -1,11 +1,14 @@
 //! An experiment repeated over parameter values and noise realisations.
 
 mod cases;
+mod held;
 mod report;
 mod tally;
 
 pub use report::{CaseReport, RunReport, StudyReport};
 
+use super::checked::CheckedExperiment;
+use super::config::RunConfig;
 use super::document::StudySpec;
 use super::report::{Plan, RunStatus};
 use super::size::check_memory;
@@ -16,7 +19,8 @@ use crate::metrics::METRICS;
 use crate::projector::{self, Backend};
 use crate::{Error, Result, limits};
 use cases::{Case, cases};
-use tally::Tally;
+use held::{Reference, automatic, references};
+use tally::{Tally, narrowed};
 
 /// What is kept of the first realisation: its name in the study, its name in the session,
 /// and whether it is the run's rather than the scan's.
@@ -44,6 +48,10 @@ pub struct Study {
     spec: StudySpec,
     backend: Backend,
     cases: Vec<Case>,
+    /// Those whose automatic values the cases have yet to be given.
+    references: Vec<Reference>,
+    /// The cases' runs as they were before that.
+    written: Vec<Vec<RunConfig>>,
     /// For each case, one for each run.
     tallies: Vec<Vec<Tally>>,
     session: Option<Session>,
@@ -101,13 +109,23 @@ impl Study {
         let tallies =
             |case: &Case| case.checked.configs.iter().map(|config| Tally::new(&config.label)).collect();
         let tallies = cases.iter().map(tallies).collect();
-        let study =
-            Self { spec, backend, cases, tallies, session: None, scanned: false, cursor: Cursor::default() };
+        let holds = spec.hold_automatic == Some(true);
+        let study = Self {
+            references: if holds { references(experiment, &cases, source)? } else { Vec::new() },
+            written: cases.iter().map(|case| case.checked.configs.clone()).collect(),
+            spec,
+            backend,
+            cases,
+            tallies,
+            session: None,
+            scanned: false,
+            cursor: Cursor::default(),
+        };
         if experiment.study.is_some() {
             check_memory(
                 "study",
                 study.plan().memory_bytes,
-                "Use fewer cases, runs or checkpoints, or a coarser grid",
+                "Use fewer cases, runs, checkpoints or kept histories, or a coarser grid",
             )?;
         }
         Ok(study)
@@ -117,22 +135,36 @@ impl Study {
         self.spec.realisations.unwrap_or(1)
     }
 
+    /// With a report's copy of them, at some fifty columns a row.
+    fn kept_history_bytes(&self) -> f64 {
+        const ROW_BYTES: f64 = 1600.0;
+        let rows = |config: &RunConfig| config.spec.iterations.unwrap_or(config.algorithm.iterations) as f64;
+        let kept = if self.spec.keep_histories == Some(true) { self.realisations() } else { 0 };
+        ROW_BYTES * kept as f64 * self.written.iter().flatten().map(rows).sum::<f64>()
+    }
+
     fn plan(&self) -> Plan {
-        let blueprints = || self.cases.iter().map(|case| &case.checked);
-        let voxel_runs = || blueprints().map(|case| (case.geometry.grid.len() * case.configs.len()) as f64);
+        let cases = || self.cases.iter().map(|case| &case.checked);
+        let voxel_runs = || cases().map(|case| (case.geometry.grid.len() * case.configs.len()) as f64);
         let checkpoints = self.spec.checkpoints.as_ref().map_or(0, Vec::len) as f64;
         let results =
             48.0 * voxel_runs().sum::<f64>() + 32.0 * checkpoints * voxel_runs().fold(0.0, f64::max);
-        let greatest = blueprints().map(|case| case.memory_bytes()).fold(0.0, f64::max);
+        let results = results + self.kept_history_bytes();
+        let references = self.references.iter().map(|reference| &reference.checked);
+        let greatest = cases().chain(references).map(|case| case.memory_bytes()).fold(0.0, f64::max);
         Plan {
             memory_bytes: greatest + if self.spec == StudySpec::default() { 0.0 } else { results },
-            work: self.realisations() as f64 * blueprints().map(|case| case.work()).sum::<f64>(),
+            work: self.realisations() as f64 * cases().map(|case| case.work()).sum::<f64>(),
             ..self.cases[0].checked.plan()
         }
     }
 
     /// Does a small piece of the work, such as one iteration. Returns false once there is none left.
     pub fn advance(&mut self) -> Result<bool> {
+        if !self.references.is_empty() {
+            self.hold_next()?;
+            return Ok(true);
+        }
         let Some(case) = self.cases.get(self.cursor.case) else { return Ok(false) };
         if self.cursor.run == case.checked.configs.len() {
             self.next_scan();
@@ -141,16 +173,33 @@ impl Study {
         } else {
             let checked =
                 case.checked.with_seed(case.checked.seed().wrapping_add(self.cursor.realisation as u32));
-            match &mut self.session {
-                Some(session) => {
-                    session.reset_all();
-                    session.move_to(checked)?;
-                }
-                None => self.session = Some(Session::build(checked, self.backend.clone())?),
-            }
+            self.scan(checked)?;
             self.scanned = true;
         }
         Ok(self.cursor.case < self.cases.len())
+    }
+
+    /// Moves the session to an experiment, with none of its runs begun.
+    fn scan(&mut self, checked: CheckedExperiment) -> Result<&mut Session> {
+        let session = match self.session.take() {
+            Some(mut session) => {
+                session.reset_all();
+                session.move_to(checked)?;
+                session
+            }
+            None => Session::build(checked, self.backend.clone())?,
+        };
+        Ok(self.session.insert(session))
+    }
+
+    /// Sets up one reference run, and hands its automatic values to the cases.
+    fn hold_next(&mut self) -> Result<()> {
+        let checked = self.references[0].checked.clone();
+        let label = checked.configs[0].label.clone();
+        let status = self.scan(checked)?.step(&label, 0)?;
+        let reference = self.references.remove(0);
+        self.cases.iter_mut().for_each(|case| reference.hold(&status, &mut case.checked));
+        Ok(())
     }
 
     fn next_scan(&mut self) {
@@ -207,16 +256,23 @@ impl Study {
             let mut keep = |(name, source, own): (&str, &str, bool)| {
                 Some((name.into(), session.array(source, own.then_some(label)).ok()?))
             };
+            tally.automatic = automatic(&self.written[*case][*run], &before);
+            tally.settings = before.settings;
+            tally.settings.insert("iterations".into(), before.iterations.into());
             (tally.kept, tally.notes) = (KEPT.into_iter().filter_map(&mut keep).collect(), before.notes);
         }
         let listed = |column: &str, names: &[String]| {
             names.iter().any(|name| name == column || name == metric_of(column))
         };
         let wanted = |column: &str| {
-            ["iteration", "projections"].contains(&column)
+            ["iteration", "sub_iteration", "projections"].contains(&column)
                 || self.spec.metrics.as_ref().is_none_or(|names| listed(column, names))
         };
-        tally.add_history(&session.history(label)?, wanted);
+        let history = session.history(label)?;
+        tally.add_history(&history, wanted);
+        if self.spec.keep_histories == Some(true) {
+            tally.histories.push(narrowed(&history, &wanted));
+        }
         (self.cursor.run, self.cursor.fraction) = (self.cursor.run + 1, 0.0);
         Ok(())
     }

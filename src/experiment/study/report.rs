@@ -1,5 +1,7 @@
 //! What a study has found so far.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 use serde_json::Value;
 
@@ -39,10 +41,16 @@ pub struct CaseReport {
 pub struct RunReport {
     pub label: String,
     pub realisations: usize,
+    /// The `iterations` asked for, and the algorithm's and penalty's settings, as the first realisation used them.
+    pub settings: BTreeMap<String, Value>,
+    /// The names of those settings that the experiment left open.
+    pub automatic: Vec<String>,
     /// The mean of the histories. A run that ends early keeps its last figures.
     pub mean: History,
     /// Their standard deviation, which has no rows until there are two realisations.
     pub deviation: History,
+    /// Each realisation's own, with `keep_histories`.
+    pub histories: Vec<History>,
     /// A row for each checkpoint and for the last iteration: `iteration`, then the activity's `bias`
     /// and `deviation` and, where it is estimated, `attenuation_bias` and `attenuation_deviation`.
     /// Each is a norm over the image, relative to the truth's.
@@ -72,8 +80,16 @@ impl RunReport {
     }
 }
 
+fn setting_cell(value: &Value) -> String {
+    match (value.as_f64(), value.as_str()) {
+        (Some(number), _) => csv_number(number),
+        (_, Some(text)) => csv_cell(text).into_owned(),
+        _ => value.to_string(),
+    }
+}
+
 impl StudyReport {
-    /// A row for each run of each case, with its figures at the last iteration.
+    /// A row for each run of each case, with its figures at the last iteration and the settings that it used.
     pub fn to_csv(&self) -> String {
         let runs = self
             .cases
@@ -92,13 +108,18 @@ impl StudyReport {
         let label = |text: &String| {
             if text.parse::<f64>().is_ok() { text.clone() } else { csv_cell(text).into_owned() }
         };
-        let heading = [vec!["case".into()], texts(&self.sweeps), vec!["run".into()], texts(&columns)];
+        let settings: BTreeSet<&String> = runs.clone().flat_map(|(_, _, run)| run.settings.keys()).collect();
+        let used = settings.iter().map(|name| format!("used:{name}")).collect();
+        let heading = [vec!["case".into()], texts(&self.sweeps), vec!["run".into()], texts(&columns), used];
         let rows = runs.map(|(index, case, run)| {
             let outcome = run.outcome();
             let cell =
                 |column: &String| outcome.iter().find(|(name, _)| name == column).and_then(|(_, cell)| *cell);
             let cells = columns.iter().map(|column| cell(column).map_or(String::new(), csv_number)).collect();
-            [vec![index.to_string()], case.labels.iter().map(label).collect(), vec![label(&run.label)], cells]
+            let used =
+                settings.iter().map(|&name| run.settings.get(name).map_or(String::new(), setting_cell));
+            let names = case.labels.iter().map(label).collect();
+            [vec![index.to_string()], names, vec![label(&run.label)], cells, used.collect()]
         });
         std::iter::once(heading).chain(rows).map(|cells| cells.concat().join(",") + "\n").collect()
     }

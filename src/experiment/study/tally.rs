@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::Value;
+
 use super::report::RunReport;
 use crate::experiment::{Array, History};
 use crate::numeric::{distance, dot};
@@ -51,6 +53,15 @@ fn defined(values: impl IntoIterator<Item = f64>) -> Vec<Option<f64>> {
     values.into_iter().map(|value| value.is_finite().then_some(value)).collect()
 }
 
+/// The `wanted` columns of a history.
+pub fn narrowed(history: &History, wanted: &dyn Fn(&str) -> bool) -> History {
+    let places: Vec<usize> = (0..history.columns.len()).filter(|&at| wanted(&history.columns[at])).collect();
+    History {
+        columns: places.iter().map(|&at| history.columns[at].clone()).collect(),
+        rows: history.rows.iter().map(|row| places.iter().map(|&at| row[at]).collect()).collect(),
+    }
+}
+
 /// One run of one case.
 #[derive(Default)]
 pub struct Tally {
@@ -64,6 +75,10 @@ pub struct Tally {
     /// Of the first realisation.
     pub kept: Vec<(String, Array)>,
     pub notes: Vec<String>,
+    pub settings: BTreeMap<String, Value>,
+    pub automatic: Vec<String>,
+    /// Of each realisation, where they are asked for.
+    pub histories: Vec<History>,
 }
 
 impl Tally {
@@ -166,6 +181,9 @@ impl Tally {
         RunReport {
             label: self.label.clone(),
             realisations: self.realisations(),
+            settings: self.settings.clone(),
+            automatic: self.automatic.clone(),
+            histories: self.histories.clone(),
             mean: history(self.rows.iter().map(|row| defined(row.means.iter().copied())).collect()),
             deviation: history(varied.map(deviations).collect()),
             spread: History {
