@@ -38,9 +38,10 @@ enum SettingKind {
     Choice,
 }
 
+/// A setting's value, where the catalogue states it.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[serde(untagged)]
-enum Fixed {
+pub enum Fixed {
     Number(f64),
     Flag(bool),
     Choice(&'static str),
@@ -146,7 +147,11 @@ fn spelling(value: &Value) -> String {
 ///
 /// Reading a name that was declared with no default, or not at all, as if it had one is a bug and panics.
 #[derive(Debug, Clone)]
-pub struct Settings(RefCell<BTreeMap<String, Value>>);
+pub struct Settings {
+    values: RefCell<BTreeMap<String, Value>>,
+    /// See [`Self::report`].
+    reported: RefCell<BTreeMap<String, Value>>,
+}
 
 impl Settings {
     pub fn check<'a>(
@@ -166,11 +171,11 @@ impl Settings {
                 values.insert(name.clone(), value.clone());
             }
         }
-        Ok(Self(RefCell::new(values)))
+        Ok(Self { values: RefCell::new(values), reported: RefCell::default() })
     }
 
     pub fn optional(&self, name: &str) -> Option<f64> {
-        self.0.borrow().get(name).and_then(Value::as_f64)
+        self.values.borrow().get(name).and_then(Value::as_f64)
     }
 
     pub fn number(&self, name: &str) -> f64 {
@@ -184,20 +189,32 @@ impl Settings {
     pub fn number_or(&self, name: &str, default: impl FnOnce() -> f64) -> f64 {
         self.optional(name).unwrap_or_else(|| {
             let value = default();
-            self.0.borrow_mut().insert(name.into(), value.into());
+            self.values.borrow_mut().insert(name.into(), value.into());
             value
         })
     }
 
+    /// Shows the user what a default came to, without fixing it for another solver with these settings.
+    pub fn report(&self, name: &str, value: f64) {
+        self.reported.borrow_mut().insert(name.into(), value.into());
+    }
+
     pub fn flag(&self, name: &str) -> bool {
-        self.0.borrow()[name] == true
+        self.values.borrow()[name] == true
+    }
+
+    /// A flag that only some of those who share this code declare. It is off for the others.
+    pub fn is_on(&self, name: &str) -> bool {
+        self.values.borrow().get(name).is_some_and(|value| value == true)
     }
 
     pub fn choice(&self, name: &str) -> String {
-        spelling(&self.0.borrow()[name])
+        spelling(&self.values.borrow()[name])
     }
 
     pub fn values(&self) -> BTreeMap<String, Value> {
-        self.0.borrow().clone()
+        let mut values = self.reported.borrow().clone();
+        values.extend(self.values.borrow().clone());
+        values
     }
 }

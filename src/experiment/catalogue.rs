@@ -10,7 +10,7 @@ use crate::metrics::{METRICS, MetricInfo};
 use crate::penalty::{Kind, PENALTIES, WEIGHTS};
 use crate::phantom::{PRESETS, Tissue};
 use crate::settings::Setting;
-use crate::solver::{ALGORITHMS, Algorithm, Estimate};
+use crate::solver::{ALGORITHMS, Algorithm, Estimate, Published};
 
 /// Everything that an experiment can choose from. The page builds its controls from it.
 #[derive(Debug, Clone, Serialize)]
@@ -48,6 +48,8 @@ pub struct MethodInfo {
     suggested_penalty: Option<&'static str>,
     /// The penalties that an algorithm cannot take, each with the reason.
     refusals: BTreeMap<&'static str, &'static str>,
+    /// How to run an algorithm as its paper has it. `null` where it already runs so, and for a penalty.
+    published: Option<Published>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -113,6 +115,7 @@ fn algorithm(entry: &Algorithm) -> MethodInfo {
         default_penalty: entry.default_penalty,
         suggested_penalty: entry.default_penalty.or(smooths.then_some("quadratic")),
         refusals,
+        published: entry.published,
     }
 }
 
@@ -129,5 +132,6 @@ fn penalty(entry: &Kind) -> MethodInfo {
         default_penalty: None,
         suggested_penalty: None,
         refusals: BTreeMap::new(),
+        published: None,
     }
 }

@@ -4,6 +4,7 @@ use super::checked::CheckedExperiment;
 use super::config::RunConfig;
 use super::report::Plan;
 use crate::geometry::ScannerSpec;
+use crate::optimize::{FEW_PAIRS, MOST_PAIRS};
 use crate::solver::Estimate;
 use crate::{Error, Result, limits};
 
@@ -27,7 +28,10 @@ impl CheckedExperiment {
                 || config.spec.attenuation_correction == Some(false);
             let copies = copies(config);
             sinograms += copies * (own_sinograms - 1) + (copies - 1) + usize::from(own_factors);
-            images += copies * own_images;
+            let long_history =
+                config.settings.optional("pairs").is_some_and(|pairs| pairs > FEW_PAIRS as f64);
+            // A pair is two images in float64.
+            images += copies * (own_images + if long_history { 4 * MOST_PAIRS } else { 0 });
         }
         4.0 * (self.bins() * sinograms as f64 + self.geometry.grid.len() as f64 * images as f64)
     }

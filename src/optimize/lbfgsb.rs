@@ -3,6 +3,51 @@
 use super::cauchy::target;
 use super::line_search::{Trial, strong_wolfe};
 use super::memory::Memory;
+use crate::edition;
+
+/// The pairs that are kept by default, as in the thesis.
+pub const FEW_PAIRS: usize = 5;
+pub const MOST_PAIRS: usize = 20;
+
+/// A [`Memory`] of any width.
+trait Hessian: Send {
+    /// The feasible point that the quadratic model leads to. `None` if the pairs have become dependent.
+    fn target(&mut self, x: &[f64], gradient: &[f64], bounds: &Bounds) -> Option<Vec<f64>>;
+    fn push(&mut self, points: [&[f64]; 2], gradients: [&[f64]; 2]);
+    fn clear(&mut self);
+    fn is_empty(&self) -> bool;
+    fn free(&self) -> &[bool];
+}
+
+impl<const WIDTH: usize> Hessian for Memory<WIDTH> {
+    fn target(&mut self, x: &[f64], gradient: &[f64], bounds: &Bounds) -> Option<Vec<f64>> {
+        target(x, gradient, bounds, self)
+    }
+
+    fn push(&mut self, points: [&[f64]; 2], gradients: [&[f64]; 2]) {
+        Memory::push(self, points, gradients);
+    }
+
+    fn clear(&mut self) {
+        Memory::clear(self);
+    }
+
+    fn is_empty(&self) -> bool {
+        Memory::is_empty(self)
+    }
+
+    fn free(&self) -> &[bool] {
+        &self.free
+    }
+}
+
+fn empty_memory(variables: usize, pairs: usize) -> Box<dyn Hessian> {
+    if pairs > FEW_PAIRS && edition::FULL {
+        Box::new(Memory::<{ 2 * MOST_PAIRS }>::new(variables, pairs))
+    } else {
+        Box::new(Memory::<{ 2 * FEW_PAIRS }>::new(variables, pairs))
+    }
+}
 
 /// Each variable's least and greatest value. The list repeats, so one entry bounds them all.
 #[derive(Debug, Clone)]
@@ -29,17 +74,17 @@ impl Bounds {
         if raised > greatest { greatest } else { raised }
     }
 
-    /// How far a variable can move in the direction of `heading`.
+    /// How far a variable can move in the direction that the sign of `component` gives.
     #[inline(always)]
-    pub(super) fn room(&self, variable: usize, value: f64, heading: f64) -> f64 {
+    pub(super) fn distance_to_bound(&self, variable: usize, value: f64, component: f64) -> f64 {
         let [least, greatest] = self.of(variable);
-        if heading > 0.0 { greatest - value } else { value - least }
+        if component > 0.0 { greatest - value } else { value - least }
     }
 
     pub(super) fn longest_step(&self, from: &[f64], direction: &[f64]) -> f64 {
-        from.iter().zip(direction).enumerate().fold(f64::MAX, |longest, (i, (&from, &heading))| {
-            let room = self.room(i, from, heading);
-            if room < longest * heading.abs() { room / heading.abs() } else { longest }
+        from.iter().zip(direction).enumerate().fold(f64::MAX, |longest, (i, (&from, &component))| {
+            let distance = self.distance_to_bound(i, from, component);
+            if distance < longest * component.abs() { distance / component.abs() } else { longest }
         })
     }
 }
@@ -68,7 +113,7 @@ pub struct Lbfgsb {
     gradient: Vec<f64>,
     value: f64,
     bounds: Bounds,
-    memory: Memory,
+    memory: Box<dyn Hessian>,
     first_step: FirstStep,
 }
 
@@ -83,7 +128,15 @@ impl Lbfgsb {
         let x: Vec<f64> = start.into_iter().enumerate().map(|(i, value)| bounds.clamp(i, value)).collect();
         let mut gradient = vec![0.0; x.len()];
         let value = function(&x, &mut gradient);
-        Self { memory: Memory::new(x.len()), x, gradient, value, bounds, first_step }
+        Self { memory: empty_memory(x.len(), FEW_PAIRS), x, gradient, value, bounds, first_step }
+    }
+
+    /// Keeps another number of pairs, up to [`MOST_PAIRS`]. For use before the first iteration.
+    pub fn with_pairs(mut self, pairs: usize) -> Self {
+        if pairs != FEW_PAIRS {
+            self.memory = empty_memory(self.x.len(), pairs);
+        }
+        self
     }
 
     pub fn point(&self) -> &[f64] {
@@ -96,7 +149,7 @@ impl Lbfgsb {
 
     /// Which variables were off their bounds at the last Cauchy point.
     pub fn free(&self) -> &[bool] {
-        &self.memory.free
+        self.memory.free()
     }
 
     /// Lowers the value, or leaves the point as it is and says why.
@@ -111,8 +164,9 @@ impl Lbfgsb {
     }
 
     fn descend(&mut self, function: &mut dyn FnMut(&[f64], &mut [f64]) -> f64) -> Result<(), Halt> {
+        // Thesis (3.6): f† minimises the quadratic model within the bounds, and d = f† − f
         let mut direction =
-            target(&self.x, &self.gradient, &self.bounds, &mut self.memory).ok_or(Halt::Stationary)?;
+            self.memory.target(&self.x, &self.gradient, &self.bounds).ok_or(Halt::Stationary)?;
         direction.iter_mut().zip(&self.x).for_each(|(to, from)| *to -= from);
         let slope = dot(&self.gradient, &direction);
         if slope >= 0.0 || slope.is_nan() {
@@ -120,13 +174,15 @@ impl Lbfgsb {
         }
         let first = match std::mem::replace(&mut self.first_step, FirstStep::Unit) {
             FirstStep::Unit => 1.0,
+            // Thesis (3.11): α₀ = min(1/‖∇Φ‖, 1)
             FirstStep::Normalised => dot(&direction, &direction).sqrt().recip().min(1.0),
         };
         let longest = self.bounds.longest_step(&self.x, &direction).max(1.0);
         let (mut x, mut gradient) = (vec![0.0; self.x.len()], vec![0.0; self.x.len()]);
+        // Thesis (3.3): f ← f + αd, for an α that meets the Wolfe conditions
         let accepted = strong_wolfe(Trial { step: 0.0, value: self.value, slope }, first, longest, |step| {
-            for (i, (x, (from, heading))) in x.iter_mut().zip(self.x.iter().zip(&direction)).enumerate() {
-                *x = self.bounds.clamp(i, from + step * heading);
+            for (i, (x, (from, component))) in x.iter_mut().zip(self.x.iter().zip(&direction)).enumerate() {
+                *x = self.bounds.clamp(i, from + step * component);
             }
             let value = function(&x, &mut gradient);
             Trial { step, value, slope: dot(&gradient, &direction) }

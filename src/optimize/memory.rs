@@ -1,15 +1,12 @@
 //! The compact limited-memory Hessian B = θI − W·M·Wᵀ of Byrd, Nocedal and Schnabel (1994).
 
-const PAIRS: usize = 5;
-const WIDTH: usize = 2 * PAIRS;
-
-/// One variable's row of W: its gradient changes y, then its steps s. Unused slots are zero.
-pub type Row = [f64; WIDTH];
-pub type Square = [Row; WIDTH];
-pub const ZERO: Row = [0.0; WIDTH];
+/// One variable's row of W: its gradient changes y in the first half, and its steps s in the second.
+/// Unused slots are zero. The width is a constant, so that the loops over a row unroll.
+pub type Row<const WIDTH: usize> = [f64; WIDTH];
+pub type Square<const WIDTH: usize> = [Row<WIDTH>; WIDTH];
 
 #[inline(always)]
-pub fn inner(a: &Row, b: &Row) -> f64 {
+pub fn inner<const WIDTH: usize>(a: &Row<WIDTH>, b: &Row<WIDTH>) -> f64 {
     let mut lanes = [0.0; 2];
     for i in (0..WIDTH).step_by(2) {
         lanes = [lanes[0] + a[i] * b[i], lanes[1] + a[i + 1] * b[i + 1]];
@@ -18,53 +15,59 @@ pub fn inner(a: &Row, b: &Row) -> f64 {
 }
 
 #[inline(always)]
-pub fn add_scaled(sum: &mut Row, weight: f64, row: &Row) {
+pub fn add_scaled<const WIDTH: usize>(sum: &mut Row<WIDTH>, weight: f64, row: &Row<WIDTH>) {
     for (sum, value) in sum.iter_mut().zip(row) {
         *sum += weight * value;
     }
 }
 
-pub fn times(matrix: &Square, vector: &Row) -> Row {
+pub fn times<const WIDTH: usize>(matrix: &Square<WIDTH>, vector: &Row<WIDTH>) -> Row<WIDTH> {
     matrix.each_ref().map(|row| inner(row, vector))
 }
 
-pub struct Memory {
-    pub rows: Vec<Row>,
+pub struct Memory<const WIDTH: usize> {
+    /// How many pairs are kept, up to half the width.
+    pairs: usize,
+    pub rows: Vec<Row<WIDTH>>,
     pub theta: f64,
     /// Which variables `free_gram` sums over.
     pub free: Vec<bool>,
-    /// WᵀW over the free variables, kept up as they come and go.
-    free_gram: Square,
+    /// WᵀW over the free variables, updated as variables reach or leave their bounds.
+    free_gram: Square<WIDTH>,
     /// Each step's inner products with the columns that existed when it was stored.
-    step_products: [Row; PAIRS],
-    /// When each slot was filled; 0 for never.
-    stamps: [usize; PAIRS],
+    step_products: [Row<WIDTH>; WIDTH],
+    /// The order in which the slots were filled, from 1. An empty slot has 0.
+    stamps: [usize; WIDTH],
 }
 
-impl Memory {
-    pub fn new(variables: usize) -> Self {
+impl<const WIDTH: usize> Memory<WIDTH> {
+    const SLOTS: usize = WIDTH / 2;
+
+    pub fn new(variables: usize, pairs: usize) -> Self {
         Self {
-            rows: vec![ZERO; variables],
+            pairs: pairs.min(Self::SLOTS),
+            rows: vec![[0.0; WIDTH]; variables],
             theta: 1.0,
             free: vec![false; variables],
-            free_gram: [ZERO; WIDTH],
-            step_products: [ZERO; PAIRS],
-            stamps: [0; PAIRS],
+            free_gram: [[0.0; WIDTH]; WIDTH],
+            step_products: [[0.0; WIDTH]; WIDTH],
+            stamps: [0; WIDTH],
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.stamps == [0; PAIRS]
+        self.stamps == [0; WIDTH]
     }
 
-    /// Forgets the pairs but keeps the scale that they taught.
+    /// Forgets the pairs, but keeps θ.
     pub fn clear(&mut self) {
-        self.rows.fill(ZERO);
-        self.free_gram = [ZERO; WIDTH];
-        self.stamps = [0; PAIRS];
+        self.rows.fill([0.0; WIDTH]);
+        self.free_gram = [[0.0; WIDTH]; WIDTH];
+        self.stamps = [0; WIDTH];
     }
 
-    /// Stores the move between two points and gradients over the oldest pair, unless it shows no curvature.
+    /// Stores the step s between two points, and the change y of their gradients, in place of the oldest pair.
+    /// A pair with sᵀy ≤ 0 is skipped, since B would no longer be positive definite.
     pub fn push(&mut self, points: [&[f64]; 2], gradients: [&[f64]; 2]) {
         fn change<'a>([old, new]: [&'a [f64]; 2]) -> impl Iterator<Item = f64> + 'a {
             new.iter().zip(old).map(|(new, old)| new - old)
@@ -74,13 +77,15 @@ impl Memory {
         if !(sy > 0.0 && (yy / sy).is_normal()) {
             return;
         }
+        // θ = yᵀy/sᵀy is the curvature that B has in directions that no pair covers.
         self.theta = yy / sy;
         let stamp = self.stamps.into_iter().max().unwrap_or(0);
-        let slot = stamp % PAIRS;
+        let slot = stamp % self.pairs;
         self.stamps[slot] = stamp + 1;
-        let (mut with_step, mut free_with_step, mut free_with_change) = (ZERO, ZERO, ZERO);
+        let (mut with_step, mut free_with_step, mut free_with_change) =
+            ([0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]);
         for ((row, &free), (s, y)) in self.rows.iter_mut().zip(&self.free).zip(pairs()) {
-            (row[slot], row[PAIRS + slot]) = (y, s);
+            (row[slot], row[Self::SLOTS + slot]) = (y, s);
             if free {
                 add_scaled(&mut free_with_step, s, row);
                 add_scaled(&mut free_with_change, y, row);
@@ -90,7 +95,7 @@ impl Memory {
         }
         add_scaled(&mut with_step, 1.0, &free_with_step);
         self.step_products[slot] = with_step;
-        for (column, products) in [(slot, free_with_change), (PAIRS + slot, free_with_step)] {
+        for (column, products) in [(slot, free_with_change), (Self::SLOTS + slot, free_with_step)] {
             self.free_gram[column] = products;
             self.free_gram.iter_mut().zip(products).for_each(|(row, product)| row[column] = product);
         }
@@ -110,45 +115,45 @@ impl Memory {
     }
 
     /// M, or `None` if the pairs have become dependent.
-    pub fn middle(&self) -> Option<Square> {
+    pub fn middle(&self) -> Option<Square<WIDTH>> {
         self.invert_middle(0.0)
     }
 
     /// N, such that B restricted to the free variables has the inverse I/θ + W·N·Wᵀ/θ².
-    pub fn free_middle(&self) -> Option<Square> {
+    pub fn free_middle(&self) -> Option<Square<WIDTH>> {
         self.invert_middle(1.0 / self.theta)
     }
 
     /// (M⁻¹ − `gram_weight`·WᵀW)⁻¹. It is inverted with the steps scaled by θ, which evens out the units.
-    fn invert_middle(&self, gram_weight: f64) -> Option<Square> {
-        let scale = |i: usize| if i < PAIRS { 1.0 } else { self.theta };
+    fn invert_middle(&self, gram_weight: f64) -> Option<Square<WIDTH>> {
+        let scale = |i: usize| if i < Self::SLOTS { 1.0 } else { self.theta };
         let entry = |i: usize, j: usize| {
-            let (a, b) = (i.max(j) % PAIRS, i.min(j) % PAIRS);
+            let (a, b) = (i.max(j) % Self::SLOTS, i.min(j) % Self::SLOTS);
             if self.stamps[a] == 0 || self.stamps[b] == 0 {
                 return f64::from(i == j);
             }
             let a_is_newer = self.stamps[a] > self.stamps[b];
-            let own = match (i.max(j) >= PAIRS, i.min(j) >= PAIRS) {
+            let own = match (i.max(j) >= Self::SLOTS, i.min(j) >= Self::SLOTS) {
                 (false, _) if a == b => -self.step_products[a][a],
                 (true, false) if a_is_newer => self.step_products[a][b],
-                (true, true) if a_is_newer => self.theta * self.step_products[a][PAIRS + b],
-                (true, true) => self.theta * self.step_products[b][PAIRS + a],
+                (true, true) if a_is_newer => self.theta * self.step_products[a][Self::SLOTS + b],
+                (true, true) => self.theta * self.step_products[b][Self::SLOTS + a],
                 _ => 0.0,
             };
             own - gram_weight * scale(i) * scale(j) * self.free_gram[i][j]
         };
-        let inverse = invert(square(entry))?;
+        let inverse = invert::<WIDTH>(square(entry))?;
         Some(square(|i, j| scale(i) * scale(j) * inverse[i][j]))
     }
 }
 
-fn square(entry: impl Fn(usize, usize) -> f64) -> Square {
+fn square<const WIDTH: usize>(entry: impl Fn(usize, usize) -> f64) -> Square<WIDTH> {
     std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)))
 }
 
 /// Gauss–Jordan elimination with partial pivoting.
-fn invert(mut matrix: Square) -> Option<Square> {
-    let mut inverse = square(|i, j| f64::from(i == j));
+fn invert<const WIDTH: usize>(mut matrix: Square<WIDTH>) -> Option<Square<WIDTH>> {
+    let mut inverse: Square<WIDTH> = square(|i, j| f64::from(i == j));
     for column in 0..WIDTH {
         let best =
             (column..WIDTH).max_by(|&a, &b| matrix[a][column].abs().total_cmp(&matrix[b][column].abs()))?;

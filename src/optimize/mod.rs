@@ -6,7 +6,7 @@ mod line_search;
 mod memory;
 mod simplex;
 
-pub use lbfgsb::{Bounds, FirstStep, Halt, Lbfgsb};
+pub use lbfgsb::{Bounds, FEW_PAIRS, FirstStep, Halt, Lbfgsb, MOST_PAIRS};
 pub use simplex::simplex_threshold;
 
 #[cfg(test)]

@@ -1,3 +1,5 @@
+//! Bowsher's penalty: the quadratic, over the neighbours that are most alike in the anatomy.
+
 use super::pairwise::{Neighbour, Pairwise};
 use super::quadratic::Quadratic;
 use super::{Context, Kind, Penalty};
@@ -39,16 +41,22 @@ fn build(context: Context) -> Box<dyn Penalty> {
     let keep = context.settings.number_or("keep", || (neighbours.len() / 4 + 1) as f64) as usize;
     let anatomy = context.anatomy.unwrap_or_default();
     let pick = |voxel: usize| {
-        let unlikeness = |neighbour: &Neighbour| {
+        let anatomical_difference = |neighbour: &Neighbour| {
             neighbour
                 .of(voxel, context.grid.shape)
                 .map_or(f32::INFINITY, |other| (anatomy[voxel] - anatomy[other]).abs())
         };
-        let scores: Vec<f32> = neighbours.iter().map(unlikeness).collect();
+        let scores: Vec<f32> = neighbours.iter().map(anatomical_difference).collect();
         let worst_kept = *scores.clone().select_nth_unstable_by(keep.min(scores.len()) - 1, f32::total_cmp).1;
         // Keeping every tie stops a flat anatomy from favouring one direction.
         scores.iter().enumerate().map(|(index, &score)| u32::from(score <= worst_kept) << index).sum()
     };
     let picks = (0..anatomy.len()).map(pick).collect();
-    Box::new(Pairwise::new(Quadratic, context.grid, context.kappa, neighbours, Some(picks)))
+    Box::new(Pairwise::new(
+        Quadratic { curvature: 1.0 },
+        context.grid,
+        context.kappa,
+        neighbours,
+        Some(picks),
+    ))
 }

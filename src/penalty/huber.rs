@@ -1,3 +1,5 @@
+//! Huber's penalty, which Ren (37) puts on both the activity and the attenuation.
+
 use super::pairwise::{NEIGHBOURS, Neighbour, Pairwise, Potential};
 use super::{Kind, Penalty};
 use crate::geometry::Grid;

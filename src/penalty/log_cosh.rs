@@ -1,3 +1,5 @@
+//! Thesis (2.16) and Tsai 2015 (6): ψ(x) = log cosh(ρx)/ρ².
+
 use std::f32::consts::LN_2;
 
 use super::pairwise::{NEIGHBOURS, Pairwise, Potential};

@@ -12,6 +12,7 @@ mod tv;
 pub use huber::plain as plain_huber;
 
 use crate::geometry::Grid;
+use crate::limits;
 use crate::settings::{Setting, Settings};
 
 pub const PENALTIES: &[&Kind] =
@@ -30,7 +31,7 @@ pub trait Penalty: Send + Sync {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Curvature {
-    /// That of a separable paraboloid which touches R at the image.
+    /// d_R: that of a separable paraboloid which touches R at the image, as in Kim (22).
     Separable,
     /// The diagonal of ∇²R.
     Diagonal,
@@ -71,6 +72,9 @@ pub struct Kind {
     pub build: fn(Context) -> Box<dyn Penalty>,
 }
 
+/// The least ḡ in κ̂², over the mean count. Without background, a stray count would outweigh all the others.
+pub const KAPPA_FLOOR: f64 = 0.01;
+
 /// The settings that every penalty takes.
 pub const WEIGHTS: &[Setting] = &[
     Setting::number(
@@ -94,6 +98,19 @@ pub const WEIGHTS: &[Setting] = &[
         &["estimated", "plug-in", "noiseless"],
         "The weight of a bin in κ²: g/ḡ² at the start image, 1/g, or 1/ḡ.",
     ),
+    Setting::integer(
+        "kappa_subsets",
+        "Subsets for κ",
+        [1.0, limits::SINOGRAM_SIDE as f64],
+        "Of the OSEM pass at which κ is taken, up to one for each view. The thesis uses 35.",
+    ),
+    Setting::number(
+        "kappa_floor",
+        "Floor of ḡ in κ",
+        [0.0, 1.0],
+        "Over the mean count. It stops a stray count from outweighing all others; the thesis has none.",
+    )
+    .default(KAPPA_FLOOR),
 ];
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! R = ½ Σⱼ Σₖ ωⱼₖ ψ(fⱼ, fₖ) over neighbours, for any potential ψ.
+//! Thesis (2.14): R = ½ Σⱼ Σₖ ωⱼₖ ψ(fⱼ, fₖ) over neighbours, for any potential ψ.
 
 use rayon::prelude::*;
 
@@ -27,22 +27,22 @@ pub trait Potential: Send + Sync + 'static {
     fn second_derivative(&self, a: f32, b: f32) -> f32;
 }
 
-/// The way to a neighbour, in z, y and x, and ω.
+/// The offset of a neighbour in z, y and x, and its weight ω.
 #[derive(Debug, Clone, Copy)]
 pub struct Neighbour {
     steps: [isize; 3],
-    closeness: f32,
+    omega: f32,
 }
 
 impl Neighbour {
-    /// The list is its own reverse with every step negated.
+    /// Opposite neighbours lie equally far from the two ends of the list.
     pub fn all(grid: &Grid, diagonals: bool) -> Vec<Self> {
         let neighbour = |steps: [isize; 3]| {
             let moves = steps.iter().filter(|&&step| step != 0).count();
             let squares = steps.iter().zip(grid.voxel_mm).map(|(step, mm)| (step * step) as f64 * mm * mm);
-            let closeness = (grid.voxel_mm[2] / squares.sum::<f64>().sqrt()) as f32;
+            let omega = (grid.voxel_mm[2] / squares.sum::<f64>().sqrt()) as f32;
             let counts = (moves == 1 || (diagonals && moves > 1)) && (grid.is_3d() || steps[0] == 0);
-            counts.then_some(Self { steps, closeness })
+            counts.then_some(Self { steps, omega })
         };
         (0..27).filter_map(|code| neighbour([code / 9 - 1, code / 3 % 3 - 1, code % 3 - 1])).collect()
     }
@@ -90,8 +90,9 @@ impl<P: Potential> Pairwise<P> {
         Self { potential, shape: grid.shape, neighbours, kappa, picks }
     }
 
-    /// Adds the second part of `term` over each voxel's neighbours to `output`, and returns the sum
-    /// of the first. Each voxel gathers its own terms, so that rows are independent.
+    /// `term` gives two numbers for a pair of voxels. Weighted by βωⱼₖκⱼκₖ, the first is summed over all pairs
+    /// and returned, and the second is summed over each voxel's neighbours into `output`.
+    /// A voxel writes only to itself, so rows can run in parallel.
     fn gather(
         &self,
         image: &[f32],
@@ -128,7 +129,7 @@ impl<P: Potential> Pairwise<P> {
 
     /// βωⱼₖκⱼκₖ for a stretch of pairs.
     fn weigh(&self, index: usize, [here, there]: [usize; 2], beta: f32, weights: &mut [f32]) {
-        let scale = beta * self.neighbours[index].closeness;
+        let scale = beta * self.neighbours[index].omega;
         for (weight, (a, b)) in weights.iter_mut().zip(self.kappa[here..].iter().zip(&self.kappa[there..])) {
             *weight = scale * (a * b);
         }
@@ -142,12 +143,14 @@ impl<P: Potential> Pairwise<P> {
 
 impl<P: Potential> Penalty for Pairwise<P> {
     fn add_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) -> f64 {
+        // Kim (21): β∇R = β Σₖ ωⱼₖ ψ′(fⱼ − fₖ). Each pair is visited twice, so the value is halved.
         self.gather(image, beta, gradient, |a, b| self.potential.value_and_slope(a, b)) / 2.0
     }
 
     fn add_curvature(&self, image: &[f32], kind: Curvature, beta: f32, curvature: &mut [f32]) {
         let potential = &self.potential;
         match kind {
+            // Kim (22): d_R = 2β Σₖ ωⱼₖ ψ′(x)/x
             Curvature::Separable => {
                 self.gather(image, 2.0 * beta, curvature, |a, b| (0.0, potential.slope_over_difference(a, b)))
             }

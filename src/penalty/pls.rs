@@ -1,3 +1,5 @@
+//! Parallel level sets: thesis (2.17), with the weights κ² of (4.19).
+
 use super::{Context, Curvature, Kind, Penalty};
 use crate::geometry::Difference;
 use crate::numeric::{dot, elementwise, larger, peak};
@@ -31,10 +33,10 @@ pub struct ParallelLevelSets {
     epsilon: f32,
     /// κ².
     weights: Vec<f32>,
-    /// ξ.
-    edges: Vec<f32>,
+    /// The direction of the anatomy's gradient, shortened where that is below η.
+    xi: Vec<f32>,
     /// 1/√(‖∇z‖² + η²).
-    edge_scales: Vec<f32>,
+    inverse_norms: Vec<f32>,
 }
 
 /// The penalty's parts at one image.
@@ -43,8 +45,8 @@ struct Terms {
     along: Vec<f32>,
     /// q = ∇f − ⟨∇f, ξ⟩ξ.
     across: Vec<f32>,
-    /// φ, each voxel's root.
-    roots: Vec<f32>,
+    /// Thesis (4.2): φ = √(ε² + ‖∇f‖² − ⟨∇f, ξ⟩²).
+    phi: Vec<f32>,
 }
 
 impl ParallelLevelSets {
@@ -54,48 +56,48 @@ impl ParallelLevelSets {
         Self {
             epsilon: context.settings.number_or("epsilon", || 0.02 * context.typical) as f32,
             weights: context.kappa.map_or(vec![1.0; voxels], |kappa| kappa.iter().map(|k| k * k).collect()),
-            edges: difference.zero_field(),
-            edge_scales: vec![0.0; voxels],
+            xi: difference.zero_field(),
+            inverse_norms: vec![0.0; voxels],
             difference,
         }
     }
 
     fn guided(context: Context) -> Self {
         let plain = Self::unguided(context);
-        let mut edges = plain.difference.apply(context.anatomy.unwrap_or_default());
-        let lengths = plain.difference.lengths(&edges);
+        let mut xi = plain.difference.apply(context.anatomy.unwrap_or_default());
+        let lengths = plain.difference.lengths(&xi);
         let eta =
             context.settings.number_or("eta", || (0.01 * f64::from(peak(&lengths))).max(POSITIVE[0])) as f32;
-        let edge_scales: Vec<f32> =
+        let inverse_norms: Vec<f32> =
             lengths.iter().map(|length| (length * length + eta * eta).sqrt().recip()).collect();
-        plain.difference.rescale(&mut edges, &edge_scales);
-        Self { edges, edge_scales, ..plain }
+        plain.difference.rescale(&mut xi, &inverse_norms);
+        Self { xi, inverse_norms, ..plain }
     }
 
     fn terms(&self, image: &[f32]) -> Terms {
-        let slopes = self.difference.apply(image);
-        let along = self.difference.inner(&slopes, &self.edges);
-        let mut across = self.edges.clone();
+        let differences = self.difference.apply(image);
+        let along = self.difference.inner(&differences, &self.xi);
+        let mut across = self.xi.clone();
         self.difference.rescale(&mut across, &along);
-        elementwise!((across in &mut across, &slope in &slopes) *across = slope - *across);
-        let mut roots = self.difference.inner(&slopes, &across);
-        roots.iter_mut().for_each(|root| *root = (self.epsilon * self.epsilon + larger(*root, 0.0)).sqrt());
-        Terms { along, across, roots }
+        elementwise!((across in &mut across, &difference in &differences) *across = difference - *across);
+        let mut phi = self.difference.inner(&differences, &across);
+        phi.iter_mut().for_each(|root| *root = (self.epsilon * self.epsilon + larger(*root, 0.0)).sqrt());
+        Terms { along, across, phi }
     }
 
-    /// κ²/φ.
-    fn stiffness(&self, terms: &Terms) -> Vec<f32> {
-        self.weights.iter().zip(&terms.roots).map(|(weight, root)| weight / root).collect()
+    /// κ²/φ: how strongly each voxel is smoothed.
+    fn diffusivity(&self, terms: &Terms) -> Vec<f32> {
+        self.weights.iter().zip(&terms.phi).map(|(weight, root)| weight / root).collect()
     }
 
-    fn add_separable(&self, stiffness: &[f32], beta: f32, curvature: &mut [f32]) {
+    fn add_separable(&self, diffusivity: &[f32], beta: f32, curvature: &mut [f32]) {
         for axis in self.difference.axes() {
             let weight = 2.0 * beta * axis.scale * axis.scale;
             for here in axis.stretches(curvature.len()) {
                 for ends in [axis.next(&here), here.clone()] {
                     curvature[ends]
                         .iter_mut()
-                        .zip(&stiffness[here.clone()])
+                        .zip(&diffusivity[here.clone()])
                         .for_each(|(sum, own)| *sum += weight * own);
                 }
             }
@@ -103,11 +105,11 @@ impl ParallelLevelSets {
     }
 
     /// A voxel's term has the Hessian (κ²/φ)(I − ξξᵀ − qqᵀ/φ²) with respect to its ∇f.
-    fn add_diagonal(&self, terms: &Terms, stiffness: &[f32], beta: f32, curvature: &mut [f32]) {
+    fn add_diagonal(&self, terms: &Terms, diffusivity: &[f32], beta: f32, curvature: &mut [f32]) {
         let voxels = curvature.len();
         let form = |voxel: usize, [square, edge, across]: [f32; 3]| {
-            let across = across / terms.roots[voxel];
-            beta * stiffness[voxel] * larger(square - edge * edge - across * across, 0.0)
+            let across = across / terms.phi[voxel];
+            beta * diffusivity[voxel] * larger(square - edge * edge - across * across, 0.0)
         };
         // A voxel enters its own ∇f along every axis at once, and each earlier neighbour's along one.
         let mut own = vec![[0.0; 3]; voxels];
@@ -115,7 +117,7 @@ impl ParallelLevelSets {
             for voxel in axis.stretches(voxels).flatten() {
                 let entry = component * voxels + voxel;
                 let products =
-                    [axis.scale, self.edges[entry], terms.across[entry]].map(|value| axis.scale * value);
+                    [axis.scale, self.xi[entry], terms.across[entry]].map(|value| axis.scale * value);
                 curvature[voxel + axis.stride] += form(voxel, products);
                 own[voxel] = [0, 1, 2].map(|i| own[voxel][i] + products[i]);
             }
@@ -131,25 +133,27 @@ impl ParallelLevelSets {
 impl Penalty for ParallelLevelSets {
     fn add_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) -> f64 {
         let mut terms = self.terms(image);
-        let stiffness = self.stiffness(&terms);
-        self.difference.rescale(&mut terms.across, &stiffness);
+        let diffusivity = self.diffusivity(&terms);
+        // ∇R = ∇ᵀ(κ²q/φ)
+        self.difference.rescale(&mut terms.across, &diffusivity);
         self.difference.add_transpose(&terms.across, beta, gradient);
-        f64::from(beta) * dot(&self.weights, &terms.roots)
+        f64::from(beta) * dot(&self.weights, &terms.phi)
     }
 
     fn add_curvature(&self, image: &[f32], kind: Curvature, beta: f32, curvature: &mut [f32]) {
         let terms = self.terms(image);
-        let stiffness = self.stiffness(&terms);
+        let diffusivity = self.diffusivity(&terms);
         match kind {
-            Curvature::Separable => self.add_separable(&stiffness, beta, curvature),
-            Curvature::Diagonal => self.add_diagonal(&terms, &stiffness, beta, curvature),
+            Curvature::Separable => self.add_separable(&diffusivity, beta, curvature),
+            Curvature::Diagonal => self.add_diagonal(&terms, &diffusivity, beta, curvature),
         }
     }
 
     fn add_anatomy_gradient(&self, image: &[f32], beta: f32, gradient: &mut [f32]) {
         let mut terms = self.terms(image);
-        let mut factors = self.stiffness(&terms);
-        elementwise!((factor in &mut factors, &along in &terms.along, &scale in &self.edge_scales) *factor *= along * scale);
+        // ∂R/∂z = −∇ᵀ(κ²⟨∇f, ξ⟩q/(φ√(‖∇z‖² + η²)))
+        let mut factors = self.diffusivity(&terms);
+        elementwise!((factor in &mut factors, &along in &terms.along, &scale in &self.inverse_norms) *factor *= along * scale);
         self.difference.rescale(&mut terms.across, &factors);
         self.difference.add_transpose(&terms.across, -beta, gradient);
     }

@@ -1,3 +1,5 @@
+//! The relative difference penalty of Nuyts et al. (2002).
+
 use super::Kind;
 use super::pairwise::{NEIGHBOURS, Pairwise, Potential};
 use crate::settings::{POSITIVE, Setting};

@@ -1,3 +1,5 @@
+//! Smoothed total variation, which is parallel level sets without an anatomy.
+
 use super::Kind;
 use super::pls::{EPSILON, ParallelLevelSets};
 

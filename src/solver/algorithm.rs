@@ -1,7 +1,7 @@
 //! An algorithm's entry in the catalogue.
 
 use super::arrays::ArrayInfo;
-use super::{PenaltyChoice, Problem, Setup, Solver, Stop, SubIteration, subsets};
+use super::{PenaltyChoice, Problem, Published, Setup, Solver, Stop, SubIteration, subsets};
 use crate::Result;
 use crate::acquisition::Statistics;
 use crate::penalty::Kind;
@@ -16,7 +16,9 @@ pub struct Algorithm {
     pub formula: &'static [&'static str],
     pub reference: &'static str,
     pub settings: &'static [Setting],
-    /// What it shows of its insides.
+    /// The settings that undo our departures from its paper.
+    pub published: Option<Published>,
+    /// The intermediate arrays that it can show.
     pub arrays: &'static [ArrayInfo],
     pub iterations: usize,
     /// How many MLEM iterations an update is worth, for those that must stop early without a penalty.
@@ -66,6 +68,7 @@ impl Algorithm {
         formula: &[],
         reference: "",
         settings: &[],
+        published: None,
         arrays: &[],
         iterations: 50,
         rate: None,
@@ -86,6 +89,9 @@ impl Algorithm {
     /// Sets it up, or idles where the scan holds nothing to reconstruct.
     pub fn solver(&self, setup: &mut Setup, settings: &Settings) -> Result<Box<dyn Solver>> {
         self.resolve_subsets(&setup.statistics(), settings);
+        if self.takes("start") && settings.choice("start") == "backprojection" {
+            setup.sinogram("start")?;
+        }
         let start = if setup.has_counts() { self.start } else { Self::USUAL.start };
         start(setup, settings)
     }
@@ -129,9 +135,12 @@ pub(super) const TOLERANCE: Setting = Setting::number(
     "Stops once three iterations in a row change the image by less than this fraction. Yu et al. use 0.001.",
 );
 
-const START_HELP: &str = "A flat image that explains the total count, or one pass of OSEM from it.";
-pub(super) const UNIFORM_START: Setting = Setting::choice("start", "Start", &["uniform", "osem"], START_HELP);
-pub(super) const OSEM_START: Setting = Setting::choice("start", "Start", &["osem", "uniform"], START_HELP);
+const START_HELP: &str = "A flat image that explains the total count; one pass of OSEM or MLEM from it; 1 in every \
+                          voxel; or the back-projected counts.";
+pub(super) const UNIFORM_START: Setting =
+    Setting::choice("start", "Start", &["uniform", "osem", "mlem", "ones", "backprojection"], START_HELP);
+pub(super) const OSEM_START: Setting =
+    Setting::choice("start", "Start", &["osem", "uniform", "mlem", "ones", "backprojection"], START_HELP);
 
 pub(super) fn needs_majoriser(penalty: &Kind) -> Option<&'static str> {
     (!penalty.majorised).then_some(

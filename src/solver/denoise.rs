@@ -4,12 +4,33 @@ use super::Problem;
 use super::arrays::ArrayInfo;
 use crate::geometry::Difference;
 use crate::numeric::{dot, elementwise, larger, quotient, smaller};
+use crate::settings::{Fixed, Setting};
 
 pub const FAMILY: &str = "Total variation";
 pub const REFERENCE: &str = "Yu, Wang, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
 pub const EDGES: ArrayInfo = ArrayInfo::image("edges", "Length of the image's gradient", r"\|\nabla f\|");
 
-const DUAL_STEPS: usize = 10;
+pub const DUAL_STEPS: usize = 10;
+
+pub const PATIENCE: Setting = Setting::integer(
+    "patience",
+    "Iterations below it",
+    [1.0, 100.0],
+    "How many in a row must change the image by less than the tolerance. Yu et al. stop at the first.",
+)
+.default(3.0);
+
+/// Yu (15): stop once ‖u₊ − u‖/‖u‖ < 10⁻³.
+pub const YU_STOP: [(&str, Fixed); 2] =
+    [("tolerance", Fixed::Number(1e-3)), ("patience", Fixed::Number(1.0))];
+/// Yu et al. minimise over the images before each update of a multiplier, and do not say in how many steps.
+pub const YU_INNER: (&str, Fixed) = ("inner_iterations", Fixed::Number(20.0));
+
+pub const fn inner_iterations(default: usize, help: &'static str) -> Setting {
+    Setting::integer("inner_iterations", "Inner iterations", [1.0, 1000.0], help)
+        .default(default as f64)
+        .slider(1.0, 50.0)
+}
 
 /// Σⱼ βκⱼ²‖∇f‖ⱼ.
 pub struct ExactTv {
@@ -45,8 +66,8 @@ impl ExactTv {
     }
 
     /// The u ≥ 0 in the field of view that minimises `scale`·TV(u) + ½‖u − `noisy`‖²,
-    /// by projected gradient steps on its dual (Chambolle, 2004).
-    pub fn denoise(&mut self, noisy: &[f32], scale: f32, support: &[f32]) -> Vec<f32> {
+    /// by `steps` of projected gradient ascent on its dual (Chambolle, 2004).
+    pub fn denoise(&mut self, noisy: &[f32], scale: f32, support: &[f32], steps: usize) -> Vec<f32> {
         let step = (1.9 / self.difference.norm_squared()) as f32;
         let mut dual = std::mem::take(&mut self.dual);
         let primal = |dual: &[f32]| {
@@ -55,9 +76,10 @@ impl ExactTv {
             elementwise!((value in &mut image, &inside in support) *value = inside * larger(*value, 0.0));
             image
         };
-        for _ in 0..DUAL_STEPS {
-            let slopes = self.difference.apply(&primal(&dual));
-            elementwise!((dual in &mut dual, &slope in &slopes) *dual += step * slope);
+        for _ in 0..steps {
+            // Chambolle (2004): p ← clip(p + τ∇u), where u = [noisy − ∇ᵀp]₊
+            let differences = self.difference.apply(&primal(&dual));
+            elementwise!((dual in &mut dual, &difference in &differences) *dual += step * difference);
             self.clip(&mut dual, scale);
         }
         let image = primal(&dual);

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{CORRECTION, KAPPA, PENALTY_GRADIENT, RATIO, SENSITIVITY};
+use super::published::{Published, safeguards};
 use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
-use crate::settings::Settings;
+use crate::settings::{Setting, Settings};
 
 pub const FAMILY: &str = "Expectation maximisation";
 
@@ -28,7 +29,7 @@ pub const MLEM: Algorithm = Algorithm {
     refusal: |_| {
         Some("It maximises the plain likelihood. Use osl, de-pierro or bsrem for EM with a penalty.")
     },
-    start: |setup, settings| Ok(Box::new(Em::new(setup, settings))),
+    start: |setup, settings| Ok(Box::new(Em::new(setup, settings, true))),
     ..Algorithm::USUAL
 };
 
@@ -43,15 +44,21 @@ pub const OSEM: Algorithm = Algorithm {
     ..MLEM
 };
 
+pub const DAMPING: Setting = safeguards(
+    "Damp the one-step-late update where it would overshoot. Without that, a strong penalty diverges.",
+);
+
 pub const OSL: Algorithm = Algorithm {
     name: "osl",
     title: "One-step-late",
     summary: "MLEM with the penalty's gradient at the old image. Where that would overshoot, the step is damped.",
     formula: &[r"f \leftarrow \frac{f}{s + \beta\nabla R(f)}\, A^\top \frac{g}{\bar g}"],
     reference: "Green (1990), Bayesian reconstructions from emission tomography data using a modified EM algorithm",
-    settings: &[SUBSETS.default(1.0), UNIFORM_START, TOLERANCE],
+    settings: &[SUBSETS.default(1.0), UNIFORM_START, DAMPING, TOLERANCE],
+    published: Some(Published::unguarded("Green (1990)")),
     arrays: &[RATIO, CORRECTION, SENSITIVITY, PENALTY_GRADIENT, KAPPA],
     refusal: |_| None,
+    start: |setup, settings| Ok(Box::new(Em::new(setup, settings, settings.flag("safeguards")))),
     ..MLEM
 };
 
@@ -79,44 +86,64 @@ impl EmSubsets {
     }
 
     /// Aᵀ(g/ḡ) and Aᵀ1 as the subset that is due estimates them.
-    pub fn expect(&self, problem: &Problem, image: &[f32], at: SubIteration) -> (Vec<f32>, &[f32]) {
+    pub fn expectation(&self, problem: &Problem, image: &[f32], at: SubIteration) -> (Vec<f32>, &[f32]) {
         let (subset, sensitivity) = &self.subsets[at.substep];
         (problem.scaled_up(*subset, problem.data.back_ratio(image, *subset)), sensitivity)
     }
 }
 
-/// f ← f·back/(s + β∇R).
+/// The EM update, one-step-late where there is a penalty. `back` is Aᵀ(g/ḡ).
 ///
-/// Green's denominator can turn negative, and oscillates once f·d_R exceeds s. There the same
-/// amount is added above and below the line, which leaves the fixed points where they are.
-pub fn one_step_late(problem: &Problem, image: &mut [f32], back: &[f32], sensitivity: &[f32]) {
-    if problem.prior.is_present() {
-        let (slopes, curvatures) =
-            (problem.prior.gradient(image), problem.prior.curvature(image, Curvature::Separable));
-        elementwise!((f in &mut *image, &back in back, &s in sensitivity, &slope in &slopes, &curvature in &curvatures) {
-            let damping = larger(-0.5 * s - slope, 0.0) + larger(*f * curvature - s, 0.0);
-            *f *= if s > 0.0 { (back + damping) / (s + slope + damping) } else { 1.0 };
-        });
-    } else {
-        elementwise!((f in &mut *image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
+/// Green's denominator can turn negative, and the update oscillates once f·d_R exceeds s. If `damped`, the
+/// same amount is added there to numerator and denominator, which leaves the fixed points where they are.
+pub fn one_step_late(
+    problem: &Problem,
+    image: &mut [f32],
+    back: &[f32],
+    sensitivity: &[f32],
+    damped: bool,
+) -> Result<(), Stop> {
+    if !problem.prior.is_present() {
+        // Thesis (2.18): f ← f·Aᵀ(g/ḡ)/s
+        elementwise!((f in image, &back in back, &s in sensitivity) *f *= if s > 0.0 { back / s } else { 1.0 });
+        return Ok(());
     }
+    let penalty_gradient = problem.prior.gradient(image);
+    let mut damping = problem.zeros();
+    if damped {
+        let curvature = problem.prior.curvature(image, Curvature::Separable);
+        elementwise!((damping in &mut damping, &f in &*image, &s in sensitivity, &gradient in &penalty_gradient, &d in &curvature) {
+            *damping = larger(-0.5 * s - gradient, 0.0) + larger(f * d - s, 0.0);
+        });
+    } else if sensitivity.iter().zip(&penalty_gradient).any(|(&s, gradient)| s > 0.0 && s + gradient <= 0.0) {
+        return Err(Stop::Diverged(
+            "the one-step-late denominator s + β∇R is no longer positive, so the activity would turn negative. \
+             Weaken the penalty, or switch safeguards on.",
+        ));
+    }
+    // Green (1990): f ← f·Aᵀ(g/ḡ)/(s + β∇R(f))
+    elementwise!((f in image, &back in back, &s in sensitivity, &gradient in &penalty_gradient, &damping in &damping) {
+        *f *= if s > 0.0 { (back + damping) / (s + gradient + damping) } else { 1.0 };
+    });
+    Ok(())
 }
 
 struct Em {
     image: Vec<f32>,
     subsets: EmSubsets,
+    damped: bool,
 }
 
 impl Em {
-    fn new(setup: &Setup, settings: &Settings) -> Self {
-        Self { image: setup.start(settings), subsets: EmSubsets::new(setup, settings) }
+    fn new(setup: &Setup, settings: &Settings, damped: bool) -> Self {
+        Self { image: setup.start(settings), subsets: EmSubsets::new(setup, settings), damped }
     }
 }
 
 impl Solver for Em {
     fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
-        let (back, sensitivity) = self.subsets.expect(problem, &self.image, at);
-        one_step_late(problem, &mut self.image, &back, sensitivity);
+        let (back, sensitivity) = self.subsets.expectation(problem, &self.image, at);
+        one_step_late(problem, &mut self.image, &back, sensitivity, self.damped)?;
         self.subsets.whole.keep_positive(&mut self.image);
         Ok(())
     }

@@ -3,9 +3,9 @@
 
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::RESIDUAL;
-use super::denoise::{EDGES, ExactTv};
+use super::denoise::{DUAL_STEPS, EDGES, ExactTv, PATIENCE, YU_STOP, inner_iterations};
 use super::momentum::{MOMENTUM, Momentum};
-use super::{Algorithm, Problem, Solver, Stop, SubIteration, ls_tv};
+use super::{Algorithm, Problem, Published, Solver, Stop, SubIteration, ls_tv};
 use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, peak};
@@ -19,7 +19,17 @@ pub const IST: Algorithm = Algorithm {
     ],
     reference: "Daubechies, Defrise and De Mol (2004), An iterative thresholding algorithm for linear inverse \
                 problems with a sparsity constraint",
-    settings: &[MOMENTUM.secondary(), OSEM_START, TOLERANCE],
+    settings: &[
+        MOMENTUM.secondary(),
+        inner_iterations(DUAL_STEPS, "Steps of the TV denoising that follows each gradient step."),
+        OSEM_START,
+        TOLERANCE,
+        PATIENCE,
+    ],
+    published: Some(Published {
+        settings: &YU_STOP,
+        ..Published::unguarded("Yu et al. (2016), equation 15")
+    }),
     arrays: &[RESIDUAL, EDGES],
     iterations: 300,
     memory: |_| [2, 24],
@@ -28,6 +38,7 @@ pub const IST: Algorithm = Algorithm {
             data: setup.sinogram("name")?.duplicate(),
             momentum: Momentum::new(setup.start(settings), settings),
             step: peak(setup.least_squares_curvature()?).recip(),
+            denoising_steps: settings.count("inner_iterations"),
             tv: ExactTv::new(&setup.problem),
         }))
     },
@@ -37,15 +48,19 @@ pub const IST: Algorithm = Algorithm {
 struct Ist {
     data: SinogramTerm,
     momentum: Momentum,
+    /// 1/L.
     step: f32,
+    denoising_steps: usize,
     tv: ExactTv,
 }
 
 impl Solver for Ist {
     fn step(&mut self, problem: &Problem, _: SubIteration) -> Result<(), Stop> {
-        let mut moved = self.data.back(&self.momentum.ahead, Subset::ALL, |mean, bin| mean - bin.count);
-        elementwise!((slope in &mut moved, &f in &self.momentum.ahead) *slope = f - self.step * *slope);
-        self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support));
+        // Daubechies et al.: f ← prox(z − Aᵀ(Az + n − g)/L), where z is f unless there is momentum
+        let z = &self.momentum.extrapolated;
+        let mut moved = self.data.back(z, Subset::ALL, |mean, bin| mean - bin.count);
+        elementwise!((gradient in &mut moved, &z in z) *gradient = z - self.step * *gradient);
+        self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support, self.denoising_steps));
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use super::algorithm::TOLERANCE;
 use super::arrays::{RATIO, SURVIVAL};
 use super::joint::{self, TOTAL_ACTIVITY};
 use super::sensitivity::Sensitivity;
-use super::{Algorithm, Estimate, Problem, Setup, Solver, Stop, SubIteration, em};
+use super::{Algorithm, Estimate, Problem, Published, Setup, Solver, Stop, SubIteration, em};
 use crate::Result;
 use crate::data_term::{DataTerm, SinogramTerm};
 use crate::geometry::Subset;
@@ -38,8 +38,10 @@ pub const MLAA: Algorithm = Algorithm {
         .slider(1e-3, 10.0),
         Setting::number("attenuation_delta_per_cm", "δ of μ", [1e-6, 10.0], "Larger differences in μ are edges.")
             .default(0.005),
+        em::DAMPING,
         TOLERANCE,
     ],
+    published: Some(Published::unguarded("Ren et al. (2024), equations 4 to 8 and section 2.9")),
     arrays: &[RATIO, SURVIVAL],
     iterations: 200,
     estimate: Estimate::Both,
@@ -59,8 +61,10 @@ struct Mlaa {
     sensitivity: Arc<Sensitivity>,
     /// P1.
     lengths: Vec<f32>,
+    /// The Huber penalty on μ, and its weight.
     smoothness: Box<dyn Penalty>,
     beta: f32,
+    damped: bool,
 }
 
 impl Mlaa {
@@ -77,6 +81,7 @@ impl Mlaa {
             lengths: data.lines().optical_depth(&problem.support).into_vec(),
             smoothness: penalty::plain_huber(&problem.grid(), settings.number("attenuation_delta_per_cm")),
             beta: 0.0,
+            damped: settings.flag("safeguards"),
         };
         solver.rescale();
         let strength =
@@ -90,39 +95,45 @@ impl Mlaa {
     }
 
     fn rescale(&mut self) {
+        // Ren (6): λ ← Nλ/Σλ
         let scale = (self.total / sum(&self.activity)) as f32;
         self.activity.iter_mut().for_each(|value| *value *= scale);
     }
 
-    fn update_activity(&mut self, problem: &Problem) {
+    fn update_activity(&mut self, problem: &Problem) -> std::result::Result<(), Stop> {
+        // Ren (5), one-step-late in (37): λ ← λ·Aᵀ(C/(t + n))/(Aᵀ1 + β∇R), where A = exp(−Pμ)·T
         let [back, sensitivity] = self.data.back_ratio_and_sensitivity(&self.activity, Subset::ALL);
-        em::one_step_late(problem, &mut self.activity, &back, &sensitivity);
+        em::one_step_late(problem, &mut self.activity, &back, &sensitivity, self.damped)?;
         self.sensitivity.keep_positive(&mut self.activity);
         self.rescale();
+        Ok(())
     }
 
     fn update_attenuation(&mut self, problem: &Problem) {
         let data = &self.data;
         let mut trues = data.project(&self.activity, Subset::ALL);
         data.map(Subset::ALL, &mut trues, |projection, bin| bin.factor * projection);
+        // Each line's terms in the gradient and the curvature, from its trues t summed over the TOF bins.
         let line = |(index, length): (usize, &f32)| {
             let bins = data.bins_of_line(index);
             let [t, count, n] = [&trues[bins.clone()], &data.counts(bins.clone()), &data.background(bins)]
                 .map(|values| sum(values) as f32);
-            let share = quotient(t, t + n);
-            (t - count * share, length * t * share)
+            let true_fraction = quotient(t, t + n);
+            (t - count * true_fraction, length * t * true_fraction)
         };
-        let (excess, weights): (Vec<f32>, Vec<f32>) =
+        let (line_gradients, line_curvatures): (Vec<f32>, Vec<f32>) =
             self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
         let [mut ascent, mut curvature] =
-            [excess, weights].map(|lines| self.data.lines().back_from_depth(&lines));
+            [line_gradients, line_curvatures].map(|lines| self.data.lines().back_from_depth(&lines));
         if self.beta > 0.0 {
             self.smoothness.add_gradient(&self.attenuation, -self.beta, &mut ascent);
             self.smoothness.add_curvature(&self.attenuation, Curvature::Separable, self.beta, &mut curvature);
         }
+        // Ren (7) and (8): μ ← [μ + Pᵀ(t − C·t/(t + n))/Pᵀ(P1·t²/(t + n))]₊
         elementwise!((mu in &mut self.attenuation, &ascent in &ascent, &curvature in &curvature, &inside in &problem.support) {
             *mu = inside * larger(*mu + quotient(ascent, curvature), 0.0);
         });
+        // Ren (4): the attenuation factors exp(−Pμ)
         self.data.set_attenuation(&self.attenuation);
     }
 }
@@ -130,10 +141,9 @@ impl Mlaa {
 impl Solver for Mlaa {
     fn step(&mut self, problem: &Problem, at: SubIteration) -> std::result::Result<(), Stop> {
         if at.substep == 0 {
-            self.update_activity(problem)
-        } else {
-            self.update_attenuation(problem)
+            return self.update_activity(problem);
         }
+        self.update_attenuation(problem);
         Ok(())
     }
 

@@ -1,5 +1,8 @@
 //! Reconstruction algorithms, a file each, and the problem that they solve.
 //!
+//! Comments cite equations by their numbers in the papers that docs/methods.md lists: "thesis" is Tsai
+//! (2019), and "Tsai 2015", "Kim", "Yu" and "Ren" are the others.
+//!
 //! To add one, write a [`Solver`] and an [`Algorithm`] in a new file, and list it in [`ALGORITHMS`].
 
 mod admm;
@@ -21,8 +24,10 @@ mod momentum;
 mod os_sps;
 mod pilot;
 mod poisson_tv;
+mod printed_surrogate;
 mod prior;
 mod problem;
+mod published;
 mod relaxation;
 mod scaling;
 mod sensitivity;
@@ -35,6 +40,7 @@ pub use algorithm::{Algorithm, CostFunction, Estimate};
 pub use display::common_array;
 pub use prior::PenaltyChoice;
 pub use problem::Problem;
+pub use published::Published;
 pub use setup::{Setup, Truth};
 
 use crate::optimize::Halt;
@@ -122,12 +128,16 @@ pub enum Stop {
     Stationary,
     #[error("Converged: no step lowers the objective by more than rounding.")]
     LineSearch,
-    #[error("Converged: three iterations each changed the image by less than the tolerance.")]
+    #[error("Converged: the change of the image in an iteration is below the tolerance.")]
     Tolerance,
     #[error(
         "There are no counts to reconstruct. Draw some activity in the field of view, or raise the counts."
     )]
     NoCounts,
+    #[error("Diverged: {0} The image is the last one before that step.")]
+    Diverged(&'static str),
+    #[error("Stopped: {0}")]
+    Undefined(&'static str),
 }
 
 impl From<Halt> for Stop {

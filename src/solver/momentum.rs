@@ -13,23 +13,26 @@ pub const MOMENTUM: Setting = Setting::number(
 .slider(0.0, 1.0)
 .primary();
 
-/// An image, and the point ahead of it from which the next step is taken.
+/// An image f, and the extrapolated point z from which the next step is taken.
 pub struct Momentum {
     pub image: Vec<f32>,
-    pub ahead: Vec<f32>,
+    pub extrapolated: Vec<f32>,
+    /// t_γ.
     damping: f64,
     b: f64,
 }
 
 impl Momentum {
     pub fn new(image: Vec<f32>, settings: &Settings) -> Self {
-        Self { ahead: image.clone(), image, damping: settings.number("momentum"), b: 1.0 }
+        Self { extrapolated: image.clone(), image, damping: settings.number("momentum"), b: 1.0 }
     }
 
     pub fn advance(&mut self, next: Vec<f32>) {
+        // Kim, algorithm 3, lines 6 and 7: b₊ = (1 + √(1 + 4b²))/2, γ = t_γ(b − 1)/b₊
         let b = (1.0 + (1.0 + 4.0 * self.b * self.b).sqrt()) / 2.0;
         let gamma = (self.damping * (self.b - 1.0) / b) as f32;
-        self.ahead =
+        // Line 10: z ← [f₊ + γ(f₊ − f)]₊
+        self.extrapolated =
             next.iter().zip(&self.image).map(|(new, old)| larger(new + gamma * (new - old), 0.0)).collect();
         (self.image, self.b) = (next, b);
     }

@@ -3,14 +3,15 @@
 
 use super::algorithm::{TOLERANCE, UNIFORM_START};
 use super::arrays::{GRADIENT, KAPPA, RATIO};
-use super::relaxation::{RELAXATION, STEP, limited, relaxed};
+use super::published::{DivergenceWatch, NO_SAFEGUARDS, Published, WHOLE_SQUARE, WITH_MISPRINTS, misprints};
+use super::relaxation::{self, RELAXATION, SAFEGUARDS, STEP, limited, relaxed};
 use super::sqs::{DENOMINATOR, FAMILY};
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::geometry::Subset;
-use crate::numeric::{elementwise, quotient};
+use crate::numeric::{elementwise, larger, quotient};
 use crate::penalty::Curvature;
-use crate::settings::Settings;
+use crate::settings::{Fixed, Setting, Settings};
 
 pub const OS_SPS: Algorithm = Algorithm {
     name: "os-sps",
@@ -23,7 +24,34 @@ pub const OS_SPS: Algorithm = Algorithm {
     ],
     reference: "Ahn and Fessler (2003), Globally convergent image reconstruction for emission tomography \
                 using relaxed ordered subsets algorithms",
-    settings: &[SUBSETS, STEP, RELAXATION, UNIFORM_START, TOLERANCE],
+    settings: &[
+        SUBSETS,
+        STEP,
+        RELAXATION,
+        UNIFORM_START,
+        Setting::choice(
+            "penalty_curvature",
+            "Penalty in d",
+            &["separable", "none"],
+            "Ahn and Fessler add the penalty's curvature d_R to the denominator. Tsai et al. print none.",
+        ),
+        SAFEGUARDS,
+        misprints(
+            "Equation 2 of Tsai et al. (2015) multiplies by the denominator instead of dividing by it.",
+        ),
+        TOLERANCE,
+    ],
+    published: Some(Published {
+        source: "Tsai et al. (2015), equation 2",
+        settings: &[
+            NO_SAFEGUARDS,
+            ("step", Fixed::Number(1.0)),
+            ("start", Fixed::Choice("mlem")),
+            ("penalty_curvature", Fixed::Choice("none")),
+        ],
+        penalty: &[WHOLE_SQUARE],
+        misprints: &[WITH_MISPRINTS],
+    }),
     arrays: &[RATIO, GRADIENT, DENOMINATOR, KAPPA],
     iterations: 40,
     rate: Some(|_| 1.0),
@@ -38,29 +66,46 @@ struct OsSps {
     denominator: Vec<f32>,
     step: f64,
     relaxation: f64,
-    /// Of the flat image, which limits a step.
+    /// The value of the flat start image, which limits a voxel's rise.
     level: f32,
+    /// Present where there are no safeguards.
+    watch: Option<DivergenceWatch>,
 }
 
 impl OsSps {
     fn new(setup: &Setup, settings: &Settings) -> crate::Result<Self> {
-        let (problem, pilot, guess) = (&setup.problem, setup.pilot(), setup.precomputed_curvature("name")?);
+        let (problem, pilot) = (&setup.problem, setup.pilot());
+        let precomputed = setup.precomputed_curvature("name", settings.flag("safeguards"))?;
         // A flat image has the greatest d_R of any penalty here, so it bounds all later ones.
-        let penalty = problem.prior.curvature(&setup.uniform(), Curvature::Separable);
-        let [guessed, data, stiffness] =
-            [&guess, setup.kappa_squared(), &penalty].map(|values| pilot.mean_of(values));
+        let penalty_curvature = match settings.choice("penalty_curvature").as_str() {
+            "none" => problem.zeros(),
+            _ => problem.prior.curvature(&setup.uniform(), Curvature::Separable),
+        };
+        let [guessed, data, penalty] =
+            [&precomputed, setup.kappa_squared(), &penalty_curvature].map(|values| pilot.mean_of(values));
         // Where bins hold less than a count, 1/(g + 1) falls far short of the true curvature.
-        let step = settings.number_or("step", || ((guessed + stiffness) / (data + stiffness)).min(1.0));
-        // Only the data's share of a step goes round a cycle, and needs to shrink.
-        let relaxation = settings.number_or("relaxation", || 0.05 * data / (data + stiffness));
+        let step = settings.number_or("step", || ((guessed + penalty) / (data + penalty)).min(1.0));
+        // Subsets cause a limit cycle only in the data's part of a step, so only that part needs to shrink.
+        let relaxation = settings.number_or("relaxation", || 0.05 * data / (data + penalty));
+        // Thesis (B.1): d = Aᵀ(A1/(g + 1)) + d_R
+        let mut denominator = precomputed;
+        elementwise!((d in &mut denominator, &penalty in &penalty_curvature) *d += penalty);
+        let image = setup.start(settings);
+        let mut watch = relaxation::watch(setup, settings, &image);
+        if settings.flag("misprints") {
+            denominator.iter_mut().for_each(|d| *d = quotient(1.0, *d));
+            let cause = "as misprinted, the gradient is multiplied by the curvature, where it should be divided. \
+                         Switch the misprint off.";
+            watch = Some(DivergenceWatch::new(setup, &image, cause));
+        }
         Ok(Self {
-            image: setup.start(settings),
+            image,
             subsets: subsets::ordered(settings.count("subsets")),
-            denominator: problem
-                .masked(guess.iter().zip(penalty).map(|(data, penalty)| data + penalty).collect()),
+            denominator: problem.masked(denominator),
             step,
             relaxation,
             level: setup.sensitivity().level,
+            watch,
         })
     }
 }
@@ -69,8 +114,16 @@ impl Solver for OsSps {
     fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop> {
         let gradient = problem.subset_gradient(&self.image, self.subsets[at.substep]);
         let (step, level) = (relaxed(self.step, self.relaxation, at.iteration), self.level);
-        elementwise!((f in &mut self.image, &slope in &gradient, &denominator in &self.denominator) {
-            *f = limited(*f, -step * quotient(slope, denominator), *f + level);
+        // Thesis (B.1), Tsai 2015 (2): f ← [f − α·S∇Φₛ/d]₊
+        if let Some(watch) = &self.watch {
+            let mut next = self.image.clone();
+            elementwise!((f in &mut next, &gradient in &gradient, &d in &self.denominator) {
+                *f = larger(*f - step * quotient(gradient, d), 0.0);
+            });
+            return watch.accept(&mut self.image, next);
+        }
+        elementwise!((f in &mut self.image, &gradient in &gradient, &d in &self.denominator) {
+            *f = limited(*f, -step * quotient(gradient, d), *f + level);
         });
         Ok(())
     }

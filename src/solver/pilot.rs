@@ -16,7 +16,7 @@ pub struct Pilot {
     pub peak: f64,
 }
 
-/// Noise would otherwise count as structure.
+/// The image blurred over two voxels, so that a scale taken from it reflects its structure and not its noise.
 pub fn smoothed(grid: &Grid, image: &[f32]) -> Vec<f32> {
     Blur::new(grid, 2.0 * grid.voxel_mm[2]).apply(image)
 }
@@ -37,16 +37,18 @@ pub fn pilot_subsets(scan: &Statistics) -> usize {
     subsets::suitable(scan, 35, 8)
 }
 
-/// One pass of OSEM that keeps no subset's sensitivity.
-pub fn osem_pass(data: &dyn DataTerm, mut image: Vec<f32>, subsets: usize) -> Vec<f32> {
-    // A subset without counts on a voxel's lines would leave it at zero for good.
-    const LEAST_CORRECTION: f32 = 0.01;
+/// One pass of OSEM, which stores no subset's sensitivity.
+///
+/// A subset without counts on a voxel's lines leaves it at zero for good, unless the pass is `safeguarded`.
+pub fn osem_pass(data: &dyn DataTerm, mut image: Vec<f32>, subsets: usize, safeguarded: bool) -> Vec<f32> {
+    let least_correction = if safeguarded { 0.01 } else { 0.0 };
     for (done, subset) in subsets::ordered(subsets).into_iter().enumerate() {
         progress::report("Setting up", done, subsets);
         let [back, sensitivity] = data.back_ratio_and_sensitivity(&image, subset);
+        // Thesis (2.18) on a subset: f ← f·Aᵀ(g/ḡ)/Aᵀ1
         elementwise!((value in &mut image, &back in &back, &sensitivity in &sensitivity) {
             if sensitivity > 0.0 {
-                *value *= (back / sensitivity).max(LEAST_CORRECTION);
+                *value *= (back / sensitivity).max(least_correction);
             }
         });
     }

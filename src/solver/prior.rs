@@ -17,7 +17,7 @@ pub struct PenaltyChoice {
 impl PenaltyChoice {
     /// κ, where the penalty is weighted by it.
     pub(super) fn kappa(&self, setup: &Setup) -> Result<Option<Vec<f32>>> {
-        self.settings.flag("kappa").then(|| kappa(setup, &self.settings.choice("kappa_form"))).transpose()
+        self.settings.flag("kappa").then(|| kappa(setup, &self.settings)).transpose()
     }
 }
 
@@ -45,11 +45,14 @@ impl Prior {
                 };
                 let unit = if kind.linear { pilot.typical } else { 1.0 };
                 let weight = if kappa.is_some() { curvature / information } else { curvature };
-                settings.number_or("beta", || strength * unit * weight)
+                // A strength smooths alike whether the quadratic is x²/2 or x².
+                let convention = if kind.name == "quadratic" && !settings.flag("halved") { 0.5 } else { 1.0 };
+                settings.number_or("beta", || strength * unit * weight * convention)
             }
         };
         let anatomy = setup.ct.anatomy.as_deref().map(Vec::as_slice);
-        Ok(PriorBuilder::new(setup, choice, beta as f32).build(anatomy, kappa))
+        // With the caller's own settings, so that the defaults that the penalty resolves are reported.
+        Ok(PriorBuilder::new(setup, choice, beta as f32).build_with(settings, anatomy, kappa))
     }
 
     pub fn is_present(&self) -> bool {
@@ -114,9 +117,13 @@ impl PriorBuilder {
     }
 
     pub fn build(&self, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Prior {
+        self.build_with(&self.choice.settings, anatomy, kappa)
+    }
+
+    fn build_with(&self, settings: &Settings, anatomy: Option<&[f32]>, kappa: Option<Vec<f32>>) -> Prior {
         let penalty = (self.choice.kind.build)(Context {
             grid: &self.grid,
-            settings: &self.choice.settings,
+            settings,
             anatomy,
             kappa: kappa.as_deref(),
             typical: self.typical,
@@ -126,21 +133,28 @@ impl PriorBuilder {
     }
 }
 
-/// κ² = Aᵀ diag(w) A1, where w is g/ḡ², or 1/g (plug-in), or 1/ḡ (noiseless).
-fn kappa(setup: &Setup, form: &str) -> Result<Vec<f32>> {
-    let support = &setup.problem.support;
-    let squares = match form {
+/// κ, in the form and from the pass of OSEM that the penalty's `settings` name.
+fn kappa(setup: &Setup, settings: &Settings) -> Result<Vec<f32>> {
+    let (support, floor) = (&setup.problem.support, settings.number("kappa_floor"));
+    let image = || match settings.optional("kappa_subsets") {
+        Some(subsets) => setup.osem_image(subsets as usize, floor > 0.0),
+        None => setup.pilot().image.clone(),
+    };
+    let squares = match settings.choice("kappa_form").as_str() {
+        // Thesis (4.17): κ̃² = Aᵀ diag(1/g) A1
         "plug-in" => {
             let data = setup.sinogram("kappa_form")?;
             let least = smaller(data.mean_count(), 1.0);
             data.curvature(support, move |bin| larger(bin.count, least).recip())
         }
+        // Thesis (4.15): κ² = Aᵀ diag(1/ḡ) A1
         "noiseless" => {
             let data = setup.sinogram("kappa_form")?;
-            let least = data.curvature_floor();
-            data.curvature_at(&setup.pilot().image, support, move |mean, _| larger(mean, least).recip())
+            let least = larger(floor as f32 * data.mean_count(), data.floor());
+            data.curvature_at(&image(), support, move |mean, _| larger(mean, least).recip())
         }
-        _ => setup.kappa_squared().to_vec(),
+        // Thesis (4.18): κ̂² = Aᵀ diag(g/ḡ²) A1
+        _ => setup.kappa_squared_at(&image(), floor, "kappa_floor")?,
     };
     Ok(squares.into_iter().map(f32::sqrt).collect())
 }

@@ -1,7 +1,9 @@
 //! Step lengths for methods that follow a subset's gradient.
 
+use super::Setup;
+use super::published::{DivergenceWatch, safeguards};
 use crate::numeric::{larger, smaller};
-use crate::settings::Setting;
+use crate::settings::{Setting, Settings};
 
 pub const STEP: Setting =
     Setting::number("step", "First step", [1e-6, 10.0], "The step's length in the first pass.")
@@ -15,16 +17,27 @@ pub const RELAXATION: Setting = Setting::number(
 )
 .slider(0.0, 1.0);
 
+pub const SAFEGUARDS: Setting =
+    safeguards("Limit how far one update moves a voxel, and keep the preconditioner within safe bounds.");
+
+/// Present where the run has no safeguards.
+pub fn watch(setup: &Setup, settings: &Settings, start: &[f32]) -> Option<DivergenceWatch> {
+    let cause = "nothing limits a subset's step, and one overshot. That happens where a subset empties a line \
+                 that holds counts in another, or the step is too long. Switch safeguards on, or shorten the step.";
+    (!settings.flag("safeguards")).then(|| DivergenceWatch::new(setup, start, cause))
+}
+
+/// Thesis (B.1): α = σ/(1 + γk) in pass k.
 pub fn relaxed(step: f64, relaxation: f64, iteration: usize) -> f32 {
     (step / (1.0 + relaxation * iteration as f64)) as f32
 }
 
-/// `value` + `change`, but at least a quarter of `value` and at most `value` + `reach`.
+/// `value` + `change`, but at least a quarter of `value` and at most `value` + `greatest_rise`.
 ///
 /// Without background, one subset can empty every voxel on a line that holds a count in another,
 /// whose gradient is then unbounded. Limiting both moves changes no fixed point.
 #[inline(always)]
-pub fn limited(value: f32, change: f32, reach: f32) -> f32 {
-    let moved = larger(value + smaller(change, reach), 0.25 * value);
-    if moved > 1e-10 * reach { moved } else { 0.0 }
+pub fn limited(value: f32, change: f32, greatest_rise: f32) -> f32 {
+    let moved = larger(value + smaller(change, greatest_rise), 0.25 * value);
+    if moved > 1e-10 * greatest_rise { moved } else { 0.0 }
 }

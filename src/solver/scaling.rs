@@ -1,4 +1,4 @@
-//! The change between an image and an optimiser's variables: its estimated voxels, times D.
+//! Thesis (3.7): the change of variables f̃ = Df between an image and what an optimiser works on.
 
 pub struct Scaling {
     voxels: Vec<u32>,
@@ -8,9 +8,10 @@ pub struct Scaling {
 }
 
 impl Scaling {
+    /// The variables are the voxels of the support. One whose D is zero cannot be scaled, and is held at zero.
     pub fn new(support: &[f32], scales: &[f32]) -> Self {
-        let voxels: Vec<u32> =
-            (0..support.len() as u32).filter(|&voxel| support[voxel as usize] > 0.0).collect();
+        let is_variable = |&voxel: &u32| support[voxel as usize] > 0.0 && scales[voxel as usize] > 0.0;
+        let voxels: Vec<u32> = (0..support.len() as u32).filter(is_variable).collect();
         let inverse = voxels.iter().map(|&voxel| f64::from(scales[voxel as usize]).recip()).collect();
         Self { voxels, inverse, len: support.len() }
     }
@@ -23,7 +24,7 @@ impl Scaling {
         self.pairs().map(|(voxel, inverse)| f64::from(image[voxel]) / inverse).collect()
     }
 
-    /// An image of `value` of each variable's index and 1/D.
+    /// An image whose voxels are `value` of their variable's index and its 1/D.
     pub fn scatter(&self, value: impl Fn(usize, f64) -> f64) -> Vec<f32> {
         let mut image = vec![0.0; self.len];
         for (variable, (voxel, inverse)) in self.pairs().enumerate() {
@@ -46,10 +47,11 @@ impl Scaling {
         &self,
         mut of_image: impl FnMut(&[f32]) -> (f64, Vec<f32>),
     ) -> impl FnMut(&[f64], &mut [f64]) -> f64 {
-        move |variables, slopes| {
+        // Thesis (3.8): Φ̃(f̃) = Φ(D⁻¹f̃), ∇Φ̃ = D⁻¹∇Φ
+        move |variables, scaled_gradient| {
             let (value, gradient) = of_image(&self.image(variables));
-            for (slope, (voxel, inverse)) in slopes.iter_mut().zip(self.pairs()) {
-                *slope = f64::from(gradient[voxel]) * inverse;
+            for (scaled, (voxel, inverse)) in scaled_gradient.iter_mut().zip(self.pairs()) {
+                *scaled = f64::from(gradient[voxel]) * inverse;
             }
             value
         }

@@ -10,12 +10,13 @@ use super::sensitivity::Sensitivity;
 use super::{Algorithm, Problem};
 use crate::acquisition::{Ct, Statistics};
 use crate::data_term::{DataTerm, SinogramTerm};
-use crate::geometry::Grid;
+use crate::geometry::{Grid, Subset};
 use crate::numeric::{larger, peak, sum};
+use crate::penalty::KAPPA_FLOOR;
 use crate::settings::Settings;
 use crate::{Error, Result};
 
-/// The object. Joint methods take their constraints from it; no other solver looks.
+/// The true images. Only the joint methods use them, for their constraints.
 #[derive(Clone, Default)]
 pub struct Truth {
     pub activity: Option<Arc<Vec<f32>>>,
@@ -32,6 +33,8 @@ pub struct Setup {
     pub notes: Vec<String>,
     sensitivity: OnceCell<Arc<Sensitivity>>,
     pilot: OnceCell<Pilot>,
+    /// What [`Self::scale_pilot`] multiplied it by.
+    pilot_scale: f32,
     kappa_squared: OnceCell<Vec<f32>>,
     least_squares_curvature: OnceCell<Vec<f32>>,
 }
@@ -47,6 +50,7 @@ impl Setup {
             notes: Vec::new(),
             sensitivity: OnceCell::new(),
             pilot: OnceCell::new(),
+            pilot_scale: 1.0,
             kappa_squared: OnceCell::new(),
             least_squares_curvature: OnceCell::new(),
         }
@@ -104,8 +108,30 @@ impl Setup {
     pub fn pilot(&self) -> &Pilot {
         self.pilot.get_or_init(|| {
             let subsets = pilot_subsets(&self.statistics());
-            Pilot::new(&self.grid(), osem_pass(&*self.problem.data, self.uniform(), subsets))
+            Pilot::new(&self.grid(), osem_pass(&*self.problem.data, self.uniform(), subsets, true))
         })
+    }
+
+    /// One pass of OSEM with any number of subsets, on the pilot's scale.
+    pub fn osem_image(&self, subsets: usize, safeguarded: bool) -> Vec<f32> {
+        let scan = self.statistics();
+        if safeguarded && subsets == pilot_subsets(&scan) {
+            return self.pilot().image.clone();
+        }
+        let image = osem_pass(&*self.problem.data, self.uniform(), subsets.min(scan.views), safeguarded);
+        image.into_iter().map(|value| value * self.pilot_scale).collect()
+    }
+
+    /// Takes the pilot and its κ̂ from another pass of OSEM than the usual, unless they exist already.
+    pub fn choose_pilot(&self, subsets: usize, safeguarded: bool) -> Result<()> {
+        if self.pilot.get().is_none() {
+            let image = self.osem_image(subsets, safeguarded);
+            let floor = if safeguarded { KAPPA_FLOOR } else { 0.0 };
+            let kappa_squared = self.kappa_squared_at(&image, floor, "safeguards")?;
+            self.kappa_squared.get_or_init(|| kappa_squared);
+            self.pilot.get_or_init(|| Pilot::new(&self.grid(), image));
+        }
+        Ok(())
     }
 
     /// Scales the pilot to this total activity, and its curvature to match.
@@ -114,18 +140,48 @@ impl Setup {
         image.iter_mut().for_each(|value| *value *= scale);
         self.kappa_squared =
             self.kappa_squared().iter().map(|k| k / scale / scale).collect::<Vec<_>>().into();
-        self.pilot = Pilot::new(&self.grid(), image).into();
+        (self.pilot, self.pilot_scale) = (Pilot::new(&self.grid(), image).into(), scale);
     }
 
     /// The image that the `start` setting names.
     pub fn start(&self, settings: &Settings) -> Vec<f32> {
-        if settings.choice("start") == "osem" { self.pilot().image.clone() } else { self.uniform() }
+        let data = &*self.problem.data;
+        match (settings.choice("start").as_str(), data.sinogram()) {
+            ("osem", _) => self.pilot().image.clone(),
+            ("mlem", _) => osem_pass(data, self.uniform(), 1, false),
+            ("ones", _) => self.sensitivity().image.iter().map(|&seen| f32::from(seen > 0.0)).collect(),
+            ("backprojection", Some(sinogram)) => {
+                let mut counts = sinogram.model().buffer(Subset::ALL);
+                sinogram.map(Subset::ALL, &mut counts, |_, bin| bin.count);
+                self.problem.masked(sinogram.adjoint(counts, Subset::ALL))
+            }
+            _ => self.uniform(),
+        }
     }
 
     /// κ̂² at the pilot.
     pub fn kappa_squared(&self) -> &[f32] {
         let Problem { data, support, .. } = &self.problem;
         self.kappa_squared.get_or_init(|| data.kappa_squared(&self.pilot().image, support))
+    }
+
+    /// Thesis (4.18): κ̂² = Aᵀ diag(g/ḡ²) A1 at any image, with ḡ at least `floor` times the mean count.
+    /// `subject` is the setting that chose the floor.
+    pub fn kappa_squared_at(&self, image: &[f32], floor: f64, subject: &str) -> Result<Vec<f32>> {
+        let Problem { data, support, .. } = &self.problem;
+        if floor == KAPPA_FLOOR {
+            let at_pilot = self.pilot.get().is_some_and(|pilot| pilot.image == image);
+            return Ok(if at_pilot {
+                self.kappa_squared().to_vec()
+            } else {
+                data.kappa_squared(image, support)
+            });
+        }
+        let data = self.sinogram(subject)?;
+        let least = larger(floor as f32 * data.mean_count(), data.floor());
+        Ok(data.curvature_at(image, support, move |mean, bin| {
+            bin.count / larger(mean, least) / larger(mean, least)
+        }))
     }
 
     /// The relative noise of a voxel, within the range that default strengths follow.
@@ -142,11 +198,13 @@ impl Setup {
             .get_or_init(|| problem.masked(data.curvature(&problem.support, |_| 1.0))))
     }
 
-    /// Aᵀ(A1/(g + 1)): the curvature near the solution, guessed from the counts alone. Beside bins of
-    /// thousands of counts the 1 is too little, and empty bins would stall every voxel that they cross.
-    pub fn precomputed_curvature(&self, subject: &str) -> Result<Vec<f32>> {
+    /// Aᵀ(A1/(g + 1)) of thesis (3.9): the curvature near the solution, guessed from the counts alone.
+    ///
+    /// Where bins hold thousands of counts, an empty one outweighs them all and stalls every voxel on its
+    /// line. So, if `safeguarded`, g + 1 is at least a tenth of the mean count.
+    pub fn precomputed_curvature(&self, subject: &str, safeguarded: bool) -> Result<Vec<f32>> {
         let data = self.sinogram(subject)?;
-        let least = 0.1 * data.mean_count();
+        let least = if safeguarded { 0.1 * data.mean_count() } else { 0.0 };
         Ok(data.curvature(&self.problem.support, move |bin| larger(bin.count + 1.0, least).recip()))
     }
 }

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::algorithm::{OSEM_START, TOLERANCE};
 use super::arrays::{ArrayInfo, GRADIENT, KAPPA, preconditioner};
-use super::relaxation::{STEP, limited};
+use super::published::{DivergenceWatch, NO_SAFEGUARDS, Published};
+use super::relaxation::{self, SAFEGUARDS, STEP, limited};
 use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration, lbfgsb};
@@ -15,12 +16,16 @@ use crate::geometry::{Blur, Subset};
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
 use crate::random::{Purpose, Random};
-use crate::settings::{Setting, Settings};
+use crate::settings::{Fixed, Setting, Settings};
 
 const DIRECTION: ArrayInfo = ArrayInfo::image("direction", "Variance-reduced gradient", "v").signed();
 const SMOOTHING_MM: f64 = 5.0;
 /// The passes after which the step has halved. It falls no further than to a third.
 const HALVING_PASSES: f64 = 16.0;
+/// The published α, each until so many updates are done.
+const PUBLISHED_STEPS: [(f32, usize); 5] = [(3.0, 10), (2.0, 100), (1.5, 200), (1.0, 300), (0.5, usize::MAX)];
+/// The published preconditioner is renewed at the start of this many passes, and then kept.
+const PUBLISHED_RENEWALS: usize = 3;
 
 pub const SVRG: Algorithm = Algorithm {
     name: "svrg",
@@ -38,9 +43,21 @@ pub const SVRG: Algorithm = Algorithm {
         STEP.default(2.0),
         Setting::integer("period", "Snapshot every", [2.0, 100.0], "Passes from one snapshot to the next.")
             .default(2.0),
+        Setting::choice(
+            "schedule",
+            "Schedule",
+            &["smooth", "published"],
+            "Ours shrinks the first step smoothly. The published α is 3, 2, 1.5, 1 and then 0.5, whatever the \
+             first step, on a preconditioner that is frozen after three passes.",
+        ),
         OSEM_START,
+        SAFEGUARDS,
         TOLERANCE,
     ],
+    published: Some(Published {
+        settings: &[NO_SAFEGUARDS, ("schedule", Fixed::Choice("published"))],
+        ..Published::unguarded("Ehrhardt, Kereta and Schramm (2025)")
+    }),
     arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s/\alpha + \tfrac34 d_R \tilde f)"), KAPPA],
     iterations: 20,
     rate: Some(|_| 1.5),
@@ -58,18 +75,26 @@ struct Svrg {
     /// Σgₛ.
     whole: Vec<f32>,
     direction: Vec<f32>,
+    /// f̃.
     smooth: Vec<f32>,
+    /// The preconditioner, α included.
     scales: Vec<f32>,
     sensitivity: Arc<Sensitivity>,
     step: f64,
     period: usize,
+    updates: usize,
+    /// The diagonal of β∇²R at f̃. Present with the published schedule.
+    penalty_diagonal: Option<Vec<f32>>,
+    /// Present where there are no safeguards.
+    watch: Option<DivergenceWatch>,
 }
 
 impl Svrg {
     fn new(setup: &Setup, settings: &Settings) -> Self {
-        let count = settings.count("subsets");
+        let (count, image) = (settings.count("subsets"), setup.start(settings));
         Self {
-            image: setup.start(settings),
+            watch: relaxation::watch(setup, settings, &image),
+            image,
             order: subsets::ordered(count),
             stored: vec![Vec::new(); count],
             whole: setup.problem.zeros(),
@@ -79,6 +104,8 @@ impl Svrg {
             sensitivity: setup.sensitivity().clone(),
             step: settings.number("step"),
             period: settings.count("period"),
+            updates: 0,
+            penalty_diagonal: (settings.choice("schedule") == "published").then(Vec::new),
         }
     }
 
@@ -87,6 +114,9 @@ impl Svrg {
         let least = 0.05 * self.sensitivity.level;
         self.smooth = Blur::new(&problem.grid(), SMOOTHING_MM).apply(&self.image);
         self.smooth.iter_mut().for_each(|value| *value = larger(*value, least));
+        if let Some(diagonal) = &mut self.penalty_diagonal {
+            *diagonal = problem.prior.curvature(&self.smooth, Curvature::Diagonal);
+        }
     }
 
     fn shuffle(&mut self, seed: u32, pass: usize) {
@@ -96,19 +126,41 @@ impl Svrg {
         }
     }
 
-    /// Moves along the likelihood's `direction` and the penalty's gradient.
-    ///
-    /// α lengthens only the data's part of the step. The penalty's gradient is exact, and a step beyond
-    /// twice the inverse of its curvature would oscillate.
-    fn descend(&mut self, problem: &Problem, mut direction: Vec<f32>, pass: usize) {
-        problem.prior.add_gradient(&self.image, &mut direction);
-        let shortening = ((1.0 + pass as f64 / HALVING_PASSES).min(3.0) / self.step) as f32;
+    fn precondition(&mut self, problem: &Problem, pass: usize) {
+        if let Some(diagonal) = &self.penalty_diagonal {
+            let step =
+                PUBLISHED_STEPS.iter().find(|(_, until)| self.updates < *until).map_or(0.0, |entry| entry.0);
+            // Ehrhardt et al.: α·f̃/(Aᵀ1 + 1.5·h·f̃), with h the diagonal of β∇²R
+            elementwise!((scale in &mut self.scales, &h in diagonal, &smooth in &self.smooth, &s in &self.sensitivity.image) {
+                *scale = if s > 0.0 { step * smooth / (s + 1.5 * h * smooth) } else { 0.0 };
+            });
+            return;
+        }
+        // Ours: f̃/(Aᵀ1/α + ¾·d_R·f̃). α lengthens only the data's part of the step, because a step beyond
+        // twice the inverse of the penalty's curvature would oscillate.
+        let inverse_step = ((1.0 + pass as f64 / HALVING_PASSES).min(3.0) / self.step) as f32;
         self.scales = problem.prior.curvature(&self.image, Curvature::Separable);
-        elementwise!((f in &mut self.image, &v in &direction, scale in &mut self.scales, &smooth in &self.smooth, &s in &self.sensitivity.image) {
-            *scale = if s > 0.0 { smooth / (shortening * s + 0.75 * *scale * smooth) } else { 0.0 };
-            *f = limited(*f, -*scale * v, smooth + *f);
+        elementwise!((scale in &mut self.scales, &smooth in &self.smooth, &s in &self.sensitivity.image) {
+            *scale = if s > 0.0 { smooth / (inverse_step * s + 0.75 * *scale * smooth) } else { 0.0 };
         });
+    }
+
+    /// Moves against the estimate `direction` of the likelihood's gradient, and the penalty's exact one.
+    fn descend(&mut self, problem: &Problem, mut direction: Vec<f32>, pass: usize) -> Result<(), Stop> {
+        problem.prior.add_gradient(&self.image, &mut direction);
         self.direction = direction;
+        self.precondition(problem, pass);
+        self.updates += 1;
+        // f ← [f − preconditioner·v]₊
+        if let Some(watch) = &self.watch {
+            let mut next = self.image.clone();
+            elementwise!((f in &mut next, &v in &self.direction, &scale in &self.scales) *f = larger(*f - scale * v, 0.0));
+            return watch.accept(&mut self.image, next);
+        }
+        elementwise!((f in &mut self.image, &v in &self.direction, &scale in &self.scales, &smooth in &self.smooth) {
+            *f = limited(*f, -scale * v, smooth + *f);
+        });
+        Ok(())
     }
 }
 
@@ -117,7 +169,9 @@ impl Solver for Svrg {
         let snapshot = at.iteration.is_multiple_of(self.period);
         if at.substep == 0 {
             self.shuffle(problem.data.statistics().seed, at.iteration);
-            self.smooth(problem);
+            if self.penalty_diagonal.is_none() || at.iteration < PUBLISHED_RENEWALS {
+                self.smooth(problem);
+            }
             if snapshot {
                 self.whole.fill(0.0);
             }
@@ -128,14 +182,15 @@ impl Solver for Svrg {
             elementwise!((whole in &mut self.whole, &part in &gradient) *whole += part);
             self.stored[subset.index] = gradient;
             if at.substep + 1 == self.order.len() {
-                self.descend(problem, self.whole.clone(), at.iteration);
+                self.descend(problem, self.whole.clone(), at.iteration)?;
             }
         } else {
+            // v = S·(∇Lₛ(f) − gₛ) + Σgₜ
             let count = self.order.len() as f32;
             elementwise!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
                 *new = count * (*new - old) + whole;
             });
-            self.descend(problem, gradient, at.iteration);
+            self.descend(problem, gradient, at.iteration)?;
         }
         Ok(())
     }

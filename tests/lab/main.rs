@@ -8,6 +8,7 @@ mod joint;
 mod methods;
 mod misalignment;
 mod properties;
+mod published;
 mod released;
 mod sessions;
 #[path = "../../src/testing/shared_data.rs"]

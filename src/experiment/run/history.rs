@@ -56,7 +56,7 @@ impl Run {
         let calm = self.settings.optional("tolerance").is_some_and(|tolerance| change < tolerance);
         self.calm_iterations = if calm { self.calm_iterations + 1 } else { 0 };
         // One short step is no sign of the end for methods whose steps vary, such as LS-TV and SVRG.
-        if self.calm_iterations == 3 {
+        if self.calm_iterations as f64 == self.settings.optional("patience").unwrap_or(3.0) {
             self.stopped = Some(Stop::Tolerance);
         }
         Ok(())

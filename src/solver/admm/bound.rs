@@ -36,7 +36,7 @@ pub fn resolve(
 pub struct Primal {
     pub image: Vec<f32>,
     tau: f32,
-    sigma: f32,
+    pub sigma: f32,
     difference: Difference,
     bound: Option<Bound>,
 }
@@ -46,8 +46,8 @@ struct Bound {
     nu: f32,
     /// v/σ.
     multiplier: Vec<f32>,
-    /// v/σ + ν∇x − z.
-    pull: Vec<f32>,
+    /// v/σ + ν∇x − z, whose divergence enters the image's next step.
+    augmented_dual: Vec<f32>,
 }
 
 /// The greatest eigenvalue of a symmetric operator on the field of view.
@@ -67,17 +67,19 @@ fn greatest_eigenvalue(
 }
 
 impl Primal {
-    /// `normal` is KᵀK of the data's operator, and `balance` is ν‖∇‖/‖K‖.
+    /// `normal` is KᵀK of the data's operator, and `balance` is ν‖∇‖/‖K‖. `sigma` gives σ for the norm of K
+    /// stacked on ν∇.
     pub fn new(
         problem: &Problem,
         normal: impl Fn(&[f32]) -> Vec<f32>,
-        sigma: f32,
+        sigma: impl FnOnce(f64) -> f32,
         balance: f64,
         gamma: Option<f64>,
     ) -> Self {
         let difference = Difference::new(&problem.grid());
         let mut norm_squared = greatest_eigenvalue(problem, problem.support.clone(), &normal);
         let bound = gamma.map(|gamma| {
+            // Ren (A2): ν = balance·‖K‖/‖∇‖
             let nu = (balance * (norm_squared / difference.norm_squared()).sqrt()) as f32;
             let stacked = |image: &[f32]| {
                 let mut result = normal(image);
@@ -90,31 +92,35 @@ impl Primal {
                 |voxel: usize| (voxel % columns + voxel / columns % rows + voxel / columns / rows) % 2;
             let both = problem.masked((0..problem.support.len()).map(|voxel| white(voxel) as f32).collect());
             norm_squared = norm_squared.max(greatest_eigenvalue(problem, both, stacked));
-            Bound { gamma, nu, multiplier: difference.zero_field(), pull: difference.zero_field() }
+            Bound { gamma, nu, multiplier: difference.zero_field(), augmented_dual: difference.zero_field() }
         });
+        // Ren (24) and (25): στ‖K‖² = 1
+        let sigma = sigma((norm_squared * MARGIN).sqrt());
         let tau = quotient(1.0, (f64::from(sigma) * norm_squared * MARGIN) as f32);
         Self { image: problem.zeros(), tau, sigma, difference, bound }
     }
 
-    /// Steps against the data's `gradient` and the bound's.
+    /// Ren (26) and (27) before their projections: x ← x − τ(`gradient` + ν∇ᵀ(v + σ(ν∇x − z))).
     pub fn descend(&mut self, mut gradient: Vec<f32>) {
         if let Some(bound) = &self.bound {
-            self.difference.add_transpose(&bound.pull, self.sigma * bound.nu, &mut gradient);
+            self.difference.add_transpose(&bound.augmented_dual, self.sigma * bound.nu, &mut gradient);
         }
-        elementwise!((value in &mut self.image, &slope in &gradient) *value -= self.tau * slope);
+        elementwise!((value in &mut self.image, &gradient in &gradient) *value -= self.tau * gradient);
     }
 
-    /// Updates z and v. With w = v/σ + ν∇x, the new v/σ is what projecting w onto the ball takes from it.
+    /// Updates z and v. z itself is never stored, since only v and the augmented dual are needed.
     pub fn update_bound(&mut self) {
-        let Some(Bound { gamma, nu, multiplier, pull }) = &mut self.bound else { return };
-        let mut excess = self.difference.apply(&self.image);
-        elementwise!((w in &mut excess, &v in &*multiplier) *w = v + *nu * *w);
-        let mut lengths = self.difference.lengths(&excess);
+        let Some(Bound { gamma, nu, multiplier, augmented_dual }) = &mut self.bound else { return };
+        // Ren (A4): z is the projection of w = v/σ + ν∇x onto the fields whose lengths sum to at most νγ
+        let mut w = self.difference.apply(&self.image);
+        elementwise!((w in &mut w, &v in &*multiplier) *w = v + *nu * *w);
+        let mut lengths = self.difference.lengths(&w);
         let threshold = larger(simplex_threshold(lengths.iter().copied(), f64::from(*nu) * *gamma), 0.0);
+        // Ren (18): v ← v + σ(ν∇x − z), so v/σ = w − z, which is w with its lengths cut to the threshold
         lengths.iter_mut().for_each(|length| *length = quotient(threshold, larger(*length, threshold)));
-        self.difference.rescale(&mut excess, &lengths);
-        elementwise!((pull in pull, &new in &excess, &old in &*multiplier) *pull = 2.0 * new - old);
-        *multiplier = excess;
+        self.difference.rescale(&mut w, &lengths);
+        elementwise!((augmented in augmented_dual, &new in &w, &old in &*multiplier) *augmented = 2.0 * new - old);
+        *multiplier = w;
     }
 
     pub fn tv_over_bound(&self) -> Option<f64> {

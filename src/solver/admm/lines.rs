@@ -1,4 +1,5 @@
-//! The update of y and u, which is a small problem for each line. Lines fill the SIMD lanes.
+//! The update of the split variables y and their duals u, which is a small problem for each line.
+//! Lines are solved in blocks, one in each SIMD lane.
 
 use rayon::prelude::*;
 
@@ -12,18 +13,18 @@ const BLOCK: usize = 64;
 type Lanes = [f32; BLOCK];
 
 pub struct Split {
-    /// y_λ.
-    pub trues: Vec<f32>,
-    /// y_μ.
-    pub depths: Vec<f32>,
-    /// u_λ.
-    trues_dual: Vec<f32>,
-    /// u_μ.
-    depths_dual: Vec<f32>,
-    pub activity_sigma: f32,
-    pub attenuation_sigma: f32,
+    /// The copy of Tλ: each bin's trues before attenuation.
+    pub y_lambda: Vec<f32>,
+    /// The copy of Pμ: each line's optical depth.
+    pub y_mu: Vec<f32>,
+    u_lambda: Vec<f32>,
+    u_mu: Vec<f32>,
+    /// σ_λ and σ_μ.
+    sigmas: [f32; 2],
     alternations: usize,
     newton_steps: usize,
+    /// Whether the model has a background. The paper's has none.
+    with_background: bool,
 }
 
 /// A block's problem, with a row for each TOF bin.
@@ -32,10 +33,10 @@ struct Block {
     counts: Vec<Lanes>,
     /// u_λ + σ_λ·Tλ.
     targets: Vec<Lanes>,
-    trues: Vec<Lanes>,
+    y_lambda: Vec<Lanes>,
     /// ΣC − u_μ − σ_μ·Pμ.
     offsets: Lanes,
-    depths: Lanes,
+    y_mu: Lanes,
     deviances: Vec<f32>,
 }
 
@@ -45,49 +46,57 @@ impl Block {
         Self {
             counts: rows.clone(),
             targets: rows.clone(),
-            trues: rows,
+            y_lambda: rows,
             offsets: [0.0; BLOCK],
-            depths: [0.0; BLOCK],
+            y_mu: [0.0; BLOCK],
             deviances: vec![0.0; BLOCK * tof_bins],
         }
     }
 
-    /// Each y_λ in closed form, then Newton's method on y_μ.
-    fn alternate(&mut self, [activity_sigma, attenuation_sigma]: [f32; 2], newton_steps: usize) {
+    /// One round of Ren (30) and (31).
+    fn alternate(&mut self, [sigma_lambda, sigma_mu]: [f32; 2], newton_steps: usize) {
         let (mut survival, mut totals) = ([0.0; BLOCK], [0.0; BLOCK]);
-        for (survival, depth) in survival.iter_mut().zip(&self.depths) {
-            *survival = exp(-depth);
+        for (survival, y_mu) in survival.iter_mut().zip(&self.y_mu) {
+            *survival = exp(-y_mu);
         }
-        for ((trues, targets), counts) in self.trues.iter_mut().zip(&self.targets).zip(&self.counts) {
+        // Ren (32): y_λ = (b + √(b² + 4σ_λC))/2σ_λ, with b = u_λ + σ_λTλ − exp(−y_μ)
+        for ((y_lambda, targets), counts) in self.y_lambda.iter_mut().zip(&self.targets).zip(&self.counts) {
             for lane in 0..BLOCK {
-                trues[lane] = positive_root(activity_sigma, survival[lane] - targets[lane], counts[lane]);
-                totals[lane] += trues[lane];
+                y_lambda[lane] = positive_root(sigma_lambda, survival[lane] - targets[lane], counts[lane]);
+                totals[lane] += y_lambda[lane];
             }
         }
         for _ in 0..newton_steps {
-            for ((depth, total), offset) in self.depths.iter_mut().zip(&totals).zip(&self.offsets) {
-                let expected = exp(-*depth) * total;
-                let slope = offset - expected + attenuation_sigma * *depth;
-                *depth = larger(*depth - slope / (expected + attenuation_sigma), 0.0);
+            for ((y_mu, total), offset) in self.y_mu.iter_mut().zip(&totals).zip(&self.offsets) {
+                // Ren (33): ψ′ = ΣC − exp(−y_μ)·Σy_λ − u_μ + σ_μ(y_μ − Pμ)
+                let expected = exp(-*y_mu) * total;
+                let derivative = offset - expected + sigma_mu * *y_mu;
+                // Ren (34) and (35): y_μ ← [y_μ − ψ′/ψ″]₊, with ψ″ = exp(−y_μ)·Σy_λ + σ_μ
+                *y_mu = larger(*y_mu - derivative / (expected + sigma_mu), 0.0);
             }
         }
     }
 }
 
 impl Split {
-    /// The steps are those that Ren et al. tuned, freed of their units.
-    pub fn new(data: &SinogramTerm, settings: &Settings) -> Self {
+    /// σ_λ and σ_μ as Ren et al. tuned them, freed of their units.
+    pub fn usual_sigmas(data: &SinogramTerm) -> [f32; 2] {
         let (geometry, trues) = (data.geometry(), data.statistics().trues());
         let (bins, lines) = (geometry.bins(Subset::ALL), geometry.lines(Subset::ALL));
+        [(0.011 * bins as f64 / trues) as f32, (0.009 * trues / lines as f64) as f32]
+    }
+
+    pub fn new(data: &SinogramTerm, settings: &Settings, sigmas: [f32; 2]) -> Self {
+        let (bins, lines) = (data.geometry().bins(Subset::ALL), data.geometry().lines(Subset::ALL));
         Self {
-            trues: vec![0.0; bins],
-            depths: vec![0.0; lines],
-            trues_dual: vec![0.0; bins],
-            depths_dual: vec![0.0; lines],
-            activity_sigma: (0.011 * bins as f64 / trues) as f32,
-            attenuation_sigma: (0.009 * trues / lines as f64) as f32,
+            y_lambda: vec![0.0; bins],
+            y_mu: vec![0.0; lines],
+            u_lambda: vec![0.0; bins],
+            u_mu: vec![0.0; lines],
+            sigmas,
             alternations: settings.count("alternations"),
             newton_steps: settings.count("newton_steps"),
+            with_background: settings.flag("background"),
         }
     }
 
@@ -95,50 +104,51 @@ impl Split {
     pub fn update(
         &mut self,
         data: &SinogramTerm,
-        projected: &mut [f32],
-        depths: &mut [f32],
+        t_lambda: &mut [f32],
+        p_mu: &mut [f32],
         first: bool,
     ) -> f64 {
         let tof_bins = data.geometry().tof_bins();
-        let (sigmas, floor) = ([self.activity_sigma, self.attenuation_sigma], data.floor());
+        let (sigmas, floor, with_background) = (self.sigmas, data.floor(), self.with_background);
         let (alternations, newton_steps, bins) = (self.alternations, self.newton_steps, BLOCK * tof_bins);
         let blocks = (
-            projected.par_chunks_mut(bins),
-            self.trues.par_chunks_mut(bins),
-            self.trues_dual.par_chunks_mut(bins),
-            depths.par_chunks_mut(BLOCK),
-            self.depths.par_chunks_mut(BLOCK),
-            self.depths_dual.par_chunks_mut(BLOCK),
+            t_lambda.par_chunks_mut(bins),
+            self.y_lambda.par_chunks_mut(bins),
+            self.u_lambda.par_chunks_mut(bins),
+            p_mu.par_chunks_mut(BLOCK),
+            self.y_mu.par_chunks_mut(BLOCK),
+            self.u_mu.par_chunks_mut(BLOCK),
         );
         let deviances = blocks.into_par_iter().enumerate().with_min_len(8).map_init(
             || Block::new(tof_bins),
-            |block, (index, (projected, y, u, depths, y_depths, u_depths))| {
-                let range = index * bins..index * bins + projected.len();
+            |block, (index, (t_lambda, y_lambda, u_lambda, p_mu, y_mu, u_mu))| {
+                let range = index * bins..index * bins + t_lambda.len();
                 let (counts, background) = (&*data.counts(range.clone()), &*data.background(range));
-                for lane in 0..depths.len() {
-                    let (survival, split_survival) = (exp(-depths[lane]), exp(-y_depths[lane]));
-                    block.offsets[lane] = -u_depths[lane] - sigmas[1] * depths[lane];
-                    block.depths[lane] = y_depths[lane];
+                for lane in 0..p_mu.len() {
+                    let (survival, split_survival) = (exp(-p_mu[lane]), exp(-y_mu[lane]));
+                    block.offsets[lane] = -u_mu[lane] - sigmas[1] * p_mu[lane];
+                    block.y_mu[lane] = y_mu[lane];
                     for (row, at) in (lane * tof_bins..(lane + 1) * tof_bins).enumerate() {
-                        let last = if first { projected[at] } else { split_survival * y[at] };
-                        let share =
-                            if background[at] > 0.0 { quotient(last, last + background[at]) } else { 1.0 };
-                        block.counts[row][lane] = counts[at] * share;
-                        block.offsets[lane] += counts[at] * share;
-                        block.targets[row][lane] = u[at] + sigmas[0] * projected[at];
-                        block.deviances[at] = survival * projected[at] + background[at];
+                        // With a background n, C·t/(t + n) stands for C, t being the latest expected trues.
+                        let n = if with_background { background[at] } else { 0.0 };
+                        let t = if first { t_lambda[at] } else { split_survival * y_lambda[at] };
+                        let true_fraction = if n > 0.0 { quotient(t, t + n) } else { 1.0 };
+                        block.counts[row][lane] = counts[at] * true_fraction;
+                        block.offsets[lane] += counts[at] * true_fraction;
+                        block.targets[row][lane] = u_lambda[at] + sigmas[0] * t_lambda[at];
+                        block.deviances[at] = survival * t_lambda[at] + n;
                     }
                 }
                 for (mean, &count) in block.deviances.iter_mut().zip(counts) {
                     *mean = Bin { count, background: 0.0, factor: 1.0, floor }.deviance_and_slope(*mean).0;
                 }
                 (0..alternations).for_each(|_| block.alternate(sigmas, newton_steps));
-                for (lane, line) in y.chunks_mut(tof_bins).enumerate() {
-                    line.iter_mut().zip(&block.trues).for_each(|(y, row)| *y = row[lane]);
+                for (lane, line) in y_lambda.chunks_mut(tof_bins).enumerate() {
+                    line.iter_mut().zip(&block.y_lambda).for_each(|(y, row)| *y = row[lane]);
                 }
-                y_depths.copy_from_slice(&block.depths[..depths.len()]);
-                ascend(sigmas[0], projected, y, u);
-                ascend(sigmas[1], depths, y_depths, u_depths);
+                y_mu.copy_from_slice(&block.y_mu[..p_mu.len()]);
+                update_dual(sigmas[0], t_lambda, y_lambda, u_lambda);
+                update_dual(sigmas[1], p_mu, y_mu, u_mu);
                 sum(&block.deviances[..counts.len()])
             },
         );
@@ -146,11 +156,11 @@ impl Split {
     }
 }
 
-/// u += σ(Kx − y), and Kx becomes the new u + σ(Kx − y).
-fn ascend(sigma: f32, projected: &mut [f32], split: &[f32], dual: &mut [f32]) {
-    for ((projected, split), dual) in projected.iter_mut().zip(split).zip(dual) {
-        let gap = sigma * (*projected - split);
-        *dual += gap;
-        *projected = *dual + gap;
+/// Ren (18): u ← u + σ(Kx − y). `projected` comes as Kx, and leaves as the new u + σ(Kx − y).
+fn update_dual(sigma: f32, projected: &mut [f32], y: &[f32], u: &mut [f32]) {
+    for ((projected, y), u) in projected.iter_mut().zip(y).zip(u) {
+        let gap = sigma * (*projected - y);
+        *u += gap;
+        *projected = *u + gap;
     }
 }

@@ -5,7 +5,7 @@ use super::reconstruction::{ActivityUpdate, minimise, reconstruct};
 use super::{CHANGE, DEFORMATION, DISPLACEMENT, NEGATIVES, level};
 use crate::Result;
 use crate::numeric::{larger, smaller};
-use crate::optimize::Bounds;
+use crate::optimize::{Bounds, FirstStep};
 use crate::settings::Settings;
 use crate::solver::arrays::{KAPPA, SURVIVAL};
 use crate::solver::scaling::Scaling;
@@ -16,8 +16,8 @@ pub struct Alternation {
     settings: Settings,
     momentum: f32,
     pose: Pose,
-    /// Where the last step in θ ended, before momentum carried it on.
-    reached: Vec<f32>,
+    /// Where the last step in θ ended.
+    theta_before_momentum: Vec<f32>,
     latest: ActivityUpdate,
     /// Wf or f, and Wμ, without the dips below zero that splines make beside an edge.
     image: Vec<f32>,
@@ -32,15 +32,16 @@ impl Alternation {
     pub fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
         let objective = JointObjective::new(setup, settings)?;
         let pose = objective.pose(vec![0.0; objective.lattice.unknowns()]);
-        let latest =
-            reconstruct(&objective, &pose, objective.approach, None, settings.count("image_iterations"));
+        // Thesis algorithm 3: θ₀ = 0 and f₀ = OSEM(g, μ), which section 5.7.3 follows with some of L-BFGS-B-PC
+        let iterations = settings.number_or("first_iterations", || settings.number("image_iterations"));
+        let latest = reconstruct(&objective, &pose, objective.approach, None, iterations as usize);
         // Without TOF the activity takes up most of a misfit, so each step in θ falls far short.
         let momentum =
             settings.number_or("momentum", || if setup.statistics().has_tof() { 0.7 } else { 0.9 });
         Ok(Self {
-            image: non_negative(&objective.seen(&pose, &latest.activity.values)),
+            image: non_negative(&objective.in_pet_frame(&pose, &latest.activity.values)),
             attenuation: non_negative(&pose.attenuation),
-            reached: pose.theta.clone(),
+            theta_before_momentum: pose.theta.clone(),
             settings: settings.clone(),
             momentum: momentum as f32,
             objective,
@@ -53,18 +54,23 @@ impl Alternation {
         if self.settings.flag("level") {
             level::restore(&self.objective, &self.pose, &mut self.latest.activity.values);
         }
-        let scales = vec![self.objective.node_curvature.sqrt() as f32; self.reached.len()];
-        let (reached, _) = minimise(
+        let (scale, first_step) = match self.settings.choice("first_step").as_str() {
+            "unit" => (self.objective.node_curvature.sqrt() as f32, FirstStep::Unit),
+            _ => (1.0, FirstStep::Normalised),
+        };
+        let scales = vec![scale; self.pose.theta.len()];
+        // Thesis algorithm 3: θ ← L-BFGS(Φ, θ, InnerIter1), with f fixed
+        let (next, _) = minimise(
             "Aligning",
             self.settings.count("alignment_iterations"),
-            (&Scaling::new(&scales, &scales), Bounds::none()),
+            (&Scaling::new(&scales, &scales), Bounds::none(), first_step),
             &self.pose.theta,
             self.objective.of_theta(&self.pose, &self.latest.activity),
         );
-        let theta =
-            reached.iter().zip(&self.reached).map(|(new, old)| new + self.momentum * (new - old)).collect();
-        self.pose = self.objective.pose(theta);
-        (self.reached, self.attenuation) = (reached, non_negative(&self.pose.attenuation));
+        let changes = next.iter().zip(&self.theta_before_momentum);
+        self.pose =
+            self.objective.pose(changes.map(|(new, old)| new + self.momentum * (new - old)).collect());
+        (self.theta_before_momentum, self.attenuation) = (next, non_negative(&self.pose.attenuation));
     }
 
     fn update_activity(&mut self) {
@@ -73,8 +79,8 @@ impl Alternation {
         self.latest = reconstruct(&self.objective, &self.pose, self.objective.approach, start, iterations);
     }
 
-    fn seen(&self) -> Vec<f32> {
-        self.objective.seen(&self.pose, &self.latest.activity.values)
+    fn in_pet_frame(&self) -> Vec<f32> {
+        self.objective.in_pet_frame(&self.pose, &self.latest.activity.values)
     }
 
     fn displacements(&self) -> Vec<f32> {
@@ -92,7 +98,7 @@ impl Solver for Alternation {
         } else {
             self.update_activity()
         }
-        self.image = non_negative(&self.seen());
+        self.image = non_negative(&self.in_pet_frame());
         Ok(())
     }
 
@@ -130,7 +136,9 @@ impl Solver for Alternation {
                 let given = self.objective.ct.attenuation.as_ref()?;
                 self.attenuation.iter().zip(given.iter()).map(|(new, old)| new - old).collect()
             }
-            _ if name == NEGATIVES.name => self.seen().into_iter().map(|value| smaller(value, 0.0)).collect(),
+            _ if name == NEGATIVES.name => {
+                self.in_pet_frame().into_iter().map(|value| smaller(value, 0.0)).collect()
+            }
             _ if name == SURVIVAL.name => self.pose.data().lines().survival(attenuation).into_vec(),
             "preconditioner" => self.latest.scales.clone(),
             _ if name == KAPPA.name => self.latest.activity.prior.kappa.clone()?,

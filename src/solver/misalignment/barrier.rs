@@ -1,4 +1,4 @@
-//! δ Σ min(0, Wf)² on a grid finer than the image's, which keeps Approach II's activity near f ≥ 0.
+//! Thesis (5.8): δ Σ min(0, Wf)² on a grid finer than the image's, which keeps Approach II's activity near f ≥ 0.
 
 use rayon::prelude::*;
 
@@ -28,25 +28,29 @@ impl Barrier {
         Self { delta: (weight / offsets.len().max(1) as f64) as f32, offsets }
     }
 
-    /// Returns its value. `carry` turns its slopes at a warp's points into a part of `gradient`.
+    /// Returns its value. `chain_rule` turns a derivative in the warped values into one in the unknowns,
+    /// which is added to `gradient`.
     pub fn add_gradient(
         &self,
         (lattice, theta): (Lattice, &[f32]),
         activity: &Spline,
         gradient: &mut [f32],
-        carry: impl Fn(&Warp, &[f32]) -> Vec<f32> + Sync,
+        chain_rule: impl Fn(&Warp, &[f32]) -> Vec<f32> + Sync,
     ) -> f64 {
         let part = |&offset: &[f32; 3]| {
             let warp = Warp::off_centre(lattice, theta, offset);
             let mut negatives = warp.apply(activity);
             negatives.iter_mut().for_each(|value| *value = smaller(*value, 0.0));
-            (dot(&negatives, &negatives), carry(&warp, &negatives))
+            (dot(&negatives, &negatives), chain_rule(&warp, &negatives))
         };
         let mut total = 0.0;
         for batch in self.offsets.chunks(BATCH) {
-            for (squares, slopes) in batch.par_iter().map(part).collect::<Vec<_>>() {
+            for (squares, derivatives) in batch.par_iter().map(part).collect::<Vec<_>>() {
                 total += squares;
-                gradient.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += 2.0 * self.delta * slope);
+                gradient
+                    .iter_mut()
+                    .zip(derivatives)
+                    .for_each(|(sum, derivative)| *sum += 2.0 * self.delta * derivative);
             }
         }
         f64::from(self.delta) * total

@@ -1,8 +1,8 @@
 //! The weights that suit an alignment.
 //!
-//! A penalty on the image pulls on θ as well, since a CT that is a little wrong can explain the counts with
-//! a smoother image. So the deformation stiffens with the penalty. Without TOF the counts hardly resist
-//! that pull, and the penalty is as weak as the noise allows.
+//! A penalty on the image biases θ too, since a CT that is a little wrong can explain the counts with a
+//! smoother image. So the default stiffness rises with the penalty's strength. Without TOF the counts do
+//! little to correct that bias, so the default strength is as low as the noise allows.
 
 use crate::Result;
 use crate::geometry::Difference;
@@ -10,7 +10,7 @@ use crate::numeric::peak;
 use crate::settings::{POSITIVE, Settings};
 use crate::solver::{PenaltyChoice, Setup};
 
-/// Even without noise it must hold the image to the anatomy's edges.
+/// It stays above zero without noise, because the penalty also ties the image's edges to the anatomy's.
 fn strength(setup: &Setup) -> f64 {
     let noise = if setup.statistics().counted { setup.noise() } else { 0.0 };
     let fineness = (setup.grid().shape[2] as f64 / 128.0).min(1.0);
@@ -28,12 +28,15 @@ pub fn stiffness(setup: &Setup) -> f64 {
 pub fn suit_penalty(
     setup: &mut Setup,
     PenaltyChoice { kind, settings }: &PenaltyChoice,
-    _: &Settings,
+    algorithm: &Settings,
 ) -> Result<()> {
+    if algorithm.choice("anatomy") == "attenuation" {
+        setup.ct.anatomy = setup.ct.attenuation.clone();
+    }
     if ["pls", "tv"].contains(&kind.name) && settings.optional("beta").is_none() {
         settings.number_or("strength", || strength(setup));
     }
-    // Only the major edges should pull.
+    // A large η lets only the major edges of the anatomy act on θ.
     let Some(anatomy) = setup.ct.anatomy.as_ref().filter(|_| kind.name == "pls") else { return Ok(()) };
     let difference = Difference::new(&setup.grid());
     let steepest = f64::from(peak(&difference.lengths(&difference.apply(anatomy))));

@@ -5,7 +5,8 @@ use super::objective::{Approach, JointObjective, Pose};
 use crate::geometry::{Blur, Subset};
 use crate::numeric::{elementwise, larger};
 
-/// The smoothing as a part of the grid's width. Finer misfit is the evidence of misalignment, and stays.
+/// The FWHM of the smoothing, over the grid's width. A finer misfit is the evidence of misalignment, so it is
+/// left for θ.
 const WIDTH: f64 = 0.15;
 const STEPS: usize = 2;
 
@@ -14,16 +15,16 @@ pub fn restore(objective: &JointObjective, pose: &Pose, activity: &mut [f32]) {
     let (problem, grid) = (&pose.setup.problem, &pose.setup.grid());
     let blur = Blur::new(grid, WIDTH * grid.extent_mm(2));
     for _ in 0..STEPS {
-        let seen = objective.seen(pose, activity);
+        let warped = objective.in_pet_frame(pose, activity);
         let nearby_counts = |per_activity: &[f32]| {
             let counts: Vec<f32> =
-                per_activity.iter().zip(&seen).map(|(sum, &value)| sum * larger(value, 0.0)).collect();
+                per_activity.iter().zip(&warped).map(|(sum, &value)| sum * larger(value, 0.0)).collect();
             match objective.approach {
                 Approach::WarpCt => blur.apply(&counts),
                 Approach::WarpBoth => blur.apply(&pose.warp.transpose(&counts)),
             }
         };
-        let measured = nearby_counts(&problem.data.back_ratio(&seen, Subset::ALL));
+        let measured = nearby_counts(&problem.data.back_ratio(&warped, Subset::ALL));
         let expected = nearby_counts(&pose.setup.sensitivity().image);
         elementwise!((value in &mut *activity, &measured in &measured, &expected in &expected) {
             let correction = measured / expected;

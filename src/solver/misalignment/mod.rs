@@ -11,8 +11,10 @@ mod tests;
 
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, KAPPA, RATIO, SURVIVAL, preconditioner};
-use super::{Algorithm, Estimate, joint};
-use crate::settings::Setting;
+use super::published::{NO_SAFEGUARDS, Published, safeguards};
+use super::{Algorithm, Estimate, joint, lbfgsb};
+use crate::limits;
+use crate::settings::{Fixed, Setting};
 use alternation::Alternation;
 
 const DEFORMATION: ArrayInfo = ArrayInfo::image("deformation", "Deformation", r"v_\theta(r) - r")
@@ -35,7 +37,8 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
         r"\Phi_\mathrm{I} = -L(f, W\mu) + \beta R(f \mid Wz) + \gamma Q(\theta), \quad f \ge 0",
         r"\Phi_\mathrm{II} = -L(Wf, W\mu) + \beta R(f \mid z) + \gamma Q(\theta) + \delta \textstyle\sum \min(0, Wf)^2",
         r"[W\mu](r) = \mu\bigl(v_\theta(r)\bigr), \quad v_\theta(r) = r + \textstyle\sum_l \theta_l\, B\bigl((r - r_l)/\sigma\bigr)",
-        r"\theta \leftarrow \text{L-BFGS on } \Phi, \quad f \leftarrow \text{OSEM, then L-BFGS-B on } \Phi(D^{-1}\tilde f)",
+        r"\theta \leftarrow \theta - \alpha\, B_\theta^{-1} \nabla_\theta\Phi, \quad f \leftarrow f - \alpha\, (D B_f D)^{-1} \nabla_f\Phi, \quad \text{in turn}",
+        r"B \leftarrow B - \frac{B s s^\top B}{s^\top B s} + \frac{y y^\top}{y^\top s}, \quad D^2 = \hat\kappa^2 + \beta\,\mathrm{diag}\,\nabla^2 R",
     ],
     reference: "Tsai (2019), Penalised image reconstruction algorithms for efficient and consistent \
                 quantification in emission tomography, chapter 5",
@@ -126,8 +129,75 @@ pub const MISALIGNMENT: Algorithm = Algorithm {
             "The points along each side of a voxel at which approach 2 looks for negative activity. The thesis has 4.",
         )
         .default(2.0),
+        Setting::number(
+            "background_shift",
+            "Least background",
+            [0.0, 10.0],
+            "Over the mean count. Approach 2 raises a smaller background to it, and the counts by as much, so that \
+             its negative activity cannot take ḡ to zero.",
+        )
+        .default(0.2),
+        Setting::choice(
+            "anatomy",
+            "Anatomy",
+            &["ct", "attenuation"],
+            "What guides the penalty: the anatomical image, or the attenuation map, as in the thesis.",
+        ),
+        Setting::choice(
+            "unknowns",
+            "Unknowns",
+            &["voxels", "coefficients"],
+            "Approach 2 solves for the voxels' values, or for their spline's coefficients, as the thesis does.",
+        ),
+        Setting::integer(
+            "start_subsets",
+            "Subsets of OSEM",
+            [1.0, limits::SINOGRAM_SIDE as f64],
+            "Of the pass that gives each κ̂, D and restart, up to one for each view. The thesis uses 14.",
+        ),
+        Setting::integer(
+            "first_iterations",
+            "Iterations before θ moves",
+            [0.0, 200.0],
+            "Of L-BFGS-B-PC after the first pass of OSEM: as many as in an outer iteration by default, and 0 in the thesis.",
+        ),
+        Setting::choice(
+            "first_step",
+            "First step in θ",
+            &["unit", "normalised"],
+            "The first length tried: one over the curvature of a node, or min(1, 1/‖∇Φ‖) as in plain L-BFGS.",
+        ),
+        Setting::choice(
+            "penalty_curvature",
+            "Penalty in D",
+            &["diagonal", "none"],
+            "D² holds the diagonal of β∇²R beside κ̂². The thesis leaves it out.",
+        ),
+        lbfgsb::ZETA,
+        safeguards("Keep each pass of OSEM above zero, and put floors under D and the counts that κ̂ divides by."),
         TOLERANCE,
     ],
+    published: Some(Published {
+        source: "Tsai (2019), algorithm 3 and section 5.7.1",
+        settings: &[
+            NO_SAFEGUARDS,
+            ("momentum", Fixed::Number(0.0)),
+            ("restart", Fixed::Flag(true)),
+            ("level", Fixed::Flag(false)),
+            ("alignment_iterations", Fixed::Number(1.0)),
+            ("first_iterations", Fixed::Number(0.0)),
+            ("first_step", Fixed::Choice("normalised")),
+            ("start_subsets", Fixed::Number(14.0)),
+            ("barrier_samples", Fixed::Number(4.0)),
+            ("background_shift", Fixed::Number(0.0)),
+            ("anatomy", Fixed::Choice("attenuation")),
+            ("unknowns", Fixed::Choice("coefficients")),
+            ("penalty_curvature", Fixed::Choice("none")),
+            ("zeta", Fixed::Number(1e-4)),
+        ],
+        penalty: &[],
+        misprints: &[],
+    }),
     arrays: &[DEFORMATION, DISPLACEMENT, CHANGE, NEGATIVES, SURVIVAL, RATIO, KAPPA, preconditioner("D")],
     iterations: 30,
     estimate: Estimate::Alignment,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::barrier::Barrier;
 use super::defaults;
+use super::reconstruction::ActivitySettings;
 use crate::acquisition::Ct;
 use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
@@ -14,14 +15,11 @@ use crate::solver::{PenaltyChoice, Setup, Truth};
 use crate::warp::{Lattice, Spline, Warp, prefilter};
 use crate::{Error, Result};
 
-/// The least background of Approach II's shifted Poisson model, over the mean count of a bin.
-const SHIFT: f32 = 0.2;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Approach {
-    /// I: the activity f lies where the PET saw it.
+    /// Approach I, thesis (5.6): the activity f lies where the PET saw it.
     WarpCt,
-    /// II: f lies where the CT saw it, and the PET saw Wf.
+    /// Approach II, thesis (5.7): f lies where the CT saw it, and the PET saw Wf.
     WarpBoth,
 }
 
@@ -31,21 +29,19 @@ pub struct JointObjective {
     pub lattice: Lattice,
     /// The curvature of Φ in one node's displacement, roughly.
     pub node_curvature: f64,
-    /// ζ: the least curvature in the preconditioner. A voxel that no counted line crosses has none, and
-    /// would get an endless step.
-    pub least_curvature: f32,
+    pub activity_settings: ActivitySettings,
     /// The CT as it was given.
     pub ct: Ct,
     pub choice: Option<PenaltyChoice>,
     /// Absent where β = 0.
     penalty: Option<PriorBuilder>,
     measured: SinogramTerm,
-    /// What the alternation fits. In Approach I it is the same.
+    /// The shifted Poisson model, which the alternation fits. In Approach I the shift is zero.
     shifted: SinogramTerm,
     attenuation: Spline,
     /// Present where the penalty looks at it.
     anatomy: Option<Spline>,
-    /// Whether R has a slope in θ. Bowsher's picks jump as the anatomy moves, so they have none.
+    /// Whether R has a gradient in θ. Bowsher's choice of neighbours jumps as the anatomy moves, so it has none.
     penalty_aligns: bool,
     gamma: f64,
     barrier: Barrier,
@@ -90,7 +86,8 @@ impl JointObjective {
         let spacing =
             settings.number_or("node_spacing", || (6.0 * grid.shape[2] as f64 / 128.0).round().max(2.0));
         let information = pilot.mean_of(setup.kappa_squared());
-        // About the counts from one voxel, so Φ rises by about this where an edge moves by a voxel.
+        // κ̂²f² is about the counts that one voxel gives. Φ rises by about as much where an edge moves by a voxel,
+        // which makes it the natural unit for γ.
         let counts = information * pilot.typical * pilot.typical;
         // For a given smooth deformation, Q falls as 1/spacing in 3-D and is constant in 2-D. This undoes that.
         let depth = if grid.is_3d() { spacing } else { 1.0 };
@@ -99,11 +96,15 @@ impl JointObjective {
             .optional("gamma")
             .unwrap_or_else(|| unit * settings.number_or("stiffness", || defaults::stiffness(setup)));
         let spline = |image: &Arc<Vec<f32>>| Spline::through(grid.shape, image);
-        let shift = if approach == Approach::WarpBoth { SHIFT * data.mean_count() } else { 0.0 };
+        let shift = if approach == Approach::WarpBoth {
+            settings.number("background_shift") as f32 * data.mean_count()
+        } else {
+            0.0
+        };
         let ct = &setup.ct;
         Ok(Self {
             approach,
-            least_curvature: 1e-3 * information as f32,
+            activity_settings: ActivitySettings::new(settings, information),
             ct: ct.clone(),
             choice: setup.penalty.clone(),
             penalty: choice.map(|choice| PriorBuilder::new(setup, choice, beta)),
@@ -156,7 +157,7 @@ impl JointObjective {
     }
 
     /// The activity as the PET saw it.
-    pub fn seen(&self, pose: &Pose, activity: &[f32]) -> Vec<f32> {
+    pub fn in_pet_frame(&self, pose: &Pose, activity: &[f32]) -> Vec<f32> {
         match self.approach {
             Approach::WarpCt => activity.to_vec(),
             Approach::WarpBoth => pose
@@ -176,14 +177,17 @@ impl JointObjective {
     ) -> (f64, Vec<f32>) {
         let problem = &pose.setup.problem;
         let (value, mut gradient) = match approach {
+            // Thesis (5.6): −L(f, Wμ) + βR(f | Wz)
             Approach::WarpCt => problem.data.value_and_gradient(activity),
+            // Thesis (5.7): −L(Wf, Wμ) + δE(Wf) + βR(f | z)
             Approach::WarpBoth => {
                 let spline = Spline::through(problem.grid().shape, activity);
-                let seen = problem.masked(pose.warp.apply(&spline));
-                let (misfit, slopes) = problem.data.value_and_gradient(&seen);
-                let mut gradient = pose.warp.transpose(&problem.masked(slopes));
+                let warped = problem.masked(pose.warp.apply(&spline));
+                let (misfit, warped_gradient) = problem.data.value_and_gradient(&warped);
+                let mut gradient = pose.warp.transpose(&problem.masked(warped_gradient));
                 let deformation = (self.lattice, &pose.theta[..]);
                 let barrier = self.barrier.add_gradient(deformation, &spline, &mut gradient, Warp::transpose);
+                // The gradient so far is in the spline's coefficients. This carries it to the voxels' values.
                 prefilter(problem.grid().shape, &mut gradient);
                 (misfit + barrier, gradient)
             }
@@ -198,35 +202,41 @@ impl JointObjective {
         activity: &'a Activity,
     ) -> impl Fn(&[f32]) -> (f64, Vec<f32>) + 'a {
         let (model, problem) = (pose.data().model(), &pose.setup.problem);
-        let moving = (self.approach == Approach::WarpBoth)
+        let activity_spline = (self.approach == Approach::WarpBoth)
             .then(|| Spline::through(problem.grid().shape, &activity.values));
-        let still = moving.is_none().then(|| model.project(&activity.values, Subset::ALL));
-        let pulling = self.anatomy.as_ref().filter(|_| self.penalty_aligns);
-        let fixed_penalty = if pulling.is_some() { 0.0 } else { activity.prior.value(&activity.values) };
+        let fixed_projection =
+            activity_spline.is_none().then(|| model.project(&activity.values, Subset::ALL));
+        let warped_anatomy = self.anatomy.as_ref().filter(|_| self.penalty_aligns);
+        let fixed_penalty =
+            if warped_anatomy.is_some() { 0.0 } else { activity.prior.value(&activity.values) };
         move |theta| {
             let (warp, mut gradient) = (Warp::new(self.lattice, theta), vec![0.0; theta.len()]);
             let mut value =
                 fixed_penalty + self.gamma * self.lattice.roughness(theta, self.gamma as f32, &mut gradient);
-            if let Some(projection) = &still {
+            if let Some(projection) = &fixed_projection {
                 value += self.misfit(pose, &warp, projection, &mut model.buffer(Subset::ALL), &mut gradient);
             }
-            if let Some(spline) = &moving {
+            if let Some(spline) = &activity_spline {
                 let projection = model.project(&problem.masked(warp.apply(spline)), Subset::ALL);
-                let mut slopes = model.buffer(Subset::ALL);
-                value += self.misfit(pose, &warp, &projection, &mut slopes, &mut gradient);
-                warp.add_derivative(spline, &problem.masked(model.back(&slopes, Subset::ALL)), &mut gradient);
+                let mut derivatives = model.buffer(Subset::ALL);
+                value += self.misfit(pose, &warp, &projection, &mut derivatives, &mut gradient);
+                warp.add_derivative(
+                    spline,
+                    &problem.masked(model.back(&derivatives, Subset::ALL)),
+                    &mut gradient,
+                );
                 value += self.barrier.add_gradient(
                     (self.lattice, theta),
                     spline,
                     &mut gradient,
-                    |warp, slopes| {
+                    |warp, derivatives| {
                         let mut part = vec![0.0; theta.len()];
-                        warp.add_derivative(spline, slopes, &mut part);
+                        warp.add_derivative(spline, derivatives, &mut part);
                         part
                     },
                 );
             }
-            if let Some(anatomy) = pulling {
+            if let Some(anatomy) = warped_anatomy {
                 let prior = self.warped_prior(&warp, activity.prior.kappa.clone());
                 value += prior.value(&activity.values);
                 warp.add_derivative(anatomy, &prior.anatomy_gradient(&activity.values), &mut gradient);
@@ -235,36 +245,37 @@ impl JointObjective {
         }
     }
 
-    /// The deviance of a `projection` attenuated by Wμ. Its slopes in the projection are written to
-    /// `slopes`, and those in θ through Wμ are added to `gradient`.
+    /// The deviance of a `projection` attenuated by Wμ. Its derivatives in the projection are written to
+    /// `derivatives`, and those in θ through Wμ are added to `gradient`.
     fn misfit(
         &self,
         pose: &Pose,
         warp: &Warp,
         projection: &[f32],
-        slopes: &mut [f32],
+        derivatives: &mut [f32],
         gradient: &mut [f32],
     ) -> f64 {
         let data = pose.data();
         let tof_bins = data.geometry().tof_bins();
-        // The pose's factors hold its attenuation already, which saves a sinogram without any.
+        // The pose's factors already hold its own attenuation, so only the change from that is applied.
         let mut change = warp.apply(&self.attenuation);
         change.iter_mut().zip(&pose.attenuation).for_each(|(new, old)| *new -= old);
         let mut lines = data.lines().survival(&change);
         for ((scaled, bins), survival) in
-            slopes.chunks_mut(tof_bins).zip(projection.chunks(tof_bins)).zip(&*lines)
+            derivatives.chunks_mut(tof_bins).zip(projection.chunks(tof_bins)).zip(&*lines)
         {
             scaled.iter_mut().zip(bins).for_each(|(scaled, bin)| *scaled = survival * bin);
         }
-        let value = data.map_sum(slopes, |projection, bin| {
+        let value = data.map_sum(derivatives, |projection, bin| {
             let (value, slope) = bin.deviance_and_slope(bin.mean(projection));
             (value, bin.factor * slope)
         });
-        for ((slopes, bins), line) in
-            slopes.chunks_mut(tof_bins).zip(projection.chunks(tof_bins)).zip(&mut *lines)
+        // ∂/∂(PWμ) of a line is minus the sum over its TOF bins of the derivative times the projection.
+        for ((derivatives, bins), line) in
+            derivatives.chunks_mut(tof_bins).zip(projection.chunks(tof_bins)).zip(&mut *lines)
         {
-            slopes.iter_mut().for_each(|slope| *slope *= *line);
-            *line = -dot(slopes, bins) as f32;
+            derivatives.iter_mut().for_each(|derivative| *derivative *= *line);
+            *line = -dot(derivatives, bins) as f32;
         }
         warp.add_derivative(&self.attenuation, &data.lines().back_from_depth(&lines), gradient);
         value
