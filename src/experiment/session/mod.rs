@@ -236,6 +236,9 @@ impl Session {
     }
 
     pub(crate) fn array_part(&mut self, name: &str, run: Option<&str>, cut: Cut) -> Result<Array> {
+        if let (Some(region), None) = (name.strip_prefix("region:"), run) {
+            return self.region_mask(region);
+        }
         let listed = match run {
             Some(label) => self.step(label, 0)?.arrays,
             None => self.scene.arrays(),
@@ -251,6 +254,16 @@ impl Session {
             None => self.scene.array(name, geometry.grid.len()),
         };
         Array::cut(geometry, kind, values, cut)
+    }
+
+    /// 1 inside a region and 0 outside. Unlike the labels in `regions`, it is whole where regions overlap.
+    fn region_mask(&self, name: &str) -> Result<Array> {
+        let (geometry, regions) = (&self.checked.geometry, &self.scene.regions);
+        let unknown = || Error::unknown("region", name, regions.iter().map(|region| region.name.as_str()));
+        let region = regions.iter().find(|region| region.name == name).ok_or_else(unknown)?;
+        let mut mask = vec![0.0; geometry.grid.len()];
+        region.voxels.iter().for_each(|&voxel| mask[voxel as usize] = 1.0);
+        Array::cut(geometry, ArrayKind::Image, mask.into(), Cut::default())
     }
 
     pub(crate) fn projector(&self) -> &Arc<dyn Projector> {

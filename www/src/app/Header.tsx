@@ -8,6 +8,7 @@ import { showDialog } from "../services/dialogs.ts";
 import { report } from "../services/notices.ts";
 import { preference } from "../services/preferences.ts";
 import { PAGES, route } from "../services/router.ts";
+import { Welcome } from "./Welcome.tsx";
 
 const TITLES = { lab: "Lab", lessons: "Lessons", studies: "Studies", figure: "Figure", manual: "Manual" };
 
@@ -46,6 +47,7 @@ export function Header() {
           ))}
         </nav>
       )}
+      {page === "lab" && <Welcome />}
       <div class="site-actions">
         {page === "lab" && !embedded && isOffered(view, "examples") && (
           <Button

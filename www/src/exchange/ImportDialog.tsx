@@ -2,7 +2,7 @@
 import type { Signal } from "@preact/signals";
 import { useState } from "preact/hooks";
 import { notify, report } from "../services/notices.ts";
-import { type Experiment, type Files, type Lab, PetlabError } from "../lib/index.ts";
+import { type Experiment, type Files, type Grid, type RunSpec, type Lab, PetlabError } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { Button, Callout, Dialog } from "../ui/index.ts";
 import { type Draft, experimentOf, holder, previewOf, scanOf } from "./draft.ts";
@@ -21,11 +21,17 @@ interface ImportProps {
   onClose: () => void;
 }
 
+/** Without a filter, OSEM on real counts is mostly speckle. */
+const FILTER_VOXELS = 2.5;
+
 /** They suit any data. */
-const PLAIN_RUNS = [
-  { algorithm: { name: "osem" } },
-  { algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
-];
+function plainRuns({ voxel_mm }: Grid): RunSpec[] {
+  const post_filter_fwhm_mm = Number((FILTER_VOXELS * voxel_mm[2]).toPrecision(2));
+  return [
+    { algorithm: { name: "osem" }, post_filter_fwhm_mm },
+    { algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
+  ];
+}
 
 /** What must be said before there is anything to show. */
 function lack(draft: Draft, current: Experiment): string | undefined {
@@ -60,7 +66,10 @@ export function ImportDialog({ lab, draft: answers, onAdd, onOpen, onClose }: Im
 
   async function open() {
     const experiment = experimentOf(draft, job.experiment);
-    const withPlainRuns = () => onOpen({ ...experiment, runs: PLAIN_RUNS }, files);
+    async function withPlainRuns() {
+      const { grid } = await lab.plan({ ...experiment, runs: [] }, { files });
+      await onOpen({ ...experiment, runs: plainRuns(grid) }, files);
+    }
     try {
       await (experiment.runs?.length ? onOpen(experiment, files) : withPlainRuns());
     } catch (error) {

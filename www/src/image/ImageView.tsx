@@ -4,7 +4,7 @@ import { formatNumber } from "../ui/format.ts";
 import { useSize } from "../ui/use-size.ts";
 import { ColourBar } from "./ColourBar.tsx";
 import type { ColourMap } from "./colours.ts";
-import { paint, type Picture, type Range, rangeOf } from "./picture.ts";
+import { blend, paint, type Picture, type Range, rangeOf } from "./picture.ts";
 import "./image.css";
 
 /** Across and down from the picture's centre, in the units of its extent. */
@@ -22,6 +22,10 @@ export interface ImageViewProps {
   range?: Range;
   colours?: ColourMap;
   unit?: string;
+  /** Multiplies the value that is read out. */
+  factor?: number;
+  /** A picture of the same size to show through it, in grey. The opacity is that of the one on top. */
+  under?: { picture: Picture; range: Range; opacity: number };
   /** Which of the colour bar and the scale to show; all by default. */
   parts?: "all" | "scale" | "none";
   zoom?: { scale: number; centre: Point };
@@ -54,7 +58,7 @@ const CRISP_PIXELS = 5;
 
 export function ImageView(props: ImageViewProps) {
   const { picture, colours = "inferno", zoom: { scale, centre } = { scale: 1, centre: [0, 0] } } = props;
-  const { parts = "all" } = props;
+  const { parts = "all", factor = 1, under } = props;
   const extent = props.extent ?? [picture?.width ?? 1, picture?.height ?? 1];
   const [frame, canvas] = [useRef<HTMLDivElement>(null), useRef<HTMLCanvasElement>(null)];
   const { width, height } = useSize(frame);
@@ -66,8 +70,9 @@ export function ImageView(props: ImageViewProps) {
     const element = canvas.current!;
     [element.width, element.height] = [picture?.width ?? 1, picture?.height ?? 1];
     const pixels = picture && new ImageData(paint(picture, range, colours), picture.width);
+    if (pixels && under) blend(pixels.data, paint(under.picture, under.range, "grey"), under.opacity);
     if (pixels) element.getContext("2d")?.putImageData(pixels, 0, 0);
-  }, [picture, ...range, colours]);
+  }, [picture, ...range, colours, under]);
 
   const [across, down] = extent.map((length) => length / scale);
   const [left, top] = [centre[0] - across / 2, centre[1] - down / 2];
@@ -118,7 +123,7 @@ export function ImageView(props: ImageViewProps) {
         {props.extent && parts !== "none" && <ScaleBar across={across} />}
         {cursor && value !== undefined && (
           <div class="corner bottom right readout">
-            <b>{formatNumber(value)}</b> {props.place?.(cursor)}
+            <b>{formatNumber(factor * value)}</b> {props.place?.(cursor)}
           </div>
         )}
       </div>

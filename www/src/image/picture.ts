@@ -58,3 +58,8 @@ export function paint(
   }
   return pixels;
 }
+
+/** Lays `pixels` over `beneath`, in place. */
+export function blend(pixels: Uint8ClampedArray, beneath: Uint8ClampedArray, opacity: number): void {
+  for (let i = 0; i < pixels.length; i++) pixels[i] = opacity * pixels[i] + (1 - opacity) * beneath[i];
+}

@@ -15,7 +15,7 @@ function stateOf({ engine }: Bench): string {
 }
 
 /** The whole lab for one bench, laid out for the width that it is given. It computes while it is mounted. */
-export function LabView({ bench }: { bench: Bench }) {
+export function LabView({ bench, resultsFirst }: { bench: Bench; resultsFirst?: boolean }) {
   const opened = bench.opened.value;
   useEffect(() => (opened ? bench.engine.watch() : undefined), [bench, opened]);
   if (!opened) {
@@ -29,9 +29,10 @@ export function LabView({ bench }: { bench: Bench }) {
     <BenchContext.Provider value={bench}>
       <div class="lab" data-state={stateOf(bench)}>
         <div class="panels">
+          {resultsFirst && <ReconstructPanel />}
           <ObjectPanel />
           <ScanPanel />
-          <ReconstructPanel />
+          {!resultsFirst && <ReconstructPanel />}
         </div>
         <Status />
       </div>

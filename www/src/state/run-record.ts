@@ -1,5 +1,5 @@
 /** What the page remembers of a run: its figures at every iteration, and images to scrub back through. */
-import type { History, NdArray, RunStatus } from "../lib/index.ts";
+import type { ArrayInfo, History, NdArray, RunStatus } from "../lib/index.ts";
 
 export type Axis = "projections" | "iteration";
 /** A row of a history, by column. Undefined figures are left out. */
@@ -27,6 +27,19 @@ export const isSetUp = (status: RunStatus) => status.arrays.length > 0;
 
 export function isFinished({ status }: RunRecord): boolean {
   return isSetUp(status) && (status.stopped !== null || status.iteration >= status.iterations);
+}
+
+/** Where a run's curve ends. A solver may go on to spend work on finding that it can go no further. */
+export function reachOf({ status, rows }: RunRecord, axis: Axis): number {
+  return (status.stopped === null ? undefined : rows.at(-1)?.[axis]) ?? status[axis];
+}
+
+/** A run's arrays, with the one that the page works out from them. */
+export function arraysOf({ arrays }: RunStatus): ArrayInfo[] {
+  const converged = arrays.find(({ name }) => name === "converged");
+  if (!converged) return arrays;
+  const remaining = { name: "remaining", title: "Difference from converged", symbol: "", signed: true };
+  return [...arrays, { ...converged, ...remaining }];
 }
 
 export function rowsOf({ columns, rows }: History): Row[] {

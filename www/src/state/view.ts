@@ -24,6 +24,12 @@ export interface View {
   colours?: string;
   /** The reconstructions' window, as fractions of the automatic one's top. */
   window?: [number, number];
+  /** Shows images of activity over the CT, with this opacity from 0 to 1. */
+  fusion?: number;
+  /** Shows activity as SUV, where the files allow it. */
+  suv?: boolean;
+  /** The presenter's view. */
+  present?: boolean;
   /** The ends of the line profile, as x and y in mm. */
   profile?: [number, number, number, number];
 }
@@ -47,6 +53,9 @@ const CHECKS: Record<keyof View, (value: unknown) => boolean> = {
   array: isText,
   colours: isText,
   window: isNumbers(2),
+  fusion: (value) => typeof value === "number" && value >= 0 && value <= 1,
+  suv: isFlag,
+  present: isFlag,
   profile: isNumbers(4),
 };
 

@@ -5,6 +5,8 @@ export * from "./Dialog.tsx";
 export * from "./Field.tsx";
 export * from "./format.ts";
 export * from "./inputs.tsx";
+export * from "./lazy.tsx";
+export * from "./Scroller.tsx";
 export * from "./Sheet.tsx";
 export * from "./use-size.ts";
 export * from "./use-steady.ts";

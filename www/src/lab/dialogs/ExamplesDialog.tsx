@@ -1,13 +1,19 @@
 import { report } from "../../services/notices.ts";
 import { mainBench } from "../../state/bench.ts";
-import { Dialog } from "../../ui/index.ts";
+import { Button, Dialog } from "../../ui/index.ts";
 import { EXAMPLES } from "../examples.ts";
+import { showTour } from "../tour/Tour.tsx";
 import "./examples.css";
 
 export function ExamplesDialog({ onClose }: { onClose: () => void }) {
   const groups = [...new Set(EXAMPLES.map(({ group }) => group))];
   return (
-    <Dialog title="Examples" size="wide" onClose={onClose}>
+    <Dialog
+      title="Examples"
+      size="wide"
+      onClose={onClose}
+      actions={<Button onClick={showTour}>Take the tour</Button>}
+    >
       {groups.map((group) => (
         <section key={group} class="examples">
           <h3>{group}</h3>

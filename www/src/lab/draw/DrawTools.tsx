@@ -56,7 +56,7 @@ function ToolOptions() {
           label="Tissue to draw"
           value={sketch.tissue.value}
           options={TISSUE_OPTIONS}
-          onChange={(tissue) => (sketch.tissue.value = tissue)}
+          onChange={(tissue) => (sketch.chosenTissue.value = tissue)}
         />
       )}
       {(tool === "brush" || tool === "eraser") && (

@@ -2,9 +2,18 @@
 import { Trash2, X } from "lucide-preact";
 import { core } from "../../services/core.ts";
 import type { Layer, RegionRole, Shape, Tissue } from "../../lib/index.ts";
-import { Button, Fold, NumberField, type Option, Segmented, Select, TextField } from "../../ui/index.ts";
+import {
+  Button,
+  Callout,
+  Fold,
+  NumberField,
+  type Option,
+  Segmented,
+  Select,
+  TextField,
+} from "../../ui/index.ts";
 import { TISSUE_OPTIONS, titleOf } from "./describe.ts";
-import { boxOf, type Point, resized, tidy } from "./geometry.ts";
+import { boxOf, centreOf, contains, type Grip, gripPosition, type Point, resized, tidy } from "./geometry.ts";
 import { type Item, useSketch } from "./sketch.ts";
 
 interface PartProps {
@@ -148,14 +157,35 @@ function Measurement({ shape, change }: PartProps) {
   );
 }
 
+const materialOf = ({ tissue = "soft-tissue", activity, attenuation_per_cm, anatomy_hu, layers }: Shape) =>
+  JSON.stringify([tissue, activity, attenuation_per_cm, anatomy_hu, layers]);
+
+/** The drawn shape that this one lies wholly on, if it paints just the same. */
+function sameBeneath(items: Item[], { list, index, shape }: Item): Item | undefined {
+  const sides: Grip[] = [
+    [-1, 0],
+    [1, 0],
+    [0, -1],
+    [0, 1],
+  ];
+  const points = [centreOf(shape), ...sides.map((side) => gripPosition(shape, side))];
+  const earlier = items.filter((other) => list === "paint" && other.list === list && other.index < index);
+  const beneath = points.map((point) => earlier.findLast((other) => contains(other.shape, point)));
+  return beneath.every((other) => other && materialOf(other.shape) === materialOf(shape))
+    ? beneath[0]
+    : undefined;
+}
+
 export function Inspector({ item }: { item: Item }) {
   const sketch = useSketch();
   const { shape } = item;
   function change(fields: Partial<Shape>) {
-    if (fields.tissue) sketch.tissue.value = fields.tissue;
+    if (fields.tissue) sketch.chosenTissue.value = fields.tissue;
     sketch.replace(item, { ...shape, ...fields });
   }
   const part = { shape, change };
+  // Over measured data, shapes add up.
+  const same = !sketch.bench.document.experiment.value.data && sameBeneath(sketch.items.value, item);
   return (
     <div class="inspector" role="group" aria-label="Selected shape">
       <div class="inspector-head">
@@ -163,6 +193,11 @@ export function Inspector({ item }: { item: Item }) {
         <Button icon={Trash2} label="Delete the shape" onClick={() => sketch.remove(item)} />
         <Button icon={X} label="Deselect" onClick={() => (sketch.slot.value = undefined)} />
       </div>
+      {same && (
+        <Callout>
+          It does not show, since it is just like the shape beneath it. Change its tissue or its activity.
+        </Callout>
+      )}
       {item.list === "paint" ? <Material {...part} /> : <Measurement {...part} />}
       <Fold title={item.list === "paint" ? "Size, place and name" : "Size and place"}>
         <Placement {...part} />

@@ -28,7 +28,13 @@ function listIn(draft: Experiment, list: List): Shape[] {
 }
 
 export class Sketch {
-  readonly tissue = signal<Tissue>("lesion");
+  readonly chosenTissue = signal<Tissue | undefined>(undefined);
+  /** Until the user chooses, the first shape on an empty field is a body, and the others are lesions in it. */
+  readonly tissue = computed<Tissue>(() => {
+    const { phantom, data } = this.bench.document.experiment.value;
+    const bare = phantom && !data && !phantom.activity && (phantom.preset ?? "blank") === "blank";
+    return this.chosenTissue.value ?? (bare && !phantom.shapes?.length ? "soft-tissue" : "lesion");
+  });
   readonly brushMm = signal(12);
   /** The corners of a polygon that is not yet closed. */
   readonly corners = signal<Point[]>([]);

@@ -2,7 +2,8 @@
 import { useBench } from "../../state/bench.ts";
 import { formatNumber, Select } from "../../ui/index.ts";
 import { useControl } from "../Control.tsx";
-import { type Column, columnOf, columnsOf, useRunNames } from "./columns.ts";
+import { useActivityUnit } from "../views/units.ts";
+import { type Column, columnOf, columnsOf, isActivity, useObjectives, useRunNames } from "./columns.ts";
 import { Pane, PaneChart } from "./Pane.tsx";
 
 /** The first of these that the runs have is shown, unless another is chosen. */
@@ -17,10 +18,13 @@ export function Curves() {
   const { document, engine } = useBench();
   const [tracks, axis, { metric }] = [engine.tracks.value, engine.axis.value, document.view.value];
   const [columns, names] = [columnsOf(tracks), useRunNames()];
+  const [objectives, unit] = [useObjectives(), useActivityUnit()];
   const has = (id?: string) => columns.some((column) => column.id === id);
   // Runs have no figures until they are set up, and the choice should not jump about meanwhile.
   const waiting = tracks.some(({ rows }) => rows.length === 0);
-  const shown = columnOf((waiting && metric) || ([metric, ...PREFERRED].find(has) ?? "nrmse"));
+  // The table has figures of a region that have no history, and its mean stands in for them.
+  const regional = `mean:${columnOf(metric ?? "").region}`;
+  const shown = columnOf((waiting && metric) || ([metric, regional, ...PREFERRED].find(has) ?? "nrmse"));
   const { convergence } = document.experiment.value;
   const offersM = useControl("convergence").usable && !convergence;
 
@@ -36,16 +40,35 @@ export function Curves() {
     document.setView({ metric: id });
   }
 
+  const factor = isActivity(shown.name) ? unit.factor : 1;
   const series = tracks
     .map(({ rows }, colour) => ({
       label: names[colour] ?? "",
       colour,
       points: rows.length <= FEW_ROWS,
       x: rows.map((row) => row[axis]),
-      y: rows.map((row) => row[shown.id] ?? null),
+      y: rows.map((row) => (shown.id in row ? factor * row[shown.id] : null)),
     }))
     .filter(({ y }) => y.some((value) => value !== null));
-  const latest = series.map(({ label, y }) => `${label} ${formatNumber(y.at(-1))}`).join(", ");
+  // Different objectives have an axis each, since the lower of two is then not the better.
+  const keyOf = ({ colour }: { colour: number }) => (shown.id === "objective" ? objectives[colour]?.key : "");
+  const groups = [...new Set(series.map(keyOf))].map((key) => series.filter((one) => keyOf(one) === key));
+  const chart = (group: typeof series) => {
+    const latest = group.map(({ label, y }) => `${label} ${formatNumber(y.at(-1))}`).join(", ");
+    return (
+      <PaneChart
+        description={`${titleOf(shown)} against ${axis}. Latest: ${latest || "none"}.`}
+        series={group}
+        x={{ label: axis === "iteration" ? "Iterations" : "Projections", min: 0, integer: true }}
+        y={{
+          label: isActivity(shown.name) ? `${shown.title} (${unit.name})` : shown.title,
+          log: shown.logarithmic && group.some(({ y }) => y.some((value) => value !== null && value > 0)),
+        }}
+        level={shown.id === "m" ? CONVERGED_M : undefined}
+        marker={engine.place.value ?? undefined}
+      />
+    );
+  };
   return (
     <Pane
       legend={series}
@@ -60,17 +83,18 @@ export function Curves() {
         />
       }
     >
-      <PaneChart
-        description={`${titleOf(shown)} against ${axis}. Latest: ${latest || "none"}.`}
-        series={series}
-        x={{ label: axis === "iteration" ? "Iterations" : "Projections", min: 0, integer: true }}
-        y={{
-          label: shown.title,
-          log: shown.logarithmic && series.some(({ y }) => y.some((value) => value > 0)),
-        }}
-        level={shown.id === "m" ? CONVERGED_M : undefined}
-        marker={engine.place.value ?? undefined}
-      />
+      {groups.length < 2 ? (
+        chart(series)
+      ) : (
+        <div class="objectives">
+          {groups.map((group) => (
+            <figure>
+              <figcaption>{objectives[group[0].colour]?.title}</figcaption>
+              {chart(group)}
+            </figure>
+          ))}
+        </div>
+      )}
     </Pane>
   );
 }

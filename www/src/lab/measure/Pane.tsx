@@ -13,6 +13,9 @@ const TABS = [
   { value: "profile", label: "Profile" },
 ] as const;
 
+/** The chart's grey, and its solid line. */
+export const TRUTH = { colour: 6, dash: 0 };
+
 export function useTab(): (typeof TABS)[number]["value"] {
   const { measure } = useBench().document.view.value;
   return TABS.find(({ value }) => value === measure)?.value ?? "curves";
@@ -75,9 +78,10 @@ export function Pane({ controls, legend, children }: PaneProps) {
 export function PaneChart(props: Omit<ChartProps, "width" | "height">) {
   const box = useRef<HTMLDivElement>(null);
   const size = useSize(box);
+  const fontSize = () => parseFloat(getComputedStyle(box.current!).fontSize);
   return (
     <div ref={box} class="measure-body">
-      {size.width > 0 && <Chart {...props} {...size} fontSize={11} legend={false} />}
+      {size.width > 0 && <Chart {...props} {...size} fontSize={fontSize()} legend={false} />}
     </div>
   );
 }

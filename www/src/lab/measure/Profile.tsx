@@ -5,13 +5,12 @@ import { useBench } from "../../state/bench.ts";
 import { frameAt } from "../../state/run-record.ts";
 import { useArray } from "../../state/use-array.ts";
 import { Fold, NumberField } from "../../ui/index.ts";
+import { useActivityUnit } from "../views/units.ts";
 import { useRunNames } from "./columns.ts";
-import { Pane, PaneChart } from "./Pane.tsx";
+import { Pane, PaneChart, TRUTH } from "./Pane.tsx";
 import { type Line, profileOf, sliceAt, usualLine } from "./sampling.ts";
 
 const ENDS = ["Start x", "Start y", "End x", "End y"];
-/** The chart's grey, and its solid line. */
-const TRUTH = { colour: 6, dash: 0 };
 
 export function useLine(): Line {
   const { document, engine } = useBench();
@@ -24,6 +23,8 @@ export function Profile() {
   const [line, grid] = [useLine(), engine.summary.value?.plan.grid];
   const names = useRunNames();
   const layer = document.view.value.array === "attenuation" ? "attenuation" : "activity";
+  const activityUnit = useActivityUnit();
+  const factor = layer === "activity" ? activityUnit.factor : 1;
   const truth = useArray(layer === "activity" ? "truth" : layer);
   const along = (image: NdArray | undefined, style: Omit<Series, "x" | "y">) =>
     image && grid
@@ -44,7 +45,10 @@ export function Profile() {
       onChange={(mm = 0) => document.setView({ profile: line.with(index, mm) as Line })}
     />
   );
-  const series = [...along(truth, { label: "Truth", ...TRUTH }), ...runs];
+  const series = [...along(truth, { label: "Truth", ...TRUTH }), ...runs].map((one) => ({
+    ...one,
+    y: one.y.map((value) => factor * value),
+  }));
   return (
     <Pane
       legend={series}
@@ -62,7 +66,7 @@ export function Profile() {
           min: 0,
           max: series[0]?.x[series[0].x.length - 1] || undefined,
         }}
-        y={{ label: layer === "activity" ? "Activity" : "μ (1/cm)" }}
+        y={{ label: layer === "activity" ? `Activity (${activityUnit.name})` : "μ (1/cm)" }}
       />
     </Pane>
   );

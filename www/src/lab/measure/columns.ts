@@ -4,6 +4,7 @@ import type { MetricInfo } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { runNames } from "../../state/names.ts";
 import type { Axis, Row, RunRecord } from "../../state/run-record.ts";
+import { type Objective, objectiveOf } from "./objectives.ts";
 
 export interface Column extends MetricInfo {
   id: string;
@@ -32,6 +33,18 @@ export function columnsOf(tracks: RunRecord[]): Column[] {
     .filter((id) => id !== "iteration" && id !== "projections")
     .map(columnOf)
     .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+}
+
+/** Whether a figure is in the unit of the activity. */
+export const isActivity = (name: string) => ["mean", "deviation", "maximum", "peak"].includes(name);
+
+/** Each run's objective, once it is set up. */
+export function useObjectives(): (Objective | undefined)[] {
+  const { document, engine } = useBench();
+  const { runs = [] } = document.experiment.value;
+  return engine.tracks.value.map(({ status, rows }, index) =>
+    runs[index] && rows.length > 0 ? objectiveOf(core.value!.catalogue, runs[index], status) : undefined,
+  );
 }
 
 export function useRunNames(): string[] {

@@ -1,25 +1,58 @@
-import { ZoomIn, ZoomOut } from "lucide-preact";
 import { asColourMap, COLOUR_MAPS } from "../../image/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { Button, NumberField, Select } from "../../ui/index.ts";
-import { MOST_ZOOM, zoomBy } from "../views/navigation.ts";
+import { NumberField, Select, Switch } from "../../ui/index.ts";
+import { suvOf, useActivityUnit } from "../views/units.ts";
+import { useCtName } from "../views/use-look.ts";
 
 /** The least width of a window, in per cent. */
 const NARROWEST = 1;
+const USUAL_FUSION = 0.6;
 
-export function ZoomButtons() {
-  const { engine, pointing } = useBench();
-  const [grid, { scale }] = [engine.summary.value?.plan.grid, pointing.zoom.value];
-  const by = (factor: number) => () => grid && zoomBy(pointing, grid, factor);
+function Fusion() {
+  const { document, engine } = useBench();
+  const { fusion } = document.view.value;
+  const hasCt = useCtName() !== undefined;
   return (
     <>
-      <Button icon={ZoomOut} label="Zoom out" disabled={scale === 1} onClick={by(0.5)} />
-      <Button icon={ZoomIn} label="Zoom in" disabled={scale === MOST_ZOOM} onClick={by(2)} />
+      <Switch
+        label="PET over CT"
+        help={hasCt || !engine.summary.value ? undefined : "This experiment has no CT or attenuation map."}
+        disabled={!hasCt}
+        value={hasCt && fusion !== undefined}
+        onChange={(on) => document.setView({ fusion: on ? USUAL_FUSION : undefined })}
+      />
+      {hasCt && fusion !== undefined && (
+        <NumberField
+          label="Opacity of the PET"
+          unit="%"
+          value={Math.round(100 * fusion)}
+          range={[0, 100]}
+          slider={[0, 100]}
+          step={1}
+          onChange={(next = 100 * USUAL_FUSION) => document.setView({ fusion: next / 100 })}
+        />
+      )}
     </>
   );
 }
 
-/** The colour map and window that all images of activity share. */
+function Suv() {
+  const { document, engine } = useBench();
+  const unit = useActivityUnit();
+  const suv = suvOf(engine.summary.value);
+  if (!suv && unit.name !== "Bq/ml") return null;
+  return (
+    <Switch
+      label="Show as SUV"
+      help={suv?.basis ?? "The files do not give the weight, dose and times that SUV needs."}
+      disabled={!suv}
+      value={unit.name === "SUV"}
+      onChange={(on) => document.setView({ suv: on || undefined })}
+    />
+  );
+}
+
+/** The colour map, window and unit that all images of activity share. */
 export function Display() {
   const { document } = useBench();
   const view = document.view.value;
@@ -52,6 +85,8 @@ export function Display() {
         step={1}
         onChange={(next = 100) => set(Math.min(low, next - NARROWEST), next)}
       />
+      <Fusion />
+      <Suv />
     </div>
   );
 }

@@ -4,7 +4,9 @@ import { seriesColour } from "../../chart/index.ts";
 import type { RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { algorithmOf } from "../../state/names.ts";
-import { Button, Callout, Select, Sheet } from "../../ui/index.ts";
+import { reachOf, type RunRecord } from "../../state/run-record.ts";
+import { Button, Callout, plural, Select, Sheet } from "../../ui/index.ts";
+import { onPhone } from "../../ui/screen.ts";
 import { Control, useControl } from "../Control.tsx";
 import { useCatalogue } from "../fields.tsx";
 import { JointDetails } from "../joint/index.tsx";
@@ -17,11 +19,23 @@ interface CardProps {
   index: number;
   spec: RunSpec;
   name: string;
+  /** Takes two columns. */
+  double: boolean;
   adjusting: boolean;
   onAdjust: () => void;
 }
 
-export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
+function Stopped({ track }: { track: RunRecord }) {
+  const spent = Math.round(track.status.projections - reachOf(track, "projections"));
+  return (
+    <p class="help">
+      {track.status.stopped}{" "}
+      {spent > 0 && `Finding that out took ${plural(spent, "projection")} more than the curve shows.`}
+    </p>
+  );
+}
+
+export function RunCard({ index, spec, name, double, adjusting, onAdjust }: CardProps) {
   const { document, engine } = useBench();
   const catalogue = useCatalogue();
   const [inside, setInside] = useState(false);
@@ -30,6 +44,10 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
   const { title, summary } = algorithmOf(catalogue, spec);
   const choosable = useControl(`runs[${index}].algorithm.name`).offered;
   const adjustable = useControl(`runs[${index}]`).offered && !document.view.value.show;
+  // On a phone the settings wait in the sheet, so that the images and the curves share a screen.
+  const brief = onPhone.value && adjustable;
+  const details = track && <JointDetails track={track} />;
+  const notes = track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>);
   const failure = track && engine.failures.value.get(track.status.label);
 
   const options = catalogue.algorithms.map((each) => ({
@@ -41,7 +59,7 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
     document.edit((draft) => void (draft.runs![index] = withAlgorithm(catalogue, spec, algorithm)));
 
   return (
-    <article class="run" aria-label={`Run ${name}`}>
+    <article class={`run${double ? " double" : ""}`} aria-label={`Run ${name}`}>
       <div class="run-body">
         <div class="lead">
           <span class="swatch" style={{ background: seriesColour(index) }} />
@@ -69,20 +87,32 @@ export function RunCard({ index, spec, name, adjusting, onAdjust }: CardProps) {
         </div>
 
         <RunImages plan={engine.summary.value?.plan} spec={spec} name={name} track={track} />
-        <div class="stack settings">
-          <p class="help summary">{summary}</p>
-          <MainSettings {...run} />
-        </div>
+        {!brief && (
+          <div class="stack settings">
+            <p class="help summary">{summary}</p>
+            <MainSettings {...run} />
+          </div>
+        )}
         <div class="stack remarks">
           {failure && <Callout kind="error">{failure}</Callout>}
-          {track?.status.stopped && <p class="help">{track.status.stopped}</p>}
-          {track?.status.notes.map((note) => (
-            <Callout key={note}>{note}</Callout>
-          ))}
-          {track && <JointDetails track={track} />}
+          {track?.status.stopped && <Stopped track={track} />}
+          {!brief && details}
+          {!brief && notes}
+          {brief && track && track.status.notes.length > 0 && (
+            <button type="button" class="run-notes" onClick={onAdjust}>
+              Read {plural(track.status.notes.length, "note")}
+            </button>
+          )}
         </div>
         {adjusting && adjustable && (
           <Sheet title={`Settings of ${name}`} onClose={onAdjust}>
+            {brief && (
+              <div class="stack sheet-lead">
+                {notes}
+                <MainSettings {...run} />
+                {details}
+              </div>
+            )}
             <OtherSettings {...run} onRemove={onAdjust} />
           </Sheet>
         )}

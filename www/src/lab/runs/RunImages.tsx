@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { Plan, RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
-import { type Frame, frameAt, type RunRecord } from "../../state/run-record.ts";
+import { arraysOf, type Frame, frameAt, type RunRecord } from "../../state/run-record.ts";
 import { useArray } from "../../state/use-array.ts";
 import { formatNumber } from "../../ui/index.ts";
 import { Blank } from "../Panel.tsx";
@@ -23,7 +23,7 @@ function useFrame(track: RunRecord | undefined): { frame?: Frame; arrays: RunRec
   const moving = engine.playing.value && !engine.finished.value && frame?.iteration !== 0;
   const held = calm.matches && moving && performance.now() - shown.current.since < CALM_MS;
   if (frame && !held && frame !== shown.current.frame) {
-    shown.current = { frame, arrays: track.status.arrays, since: performance.now() };
+    shown.current = { frame, arrays: arraysOf(track.status), since: performance.now() };
   }
   return shown.current;
 }
@@ -57,20 +57,22 @@ interface ImagesProps {
   track: RunRecord | undefined;
 }
 
-/** The arrays that the timeline can show: which image of a frame each is, and the truth to take from it. */
+/** The arrays that the timeline can show: which image of a frame each is, and the array to take from it. */
 const REMEMBERED: Record<string, { image: "activity" | "attenuation"; less?: string } | undefined> = {
   activity: { image: "activity" },
   attenuation: { image: "attenuation" },
   difference: { image: "activity", less: "truth" },
+  remaining: { image: "activity", less: "converged" },
   attenuation_difference: { image: "attenuation", less: "attenuation" },
 };
 
-function useRemembered(name: string | undefined, frame: Frame | undefined) {
+function useRemembered(name: string | undefined, frame: Frame | undefined, run: string | undefined) {
   const source = REMEMBERED[name ?? ""];
-  const [image, truth] = [source && frame?.[source.image]?.data, useArray(source?.less)?.data];
+  const image = source && frame?.[source.image]?.data;
+  const less = useArray(source?.less, source?.less === "converged" ? { run } : {})?.data;
   const data = useMemo(
-    () => (source?.less ? truth && image?.map((value, i) => value - truth[i]) : image),
-    [source, image, truth],
+    () => (source?.less ? less && image?.map((value, i) => value - less[i]) : image),
+    [source, image, less],
   );
   return source && { data };
 }
@@ -81,7 +83,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const find = (wanted: string | undefined) => arrays.find((info) => info.name === wanted);
   const wanted = document.view.value.array ?? "activity";
   const info = find(wanted) ?? arrays.at(0);
-  const given = useRemembered(info?.name, frame);
+  const given = useRemembered(info?.name, frame, track?.status.label);
   const begun = Boolean(frame?.iteration);
   useEffect(() => void (begun && markFirstImage()), [begun]);
 
@@ -95,7 +97,7 @@ export function RunImages({ plan, spec, name, track }: ImagesProps) {
   const attenuation = info.name === "activity" && find("attenuation");
   const standsIn =
     info.name !== wanted &&
-    engine.tracks.value.some(({ status }) => status.arrays.some((other) => other.name === wanted));
+    engine.tracks.value.some(({ status }) => arraysOf(status).some((other) => other.name === wanted));
   const caption = standsIn ? info.title : latest && <Position track={track} frame={given ? frame : latest} />;
   return (
     <div class="run-images" aria-busy={!engine.current.value || !latest}>

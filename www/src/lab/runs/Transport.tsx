@@ -1,8 +1,9 @@
 import { ChevronRight, Pause, Play, RotateCcw, SkipBack, StepForward } from "lucide-preact";
 import { useBench } from "../../state/bench.ts";
-import type { Axis } from "../../state/run-record.ts";
+import { type Axis, reachOf } from "../../state/run-record.ts";
 import { isHidden, isLocked } from "../../state/view.ts";
 import { Button, Range, Select, useSteady } from "../../ui/index.ts";
+import { usePlaybackKeys } from "./playback-keys.ts";
 import "./transport.css";
 
 const AXES: { value: Axis; label: string }[] = [
@@ -13,7 +14,7 @@ const AXES: { value: Axis; label: string }[] = [
 function Timeline({ brief }: { brief?: boolean }) {
   const { document, engine } = useBench();
   const axis = engine.axis.value;
-  const end = Math.max(0, ...engine.tracks.value.map(({ status }) => status[axis]));
+  const end = Math.max(0, ...engine.tracks.value.map((track) => reachOf(track, axis)));
   const place = (brief ? null : engine.place.value) ?? end;
   function scrub(next: number) {
     engine.pause();
@@ -51,7 +52,9 @@ function Timeline({ brief }: { brief?: boolean }) {
 
 /** Play, step and the timeline. `brief` leaves out scrubbing. */
 export function Transport({ brief }: { brief?: boolean }) {
-  const { document, engine } = useBench();
+  const bench = useBench();
+  const { document, engine } = bench;
+  usePlaybackKeys(bench);
   const view = document.view.value;
   const [finished, tracks, progress] = [engine.finished.value, engine.tracks.value, engine.progress.value];
   const divisible = useSteady(

@@ -7,6 +7,7 @@ import { clamp, formatNumber } from "../../ui/index.ts";
 import { Cross } from "./Guides.tsx";
 import { degreesOf, planeOn, sinusoid } from "./lines.ts";
 import { ARROWS } from "./navigation.ts";
+import { SinogramAxes } from "./SinogramAxes.tsx";
 
 interface SinogramProps {
   plan: Plan;
@@ -48,7 +49,7 @@ export function SinogramView({ plan, info, run }: SinogramProps) {
 
   return (
     <div
-      class="volume"
+      class="volume sinogram"
       role="application"
       aria-label={`${info.title} sinogram. Arrow keys choose a line.`}
       tabIndex={0}
@@ -65,9 +66,10 @@ export function SinogramView({ plan, info, run }: SinogramProps) {
         place={() =>
           `at r ${formatNumber(plan.offsets_mm[bin!.radial])} mm, φ ${formatNumber(degreesOf(plan, bin!.view))}°`
         }
-        caption={`r →  φ ↓${timed && part !== "sum" ? ` · TOF bin ${part + 1} of ${tofBins}` : ""}`}
+        caption={timed && part !== "sum" && `TOF bin ${part + 1} of ${tofBins}`}
         onPoint={onPoint}
       >
+        <SinogramAxes plan={plan} />
         {cursor && (
           <polyline class="guide sinusoid" points={sinusoid(plan, cursor[0], cursor[1]).map(at).join(" ")} />
         )}

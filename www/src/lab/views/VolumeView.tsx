@@ -10,8 +10,9 @@ import { Marks } from "../measure/Marks.tsx";
 import { Cross, LineOfResponse } from "./Guides.tsx";
 import { navigateByKey, setZoom, stepped, zoomBy } from "./navigation.ts";
 import * as sections from "./sections.ts";
+import type { Look } from "./use-look.ts";
 
-export interface VolumeProps {
+export interface VolumeProps extends Pick<Look, "factor" | "under"> {
   plan: Plan;
   /** Ignored unless it fits the plan's grid. */
   data: Float32Array | undefined;
@@ -32,7 +33,7 @@ const inWords = (position: number[]) => `${position.map((mm) => formatNumber(Mat
 
 function Section({ orientation, ...props }: VolumeProps & { orientation: sections.Orientation }) {
   const { pointing } = useBench();
-  const { plan, data } = props;
+  const { plan, data, under } = props;
   const { grid } = plan;
   const [focus, cursor, zoom] = [pointing.focus.value, pointing.cursor.value, pointing.zoom.value];
   const [main, volume] = [orientation === "transaxial", sections.isVolume(grid)];
@@ -41,6 +42,11 @@ function Section({ orientation, ...props }: VolumeProps & { orientation: section
     () => data && sections.section(grid, data, orientation, slice),
     [data, slice, ...grid.shape],
   );
+  const beneath = useMemo(() => {
+    // A projection has no one slice of the CT.
+    if (!under || under.data.length !== data?.length || orientation === "mip") return undefined;
+    return { ...under, picture: sections.section(grid, under.data, orientation, slice) };
+  }, [under, data?.length, slice, ...grid.shape]);
   const grip = useRef<Position>(undefined);
   const onScreen = (position: Position) => sections.toPoint(position, orientation);
 
@@ -72,10 +78,12 @@ function Section({ orientation, ...props }: VolumeProps & { orientation: section
       extent={sections.extentOf(grid, orientation)}
       range={props.range}
       colours={props.colours}
+      factor={props.factor}
+      under={beneath}
       parts={main ? "scale" : "none"}
       zoom={{ scale: zoom.scale, centre: onScreen(zoom.centre) }}
       cursor={inSection ? onScreen(cursor) : undefined}
-      place={main ? () => `at ${inWords(cursor!.slice(0, volume ? 3 : 2))}` : undefined}
+      place={main ? () => `${props.unit ?? ""} at ${inWords(cursor!.slice(0, volume ? 3 : 2))}` : undefined}
       caption={main ? props.caption : CAPTIONS[orientation]}
       onPoint={onPoint}
     >
@@ -95,6 +103,7 @@ export function VolumeView(props: VolumeProps) {
   const [nz, ny, nx] = grid.shape;
   const data = props.data?.length === nz * ny * nx ? props.data : undefined;
   const others = sections.isVolume(grid) && !props.flat ? (["coronal", "sagittal", "mip"] as const) : [];
+  const { range, factor = 1 } = props;
   const fingersApart = useRef(0);
 
   function onKeyDown(event: KeyboardEvent) {
@@ -104,7 +113,9 @@ export function VolumeView(props: VolumeProps) {
     const cursor = pointing.cursor.peek();
     if (!cursor || !data) return;
     const [x, y, z] = cursor.map((mm, axis) => sections.indexAt(grid, axis, mm));
-    announce(`${formatNumber(data[(z * ny + y) * nx + x])} at ${inWords(cursor.slice(0, nz > 1 ? 3 : 2))}`);
+    announce(
+      `${formatNumber(factor * data[(z * ny + y) * nx + x])} at ${inWords(cursor.slice(0, nz > 1 ? 3 : 2))}`,
+    );
   }
   // A pinch on a touchpad arrives as a wheel with the control key.
   function onWheel(event: WheelEvent) {
@@ -135,7 +146,7 @@ export function VolumeView(props: VolumeProps) {
       {(["transaxial", ...others] as const).map((orientation) => (
         <Section key={orientation} {...props} data={data} orientation={orientation} />
       ))}
-      <ColourBar range={props.range} colours={props.colours} unit={props.unit} />
+      <ColourBar range={[factor * range[0], factor * range[1]]} colours={props.colours} unit={props.unit} />
     </div>
   );
 }

@@ -8,15 +8,18 @@ export function degreesOf({ scanner, sinogram_shape }: Plan, view: number): numb
   return (scanner.first_view_deg ?? 0) + (180 * view) / sinogram_shape[1];
 }
 
+/** The fractional radial bin at an offset r. */
+export function binAt(offsets: number[], r: number): number {
+  const above = offsets.findIndex((offset, bin) => bin > 0 && offset >= r);
+  const bin = above < 0 ? offsets.length - 1 : above;
+  return bin < 1 ? 0 : bin - (offsets[bin] - r) / (offsets[bin] - offsets[bin - 1]);
+}
+
 /** The fractional radial bin of each view that sees a point. */
 export function sinusoid(plan: Plan, x: number, y: number): number[] {
-  const offsets = plan.offsets_mm;
   return Array.from({ length: plan.sinogram_shape[1] }, (_, view) => {
     const angle = (degreesOf(plan, view) * Math.PI) / 180;
-    const r = x * Math.cos(angle) + y * Math.sin(angle);
-    const above = offsets.findIndex((offset, bin) => bin > 0 && offset >= r);
-    const bin = above < 0 ? offsets.length - 1 : above;
-    return bin < 1 ? 0 : bin - (offsets[bin] - r) / (offsets[bin] - offsets[bin - 1]);
+    return binAt(plan.offsets_mm, x * Math.cos(angle) + y * Math.sin(angle));
   });
 }
 

@@ -1,14 +1,19 @@
 /** The window and colour map of each image. */
 import { useMemo } from "preact/hooks";
 import { asColourMap, type ColourMap, type Range, robustRangeOf } from "../../image/index.ts";
-import type { ArrayInfo } from "../../lib/index.ts";
+import type { ArrayInfo, Grid } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { useArray } from "../../state/use-array.ts";
+import { useActivityUnit } from "./units.ts";
 
 export interface Look {
   range: Range;
   colours: ColourMap;
   unit: string;
+  /** Turns a stored value into one of `unit`. The range is of stored values. */
+  factor?: number;
+  /** The CT to show beneath it, and the opacity of the image itself. */
+  under?: { data: Float32Array; range: Range; opacity: number };
 }
 
 const ACTIVITIES = ["truth", "activity", "converged"];
@@ -18,8 +23,13 @@ const CT_WINDOW: Range = [-1000, 700];
 /** Voxels with more than this share of the greatest activity are inside the body. */
 const BODY = 0.04;
 
-/** Errors are shown up to this share of the truth. */
-const ERROR_SHARE = 0.25;
+/** Signed images are shown up to this share of the truth. */
+const SHARES: Record<string, number> = {
+  difference: 0.25,
+  attenuation_difference: 0.25,
+  remaining: 0.08,
+  perturbation: 1,
+};
 
 const tops = new WeakMap<Float32Array, number>();
 
@@ -28,8 +38,43 @@ function topOf(data: Float32Array): number {
   return tops.get(data)!;
 }
 
+/** How far a true hot spot may rise above the means of its blocks. */
+const PEAK_ROOM = 1.25;
+const calmTops = new WeakMap<Float32Array, number>();
+
+/** A top that speckle does not raise, taken from the means of blocks of 3 × 3 voxels. */
+function calmTopOf(data: Float32Array, { shape: [, , nx] }: Grid): number {
+  if (!calmTops.has(data)) {
+    const across = Math.ceil(nx / 3);
+    const means = new Float32Array(Math.ceil(data.length / nx / 3) * across);
+    for (let row = 0, voxel = 0; voxel < data.length; row++) {
+      const start = Math.floor(row / 3) * across;
+      for (let x = 0; x < nx; x++) means[start + Math.floor(x / 3)] += data[voxel++] / 9;
+    }
+    calmTops.set(data, Math.min(topOf(data), PEAK_ROOM * topOf(means)));
+  }
+  return calmTops.get(data)!;
+}
+
+const anatomyRange = (range: Range) => (range[0] < -500 ? CT_WINDOW : range);
+
+/** The scan's array that PET is shown over, if it has one. */
+export function useCtName(): string | undefined {
+  const arrays = useBench().engine.summary.value?.arrays ?? [];
+  return ["anatomy", "attenuation"].find((name) => arrays.some((info) => info.name === name));
+}
+
+function useUnderlay(wanted: boolean): Look["under"] {
+  const [opacity, name] = [useBench().document.view.value.fusion, useCtName()];
+  const data = useArray(wanted && opacity !== undefined ? name : undefined)?.data;
+  return useMemo(
+    () => data && { data, range: anatomyRange(robustRangeOf(data)), opacity: opacity! },
+    [data, opacity],
+  );
+}
+
 function truthFor(name: string): string | undefined {
-  if ([...ACTIVITIES, "difference", "perturbation"].includes(name)) return "truth";
+  if ([...ACTIVITIES, "difference", "remaining", "perturbation"].includes(name)) return "truth";
   return ATTENUATIONS.includes(name) || name === "attenuation_difference" ? "attenuation" : undefined;
 }
 
@@ -44,9 +89,12 @@ function rangeInBody(data: Float32Array, signed: boolean, activity: Float32Array
 /** Images of one quantity share a window, taken from its truth where there is one, unless `alone`. */
 export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: string, alone = false): Look {
   const { document, engine } = useBench();
-  const { name, unit, signed } = info;
+  const { name, signed } = info;
+  const activityUnit = useActivityUnit();
+  const { name: unit, factor } = truthFor(name) === "truth" ? activityUnit : { name: info.unit, factor: 1 };
   const [active, dense] = [ACTIVITIES.includes(name), ATTENUATIONS.includes(name)];
   const truth = useArray(alone ? undefined : truthFor(name))?.data;
+  const under = useUnderlay(active);
   const latest = (label?: string) =>
     engine.tracks.value
       .filter(({ status }) => label === undefined || status.label === label)
@@ -56,16 +104,18 @@ export function useLook(info: ArrayInfo, data: Float32Array | undefined, run?: s
     () => (data && !truth ? rangeInBody(data, signed, body) : [0, 0]),
     [data, truth],
   );
-  if (name === "anatomy") return { range: own[0] < -500 ? CT_WINDOW : own, colours: "grey", unit };
+  if (name === "anatomy") return { range: anatomyRange(own), colours: "grey", unit };
 
-  const peers = active && !truth && !alone ? latest().map(topOf) : [];
-  const top = truth ? topOf(truth) : Math.max(own[1], ...peers) || 1;
+  const grid = engine.summary.value?.plan.grid;
+  const peers = grid && active && !truth && !alone ? latest().map((image) => calmTopOf(image, grid)) : [];
+  const top = truth ? topOf(truth) : Math.max(0, ...peers) || own[1] || 1;
   const view = document.view.value;
   const [low, high] = (truthFor(name) === "truth" && view.window) || [0, 1];
   if (signed) {
-    const reach = truth ? top * high * (name === "perturbation" ? 1 : ERROR_SHARE) : top;
-    return { range: [-reach, reach], colours: "diverging", unit };
+    const reach = truth ? top * high * SHARES[name] : top;
+    return { range: [-reach, reach], colours: "diverging", unit, factor };
   }
-  if (active) return { range: [low * top, high * top], colours: asColourMap(view.colours), unit };
+  if (active)
+    return { range: [low * top, high * top], colours: asColourMap(view.colours), unit, factor, under };
   return { range: [dense ? 0 : own[0], top], colours: dense ? "grey" : "viridis", unit };
 }
