@@ -12,7 +12,7 @@ import type { Experiment } from "../../www/src/lib/index.ts";
 import { encodeLink } from "../../www/src/link.ts";
 import { drop, type } from "./support/exchange.ts";
 import { computed, saveFigure, verdictOn } from "./support/figures.ts";
-import { DIST, PETLAB, ROOT, setUp } from "./support/index.ts";
+import { dataPath, DIST, needsData, PETLAB, ROOT, setUp } from "./support/index.ts";
 
 const { open } = await setUp();
 const folder = mkdtempSync(join(tmpdir(), "petlab-figures-"));
@@ -20,6 +20,7 @@ after(() => rmSync(folder, { recursive: true }));
 
 const SMALL: Experiment = {
   grid: { shape: [32, 32] },
+  acquisition: { counts: 1e6, noise: false },
   runs: [
     { label: "κ ≤ β", iterations: 6, algorithm: { name: "lbfgsb-pc" }, penalty: { name: "quadratic" } },
     { label: "em", iterations: 5, algorithm: { name: "mlem" } },
@@ -70,7 +71,13 @@ test("a composed figure reproduces its hash from SVG, PDF and PNG in a fresh pro
 
   const altered = join(folder, "altered.svg");
   writeFileSync(altered, svg.toString().replace('"iterations":5', '"iterations":4'));
-  assert.match(await inFreshProfile(altered), /^Not identical/);
+  assert.match(await inFreshProfile(altered), /^Not identical.*Panel c has a different number of values/);
+  // A change in the fifth digit of the counts, far smaller than any that can be seen.
+  writeFileSync(altered, svg.toString().replace('"counts":1000000', '"counts":1000010'));
+  assert.match(
+    await inFreshProfile(altered),
+    /^Not identical.*They differ by up to about 1 part in [\d,]{3,} /,
+  );
 });
 
 test("the CSV, the command line and the JavaScript give the same numbers", async () => {
@@ -119,7 +126,8 @@ test("a user's file is named by its hash, and embedded only when asked", async (
   assert.match(await inFreshProfile(embedded), /^Identical/);
   const { page, close } = await open("#/studies");
   await drop(page, named);
-  await page.getByLabel("The figure's files").setInputFiles(job);
+  await page.getByRole("listitem").getByText("mine.csv").waitFor();
+  await page.locator('main input[type="file"]').first().setInputFiles(job);
   await page.getByText("None of those files").first().waitFor();
   assert.match(await verdictOn(page, renamed), /^Identical/);
   await close();
@@ -164,9 +172,73 @@ test("a panel that asks for what is not there says so, and is not exported", asy
   await close();
 });
 
-test("a version 1 figure opens, with every panel", async () => {
+test("a figure exported by version 1.0.0 is identical, and has every panel", async () => {
   const { page, close } = await open("#/studies");
-  assert.match(await verdictOn(page, join(ROOT, "tests/fixtures/figure-v1.svg")), /^(Not i|I)dentical/);
+  assert.match(await verdictOn(page, join(ROOT, "tests/fixtures/figure-v1.svg")), /^Identical/);
   await saveFigure(page, "SVG", folder);
+  await close();
+});
+
+// It holds the same experiment and drawing, but a build from before the release gave other last bits.
+test("a figure from before the release is not identical, and nobody is blamed", async () => {
+  const verdict = await inFreshProfile(join(ROOT, "tests/fixtures/figure-prerelease.svg"));
+  const { sha256 } = readStamp("figure.svg", readFileSync(join(ROOT, "tests/fixtures/figure-v1.svg")));
+  assert.match(verdict, new RegExp(`^Not identical.*no summary[^]*SHA-256 ${sha256}`));
+  assert.doesNotMatch(verdict, /altered/);
+});
+
+test("a figure of a DICOM series asks for one folder, and takes it from a drop", needsData, async () => {
+  const [series, job] = [dataPath("dicom/ibsi_sts002_pet"), join(folder, "series.json")];
+  const phantom = { activity: { file: "ibsi_sts002_pet", slice: 22 } };
+  writeFileSync(job, JSON.stringify({ phantom, runs: SMALL.runs!.slice(1) }));
+  const maker = await open("#/studies");
+  await drop(maker.page, job, series);
+  await maker.page.waitForURL(/#\/lab/);
+  await maker.page.getByRole("link", { name: "Figure", exact: true }).click();
+  await computed(maker.page);
+  const figure = await saveFigure(maker.page, "SVG", folder);
+  await maker.close();
+
+  const { page, errors, close } = await open("#/studies");
+  const missing = page.getByRole("list", { name: "Missing files" });
+  await drop(page, figure);
+  assert.equal(await missing.innerText(), "The folder ibsi_sts002_pet: 48 files");
+  await drop(page, dataPath("dicom/chest_ct"));
+  await page.getByText("None of those files").first().waitFor();
+  await drop(page, join(series, "000003.dcm"), join(series, "000004.dcm"));
+  await missing.getByText("46 of its 48 files").waitFor();
+  assert.match(await verdictOn(page, series), /^Identical/);
+  assert.equal(await page.getByRole("dialog").count(), 0);
+  assert.deepEqual(errors, []);
+  await close();
+});
+
+test("runs have the names that the lab gives them", async () => {
+  const penalty = { name: "quadratic" };
+  const runs = [
+    { iterations: 1, algorithm: { name: "sps" }, penalty },
+    { label: "pc", iterations: 1, algorithm: { name: "lbfgsb-pc" }, penalty },
+  ];
+  const { page, close } = await compose({ ...SMALL, runs });
+  const texts = await sheet(page).locator("text").allTextContents();
+  // Above its image, in two legends, and in the table.
+  const times = (name: string) => texts.filter((text) => text === name).length;
+  assert.deepEqual(["SPS", "L-BFGS-B-PC", "sps", "pc"].map(times), [4, 4, 0, 0]);
+  await close();
+});
+
+test("editing the figure of a finished study computes nothing again", async () => {
+  const { page, close } = await open("#/studies/tv/convergence");
+  await computed(page);
+  const progressed = await page.evaluateHandle(() => {
+    const seen = { progress: false };
+    const look = () => (seen.progress ||= document.querySelector(".figure-progress") !== null);
+    new MutationObserver(look).observe(document.body, { childList: true, subtree: true });
+    return seen;
+  });
+  await page.getByRole("button", { name: "Edit the figure" }).click();
+  await page.getByRole("button", { name: "Remove the study" }).waitFor();
+  await computed(page);
+  assert.deepEqual(await progressed.jsonValue(), { progress: false });
   await close();
 });

@@ -115,7 +115,7 @@ test("a sweep of the Lab's experiment gives bias and deviation, in a figure that
 
   const csv = readFileSync(await saveFigure(page, "CSV", folder), "utf8");
   const figureOf = (strength: string, name: string) =>
-    Number(new RegExp(`^e,"${strength}, pc",Relative ${name},,,,([^,]+),`, "m").exec(csv)![1]);
+    Number(new RegExp(`^e,"${strength}, L-BFGS-B-PC",Relative ${name},,,,([^,]+),`, "m").exec(csv)![1]);
   assert.ok(figureOf("1", "bias") > figureOf("0.01", "bias"));
   assert.ok(figureOf("1", "deviation") < figureOf("0.01", "deviation"));
   const figure = await saveFigure(page, "SVG", folder);

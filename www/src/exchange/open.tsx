@@ -3,7 +3,7 @@ import { type Signal, signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { showDialog } from "../services/dialogs.ts";
 import { getLab } from "../services/core.ts";
-import { offerDrop } from "../services/drops.ts";
+import { offerDrop, offerFiles } from "../services/drops.ts";
 import { announce } from "../services/notices.ts";
 import { navigate, route } from "../services/router.ts";
 import type { Experiment, Files, Lab } from "../lib/index.ts";
@@ -99,6 +99,7 @@ export async function openFiles(given: Pickable[]): Promise<void> {
     if (picked.size === 1 && (await offerDrop([...picked.values()][0]))) return close();
     show({ busy: true });
     const files = unpackAll(await gather(picked, limits), limits);
+    if (mine === turn && !waiting && !previewed && (await offerFiles(files))) return close();
     const experiment = (await experimentIn(lab, files)) ?? waiting?.experiment;
     if (mine !== turn) return;
     if (experiment) {

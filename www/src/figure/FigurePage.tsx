@@ -4,8 +4,9 @@ import { Composer } from "./composer/Composer.tsx";
 import { desk } from "./desk.ts";
 import { DeskProgress, DeskSheet, useDesk } from "./DeskView.tsx";
 import { Exports } from "./Exports.tsx";
+import { MissingFiles } from "./MissingFiles.tsx";
 import { original } from "./reproduce.ts";
-import { MissingFiles, Verdict } from "./Verdict.tsx";
+import { Verdict } from "./Verdict.tsx";
 
 const { document } = mainBench;
 

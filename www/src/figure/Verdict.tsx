@@ -1,50 +1,32 @@
 /** Whether a figure that was opened has come out the same. */
 import { useEffect, useState } from "preact/hooks";
-import { notify, report } from "../services/notices.ts";
-import { Button, Callout } from "../ui/index.ts";
+import { report } from "../services/notices.ts";
+import { Callout } from "../ui/index.ts";
+import { RESOLUTION, summaryOf, worstPanel } from "./agreement.ts";
 import { desk, type Drawn } from "./desk.ts";
 import { hashOf } from "./figure.ts";
-import { type Original, original, supply } from "./reproduce.ts";
+import { letterOf } from "./layout.ts";
+import type { Original } from "./reproduce.ts";
 
-const MOST_LISTED = 8;
-
-export function MissingFiles({ name, missing }: Original) {
-  async function pick({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
-    const matched = await supply([...(input.files ?? [])]);
-    if (!matched) notify("None of those files has the contents that the figure was made from.", "error");
-    input.value = "";
-  }
-  return (
-    <Callout kind="warning" actions={<Button onClick={() => (original.value = undefined)}>Close</Button>}>
-      <div class="stack">
-        <p>
-          <strong>{name}</strong> was made from files that it does not hold. Choose them to compute it again.
-          They are known by their contents, so their names may have changed.
-        </p>
-        {missing.slice(0, MOST_LISTED).map((file) => (
-          <p>
-            {file.name} <code>SHA-256 {file.sha256}</code>
-          </p>
-        ))}
-        {missing.length > MOST_LISTED && <p>And {missing.length - MOST_LISTED} more.</p>}
-        <input
-          type="file"
-          multiple
-          aria-label="The figure's files"
-          onChange={(event) => pick(event).catch(report)}
-        />
-      </div>
-    </Callout>
-  );
+function closeness({ stamp }: Original, drawn: Drawn): string {
+  if (!stamp.summary)
+    return "The file holds no summary of its numbers, so the size of the difference is unknown.";
+  const { panel, difference } = worstPanel(stamp.summary, summaryOf(drawn));
+  if (difference === Infinity) return `Panel ${letterOf(panel)} has a different number of values.`;
+  if (difference < RESOLUTION) return "They agree to about 1 part in a billion, or better.";
+  const rounded = (value: number) => Number(value.toPrecision(1)).toLocaleString("en");
+  const size = difference < 0.01 ? `1 part in ${rounded(1 / difference)}` : `${rounded(100 * difference)}%`;
+  return `They differ by up to about ${size} (root mean square), in panel ${letterOf(panel)}.`;
 }
 
-function causeOfDifference({ stamp }: Original, { results }: Drawn): string {
+/** Only what is known: a hash cannot tell why numbers differ. */
+function circumstances({ stamp }: Original, { results }: Drawn): string {
   if (stamp.backend !== "cpu" || results.backend !== "cpu") {
     return "Only the CPU gives the same bits everywhere, and one of the two was computed on a GPU.";
   }
   return stamp.program === results.catalogue.version
-    ? "It was made by this same version, so the experiment within it has probably been altered."
-    : `It was made by petlab ${stamp.program}, and this is ${results.catalogue.version}.`;
+    ? `Both say that they were computed by petlab ${stamp.program}, on the CPU.`
+    : `It was made by petlab ${stamp.program}, and this is ${results.catalogue.version}. The manual's page on upgrading lists each corrected result.`;
 }
 
 export function Verdict(opened: Original) {
@@ -68,7 +50,7 @@ export function Verdict(opened: Original) {
             <strong>{same ? "Identical." : "Not identical."}</strong>{" "}
             {same
               ? `The numbers computed here match the hash in ${name}, bit for bit.`
-              : `The numbers computed here do not match the hash in ${name}. ${causeOfDifference(opened, drawn!)}`}
+              : `The numbers computed here do not match the hash in ${name}. ${closeness(opened, drawn!)} ${circumstances(opened, drawn!)}`}
           </p>
           <p>
             <code>SHA-256 {hash}</code>

@@ -23,6 +23,10 @@ export interface Drawn extends Figure {
 
 const scienceOf = ({ figure, view, title, description, ...rest }: Experiment) => JSON.stringify(rest);
 
+/** The lab holds an experiment as the core writes it, with its fields in another order. */
+const asWritten = (lab: Lab, experiment: Experiment) =>
+  lab.parse(new TextEncoder().encode(JSON.stringify(experiment)));
+
 class Desk {
   readonly phase = signal<Phase>("opening");
   readonly fraction = signal(0);
@@ -32,6 +36,8 @@ class Desk {
   results?: Results;
   private job?: Job;
   private lab?: Lab;
+  /** What `results` were computed from, as it was given and as the core writes it. */
+  private science: string[] = [];
   private stop = new AbortController();
   private interrupted = false;
   private drawing = 0;
@@ -42,7 +48,7 @@ class Desk {
     const last = this.job;
     const sameFiles =
       last && (last.files === job.files || Object.keys({ ...last.files, ...job.files }).length === 0);
-    const same = sameFiles && lab === this.lab && scienceOf(last.experiment) === scienceOf(job.experiment);
+    const same = sameFiles && lab === this.lab && this.science.includes(scienceOf(job.experiment));
     [this.job, this.lab] = [job, lab];
     const interrupted = this.interrupted;
     this.interrupted = false;
@@ -94,9 +100,11 @@ class Desk {
       this.drawn.value = undefined;
     });
     await this.attempt(signal, async () => {
-      const results = await openResults(await getLab(), experiment, { files, signal });
+      const lab = await getLab();
+      const science = [experiment, await asWritten(lab, experiment)].map(scienceOf);
+      const results = await openResults(lab, experiment, { files, signal });
       if (signal.aborted) return results.close();
-      this.results = results;
+      [this.results, this.science] = [results, science];
       if (!agreed && isHuge(results.plan)) this.phase.value = "held";
       else void this.resume();
       await this.redraw();

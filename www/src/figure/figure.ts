@@ -47,7 +47,7 @@ export async function fill(layout: Layout, results: Results): Promise<Figure> {
   };
 }
 
-function numbersOf(content: Content): ArrayLike<number | null>[] {
+export function numbersOf(content: Content): ArrayLike<number | null>[] {
   switch (content.kind) {
     case "images":
       return content.tiles.map(({ plane }) => plane?.values ?? []);

@@ -2,14 +2,16 @@ import type { ChartContent, ImagesContent } from "./content.ts";
 import type { ImagesPanel, ProfilePanel, Source } from "./layout.ts";
 import { cut, profile, subtract } from "./planes.ts";
 import type { Loaded, Results } from "./results.ts";
+import { runTitles } from "./run-titles.ts";
 
 /** Names each source by what tells it from the others. */
-function labelsOf(sources: Source[], loaded: (Loaded | undefined)[], { report }: Results): string[] {
+function labelsOf(sources: Source[], loaded: (Loaded | undefined)[], results: Results): string[] {
+  const [{ report }, titleOf] = [results, runTitles(results)];
   const differ = (among: Source[], key: keyof Source) => new Set(among.map((source) => source[key])).size > 1;
   const ofRuns = sources.filter(({ run }) => run !== undefined);
   return sources.map(({ label, run, case: index = 0, iteration, array }, at) => {
     const parts = [
-      run,
+      run !== undefined && titleOf(run),
       (run === undefined || differ(ofRuns, "array")) && (loaded[at]?.facts.title ?? array),
       run !== undefined && differ(ofRuns, "case") && report.cases[index]?.labels.join(", "),
       iteration !== undefined && `iteration ${iteration}`,

@@ -3,6 +3,7 @@ import { columnsOf, columnTitle, curve, metricOf, outcome, sweepOf } from "./col
 import type { ChartContent, TableContent } from "./content.ts";
 import type { CurvesPanel, Selection, TablePanel } from "./layout.ts";
 import { type Results, unknownName } from "./results.ts";
+import { runTitles } from "./run-titles.ts";
 
 interface Entry {
   of: CaseReport;
@@ -64,12 +65,13 @@ export function curvesContent(panel: CurvesPanel, results: Results): ChartConten
   const lines = Map.groupBy(entries, (entry) =>
     JSON.stringify([entry.run.label, swept ? caseName(entry) : report.cases.indexOf(entry.of)]),
   );
+  const titleOf = runTitles(results);
   const series = [...lines.values()].map((line) => {
     const { run } = line[0];
     const [name, place] = [caseName(line[0]), caseNames.indexOf(caseName(line[0]))];
     const byCase = caseNames.length > 1;
     return {
-      label: [(!byCase || labels.length > 1) && run.label, name].filter(Boolean).join(", "),
+      label: [(!byCase || labels.length > 1) && titleOf(run.label), name].filter(Boolean).join(", "),
       // A run keeps its colour from panel to panel.
       colour: byCase && labels.length === 1 ? place : runLabels(results).indexOf(run.label),
       dash: byCase ? place : undefined,
@@ -98,6 +100,7 @@ export function tableContent(panel: TablePanel, results: Results): TableContent 
   const { chosen, entries, varied, labels } = select(panel, panel.columns, results);
   const titles = panel.columns.map((column) => columnTitle(column, results.catalogue, results.report));
   const sweeps = varied.map((sweep) => results.report.sweeps[sweep]);
+  const titleOf = runTitles(results);
   const namesOf = (of: CaseReport) => varied.map((sweep) => of.labels[sweep]);
   if (panel.columns.length === 1 && chosen.length > 1) {
     const cell = (of: CaseReport, label: string) => {
@@ -105,10 +108,10 @@ export function tableContent(panel: TablePanel, results: Results): TableContent 
       return run ? outcome(run, panel.columns[0]) : BLANK;
     };
     const rows = chosen.map((of) => ({ names: namesOf(of), cells: labels.map((label) => cell(of, label)) }));
-    return { kind: "table", headings: [sweeps, labels], quantity: titles[0], rows };
+    return { kind: "table", headings: [sweeps, labels.map(titleOf)], quantity: titles[0], rows };
   }
   const rows = entries.map(({ of, run }) => ({
-    names: [...namesOf(of), run.label],
+    names: [...namesOf(of), titleOf(run.label)],
     cells: panel.columns.map((column) => outcome(run, column)),
   }));
   // One figure in several regions is named once, above them.

@@ -1,4 +1,5 @@
 /** Cuts and lines through arrays. */
+import { profileOf } from "../lab/measure/sampling.ts";
 import { section } from "../lab/views/sections.ts";
 import type { Grid } from "../lib/index.ts";
 import type { ProfilePanel, Section } from "./layout.ts";
@@ -38,23 +39,10 @@ export function profileEnds(
   return [from_mm ?? [-edge, 0], to_mm ?? [edge, 0]];
 }
 
-/** Bilinear samples a pixel apart, by distance in mm. Only exactly rounded arithmetic is used, so every browser agrees. */
 export function profile(plane: Plane, panel: ProfilePanel) {
   const { values, width, height, pixelMm } = plane;
   if (!pixelMm) throw new Error("A profile runs through images, not sinograms. Choose an image.");
-  const MOST_STEPS = 4096;
   const [[x0, y0], [x1, y1]] = profileEnds(plane, panel);
-  const length = Math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0));
-  const steps = Math.max(1, Math.min(MOST_STEPS, Math.round(length / Math.min(...pixelMm))));
-  const pixel = (i: number, j: number) =>
-    i >= 0 && i < width && j >= 0 && j < height ? values[j * width + i] : 0;
-  const fractions = Array.from({ length: steps + 1 }, (_, step) => step / steps);
-  const sample = (along: number) => {
-    const u = (x0 + along * (x1 - x0)) / pixelMm[0] + (width - 1) / 2;
-    const v = (y0 + along * (y1 - y0)) / pixelMm[1] + (height - 1) / 2;
-    const [i, j] = [Math.floor(u), Math.floor(v)];
-    const row = (at: number) => pixel(i, at) + (u - i) * (pixel(i + 1, at) - pixel(i, at));
-    return row(j) + (v - j) * (row(j + 1) - row(j));
-  };
-  return { x: fractions.map((along) => along * length), y: fractions.map(sample) };
+  const grid: Grid = { shape: [1, height, width], voxel_mm: [1, pixelMm[1], pixelMm[0]] };
+  return profileOf(values, grid, [x0, y0, x1, y1]);
 }

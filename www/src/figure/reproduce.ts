@@ -1,8 +1,8 @@
 /** Opens an exported figure, so that it is computed again and can be compared. */
 import { signal } from "@preact/signals";
-import { onDrop } from "../services/drops.ts";
+import { onOpenFiles } from "../services/drops.ts";
 import { report } from "../services/notices.ts";
-import { navigate } from "../services/router.ts";
+import { navigate, route } from "../services/router.ts";
 import type { Experiment } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { findFiles, hasStamp, readStamp, type Stamp, type StampedFile } from "./stamp.ts";
@@ -39,15 +39,23 @@ export async function openFigure(name: string, bytes: Uint8Array): Promise<boole
   return true;
 }
 
+export const NO_MATCH = "None of those files has the contents that the figure was made from.";
+
 /** Says whether any of the files was among those awaited. */
-export async function supply(files: File[]): Promise<boolean> {
+export async function supply(contents: Uint8Array[]): Promise<boolean> {
   const waiting = original.peek();
   if (!waiting?.missing.length) return false;
-  const contents = await Promise.all(files.map(async (file) => new Uint8Array(await file.arrayBuffer())));
   const { missing } = await findFiles(waiting.missing, contents);
   if (missing.length === waiting.missing.length) return false;
   await settle(waiting.name, waiting.stamp, [...waiting.offered, ...contents]).catch(report);
   return true;
 }
 
-onDrop((file) => supply([file]));
+onOpenFiles(async (files) => {
+  if (await supply(Object.values(files))) return true;
+  // While the page asks for the figure's files, other data are a mistake. An experiment is a change of mind.
+  const isAsking = route.peek().page === "figure" && Boolean(original.peek()?.missing.length);
+  if (!isAsking || Object.keys(files).some((name) => /\.json$/i.test(name))) return false;
+  report(new Error(`${NO_MATCH} To open them as data, close its request first.`));
+  return true;
+});

@@ -1,7 +1,9 @@
 /** What an exported figure carries so that it can be recomputed. SVG, PDF and PNG all hold it as one XMP packet. */
 import type { Experiment, Files } from "../lib/index.ts";
-import { anyObject, isObject, list, matching, object, refuse, text, whole } from "./checks.ts";
+import { type Sketch, SKETCH_LENGTH } from "./agreement.ts";
+import { anyObject, isObject, list, matching, number, object, refuse, text, whole } from "./checks.ts";
 import { fromBase64, sha256, toBase64 } from "./bytes.ts";
+import { MOST_PANELS } from "./layout.ts";
 import { parseLayout } from "./parse.ts";
 
 export interface StampedFile {
@@ -16,6 +18,8 @@ export interface Stamp {
   backend: string;
   /** Of the numbers that the panels show. */
   sha256: string;
+  /** Of the same numbers, for each panel. Figures from petlab 1.0.0 have none. */
+  summary?: Sketch[][];
   experiment: Experiment;
   files: StampedFile[];
 }
@@ -26,14 +30,18 @@ const TAG = "petlab:figure";
 
 const hash = matching("64 hexadecimal digits", /^[0-9a-f]{64}$/);
 const file = object({ name: text(4096), sha256: hash }, { base64: text(2 * MOST_EMBEDDED_BYTES) });
-const stamp = object({
-  version: whole(1, 1),
-  program: text(40),
-  backend: text(40),
-  sha256: hash,
-  experiment: anyObject,
-  files: list(file, 0, 100_000),
-});
+const sketch = list(number(-Number.MAX_VALUE, Number.MAX_VALUE), SKETCH_LENGTH, SKETCH_LENGTH);
+const stamp = object(
+  {
+    version: whole(1, 1),
+    program: text(40),
+    backend: text(40),
+    sha256: hash,
+    experiment: anyObject,
+    files: list(file, 0, 100_000),
+  },
+  { summary: list(list(sketch, 0, 100_000), 0, MOST_PANELS) },
+);
 
 export async function stampFiles(files: Files, embed: boolean): Promise<StampedFile[]> {
   const stampOne = async ([name, bytes]: [string, Uint8Array]) => ({

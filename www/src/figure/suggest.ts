@@ -1,9 +1,11 @@
 /** Panels that suit some results, to start a figure from. */
+import { usualLine } from "../lab/measure/sampling.ts";
 import { readView } from "../state/view.ts";
 import { columnsOf, sweepColumn } from "./columns.ts";
 import type { CurvesPanel, ImagesPanel, Layout, Panel, ProfilePanel, Source, TablePanel } from "./layout.ts";
 import { runLabels } from "./metric-content.ts";
 import type { Results } from "./results.ts";
+import { runTitles } from "./run-titles.ts";
 
 const MOST_SUGGESTED = 12;
 const TRUTH: Source = { array: "truth" };
@@ -43,7 +45,9 @@ function images(results: Results): ImagesPanel {
 
 function differences(results: Results): ImagesPanel {
   const all = everywhere(results, "activity");
-  const [minus, title] = hasTruth(results) ? [TRUTH, "the truth"] : [all[0], all[0]?.run];
+  const [minus, title] = hasTruth(results)
+    ? [TRUTH, "the truth"]
+    : [all[0], runTitles(results)(all[0]?.run ?? "")];
   return {
     kind: "images",
     title: `Difference from ${title}`,
@@ -53,12 +57,9 @@ function differences(results: Results): ImagesPanel {
 }
 
 function profile(results: Results): ProfilePanel {
-  const line = readView(results.experiment).profile?.map((mm) => Math.round(mm * 10) / 10);
-  return {
-    kind: "profile",
-    images: withTruth(results),
-    ...(line && { from_mm: [line[0], line[1]], to_mm: [line[2], line[3]] }),
-  };
+  const line = readView(results.experiment).profile ?? usualLine(results.plan.grid);
+  const [x0, y0, x1, y1] = line.map((mm) => Math.round(mm * 10) / 10);
+  return { kind: "profile", images: withTruth(results), from_mm: [x0, y0], to_mm: [x1, y1] };
 }
 
 function curves(results: Results): CurvesPanel {

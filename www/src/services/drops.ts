@@ -1,4 +1,5 @@
 /** Parts of the page claim dropped or picked files here. What none claims is opened as data. */
+import type { Files } from "../lib/index.ts";
 
 /** Resolves to true if it has dealt with the file. It should look at the name and size before reading. */
 export type DropHandler = (file: File) => Promise<boolean>;
@@ -16,3 +17,12 @@ export async function offerDrop(file: File): Promise<boolean> {
   for (const handler of [...handlers].reverse()) if (await handler(file)) return true;
   return false;
 }
+
+let filesHandler: ((files: Files) => Promise<boolean>) | undefined;
+
+/** The handler sees the contents of whatever no other has claimed, with folders and zips unpacked. */
+export function onOpenFiles(handler: typeof filesHandler): void {
+  filesHandler = handler;
+}
+
+export const offerFiles = async (files: Files): Promise<boolean> => (await filesHandler?.(files)) ?? false;

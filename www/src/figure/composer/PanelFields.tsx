@@ -18,6 +18,7 @@ import {
 import { runLabels } from "../metric-content.ts";
 import { profileEnds } from "../planes.ts";
 import type { Results } from "../results.ts";
+import { runTitles } from "../run-titles.ts";
 import { ArraySelect, SourceList } from "./SourceList.tsx";
 import { Ticks } from "./Ticks.tsx";
 
@@ -85,7 +86,8 @@ function ChartFields({ log, ...props }: Props<ProfilePanel | CurvesPanel> & { lo
 }
 
 function SelectionFields({ panel, results, change }: Props<CurvesPanel | TablePanel>) {
-  const runs = runLabels(results).map((label) => ({ value: label, label }));
+  const titleOf = runTitles(results);
+  const runs = runLabels(results).map((label) => ({ value: label, label: titleOf(label) }));
   const cases = results.report.cases.map(({ labels }, value) => ({ value, label: labels.join(", ") }));
   return (
     <>

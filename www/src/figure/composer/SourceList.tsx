@@ -3,6 +3,7 @@ import { Button, NumberField, Select, TextField } from "../../ui/index.ts";
 import { MOST_CHARACTERS, MOST_IMAGES, type Source } from "../layout.ts";
 import { runLabels } from "../metric-content.ts";
 import type { Results } from "../results.ts";
+import { runTitles } from "../run-titles.ts";
 
 const keyOf = (source?: Source) => (source ? JSON.stringify([source.array, source.run]) : "");
 
@@ -17,13 +18,14 @@ interface ArraySelectProps {
 
 /** Every array of the scan and of each run. */
 export function ArraySelect({ label, value, results, none, onChange }: ArraySelectProps) {
+  const titleOf = runTitles(results);
   const arrays = [undefined, ...runLabels(results)].flatMap((run) =>
     results.arrays(run, value?.case).map(({ name, title }) => ({ source: { array: name, run }, title })),
   );
   const options = arrays.map(({ source, title }) => ({
     value: keyOf(source),
-    label: source.run === undefined ? title : `${source.run}: ${title}`,
-    group: source.run ?? "Scan",
+    label: source.run === undefined ? title : `${titleOf(source.run)}: ${title}`,
+    group: source.run === undefined ? "Scan" : titleOf(source.run),
   }));
   if (value && !options.some((option) => option.value === keyOf(value))) {
     options.push({

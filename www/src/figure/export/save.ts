@@ -1,6 +1,7 @@
 import { notify } from "../../services/notices.ts";
 import { download, fileStem } from "../../exchange/download.ts";
 import { neededBy } from "../../exchange/references.ts";
+import { summaryOf } from "../agreement.ts";
 import type { Drawn } from "../desk.ts";
 import { hashOf } from "../figure.ts";
 import { letterOf } from "../layout.ts";
@@ -27,6 +28,7 @@ async function stampOf(drawn: Drawn, embed: boolean): Promise<Stamp> {
     program: results.catalogue.version,
     backend: results.backend,
     sha256: await hashOf(drawn),
+    summary: summaryOf(drawn),
     experiment: { version: 1, ...experiment, figure: { ...layout } },
     files: await stampFiles(neededBy(experiment, job.files), embed),
   };

@@ -6,7 +6,7 @@ import { indexAt, section } from "../views/sections.ts";
 /** x and y of one end and then the other, in mm. */
 export type Line = [number, number, number, number];
 
-const MOST_SAMPLES = 2000;
+const MOST_STEPS = 4096;
 
 /** Across the middle of the grid. */
 export function usualLine({ shape, voxel_mm }: Grid): Line {
@@ -18,17 +18,20 @@ export function sliceAt(image: Float32Array, grid: Grid, z: number): Float32Arra
   return section(grid, image, "transaxial", indexAt(grid, 2, z)).data;
 }
 
-/** A slice's values, interpolated twice in every voxel, against the distance along a line. */
+/**
+ * Bilinear samples of a slice, a voxel apart, against the distance along a line. Exported figures hold a hash of
+ * them, so the arithmetic may never change, and is all exactly rounded so that every browser agrees.
+ */
 export function profileOf(
   slice: Float32Array,
   { shape: [, rows, columns], voxel_mm }: Grid,
   [x0, y0, x1, y1]: Line,
 ) {
-  const length = Math.hypot(x1 - x0, y1 - y0);
-  const steps = clamp(Math.ceil((2 * length) / Math.min(voxel_mm[1], voxel_mm[2])), 1, MOST_SAMPLES);
+  const length = Math.sqrt((x1 - x0) * (x1 - x0) + (y1 - y0) * (y1 - y0));
+  const steps = clamp(Math.round(length / Math.min(voxel_mm[1], voxel_mm[2])), 1, MOST_STEPS);
   const shares = Array.from({ length: steps + 1 }, (_, step) => step / steps);
   const voxel = (row: number, column: number) =>
-    (column >= 0 && column < columns && slice[row * columns + column]) || 0;
+    column >= 0 && column < columns && row >= 0 && row < rows ? slice[row * columns + column] : 0;
   function sample(share: number): number {
     const across = (x0 + share * (x1 - x0)) / voxel_mm[2] + (columns - 1) / 2;
     const down = (y0 + share * (y1 - y0)) / voxel_mm[1] + (rows - 1) / 2;
