@@ -10,12 +10,14 @@ import { HEADERS } from "../../www/src/hosting/headers.ts";
 import { elementSnippet, iframeSnippet } from "../../www/src/hosting/snippets.ts";
 import { encodeLink } from "../../www/src/link.ts";
 import { DIST, openTab, ROOT, serve, setUp } from "./support/index.ts";
-import { waitForReconstruction } from "./support/lab-page.ts";
+import { finished, waitForReconstruction } from "./support/lab-page.ts";
 import { SMALL } from "./support/library.ts";
+import { needsStarter } from "./support/starter.ts";
 
 const { site, browser } = await setUp();
 const MANUAL = readFileSync(join(ROOT, "docs/hosting.md"), "utf8");
 const LINK = encodeLink(SMALL);
+const LATE_MS = 3000;
 
 async function visit(context: TestContext, url: string) {
   const tab = await openTab(browser, url, { serviceWorkers: "allow" });
@@ -45,22 +47,28 @@ async function labFrame(page: Page): Promise<Frame> {
 
 const isIsolated = (place: Page | Frame) => place.evaluate(() => crossOriginIsolated);
 
-test("the first screen takes at most 700 kB with gzip, all of it from the site", async (context) => {
-  const { page, errors, close } = await openTab(browser, "about:blank");
-  const urls = new Set<string>();
-  page.context().on("request", (request) => urls.add(request.url()));
-  await page.goto(site.url);
-  await waitForReconstruction(page);
-  await close();
-  const files = [...urls].filter((url) => url.startsWith("http")).map((url) => url.replace(site.url, ""));
-  const bytes = (file: string) => gzipSync(readFileSync(join(DIST, file || "index.html"))).length;
-  const total = files.reduce((sum, file) => sum + bytes(file), 0);
-  context.diagnostic(`${total} bytes: ${files.map((file) => `${file} ${bytes(file)}`).join(", ")}`);
-  assert.equal(files.filter((file) => file.endsWith(".wasm")).length, 1);
-  assert.ok(!files.some((file) => /gpu|readers|katex|pdf/i.test(file)));
-  assert.ok(total <= 700_000, `${total} bytes`);
-  assert.deepEqual(errors, []);
-});
+test(
+  "the first screen takes at most 700 kB with gzip, all of it from the site",
+  needsStarter,
+  async (context) => {
+    const { page, errors, close } = await openTab(browser, "about:blank");
+    const urls = new Set<string>();
+    page.context().on("request", (request) => urls.add(request.url()));
+    await page.goto(site.url);
+    await finished(page);
+    // Whatever loads late, but unasked, counts too.
+    await page.waitForTimeout(LATE_MS);
+    await close();
+    const files = [...urls].filter((url) => url.startsWith("http")).map((url) => url.replace(site.url, ""));
+    const bytes = (file: string) => gzipSync(readFileSync(join(DIST, file || "index.html"))).length;
+    const total = files.reduce((sum, file) => sum + bytes(file), 0);
+    context.diagnostic(`${total} bytes: ${files.map((file) => `${file} ${bytes(file)}`).join(", ")}`);
+    assert.match(files.filter((file) => file.endsWith(".wasm")).join(), /^[^,]*\/starter\/threaded\.wasm$/);
+    assert.ok(!files.some((file) => /gpu|readers|katex|pdf/i.test(file)));
+    assert.ok(total <= 700_000, `${total} bytes`);
+    assert.deepEqual(errors, []);
+  },
+);
 
 test("on a plain host the site gains threads by one reload, and then works offline", async (context) => {
   const files: Record<string, string> = { "neighbour.html": "<script>document.title = 'inline'</script>" };
@@ -73,7 +81,7 @@ test("on a plain host the site gains threads by one reload, and then works offli
   assert.deepEqual([visits, await isIsolated(page)], [2, true]);
   assert.ok(page.workers().length > 1);
 
-  const wanted = siteFiles().filter((file) => /^(assets\/|core\/|index.html|petlab.js)/.test(file));
+  const wanted = siteFiles().filter((file) => /^(assets\/|index.html)/.test(file));
   await page.evaluate(async (files) => {
     for (const file of files) {
       while (!(await caches.match(file))) await new Promise((resolve) => setTimeout(resolve, 50));
@@ -87,7 +95,8 @@ test("on a plain host the site gains threads by one reload, and then works offli
   assert.equal(await page.title(), "newer");
 
   await host.close();
-  await page.goto(host.url + LINK);
+  // MLAA needs the full core.
+  await page.goto(host.url + encodeLink({ ...SMALL, runs: [{ algorithm: { name: "mlaa" } }] }));
   await waitForReconstruction(page);
   assert.ok(await isIsolated(page));
   assert.deepEqual(

@@ -5,6 +5,7 @@ import "./styles/blocks.css";
 import { render } from "preact";
 import { followAddress } from "./app/address.ts";
 import { App } from "./app/App.tsx";
+import { offerUpdates } from "./app/updates.ts";
 import { onDrop } from "./services/drops.ts";
 import { claimCourseFile } from "./course/drops.ts";
 import { installOffline } from "./hosting/offline.ts";
@@ -13,5 +14,6 @@ onDrop(claimCourseFile);
 
 void installOffline().then(() => {
   followAddress();
+  offerUpdates();
   render(<App />, document.getElementById("app")!);
 });

@@ -18,7 +18,12 @@ export function Toasts() {
           <Callout
             key={notice.text}
             kind={notice.kind}
-            actions={<Button icon={X} label="Dismiss" onClick={() => dismiss(notice)} />}
+            actions={
+              <>
+                {notice.action && <Button onClick={notice.action.act}>{notice.action.label}</Button>}
+                <Button icon={X} label="Dismiss" onClick={() => dismiss(notice)} />
+              </>
+            }
           >
             {notice.text}
           </Callout>

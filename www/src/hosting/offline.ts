@@ -1,4 +1,5 @@
 /** The page's side of the service worker. */
+import { holdVersion } from "./version.ts";
 
 /** How long a first visit waits for the service worker before it goes on without threads. */
 const ISOLATION_WAIT_MS = 4000;
@@ -25,6 +26,7 @@ function reloadWouldIsolate(): boolean {
  */
 export async function installOffline(): Promise<void> {
   try {
+    holdVersion();
     if (reloadWouldIsolate()) {
       const active = await Promise.race([register("hurry").then(() => true), sleep(ISOLATION_WAIT_MS)]);
       if (active) await new Promise(() => location.reload());

@@ -1,8 +1,8 @@
 /** sw.js: keeps a copy of the site for use offline, and adds the headers that a plain host leaves out. */
 import { HEADERS } from "./headers.ts";
 
-/** Filled in by the build: the site's files, and a hash of them. */
-declare const SITE: { version: string; files: string[] };
+/** Filled in by the build: the page's files, a hash of them, and the library's, which the page does not use. */
+declare const SITE: { version: string; files: string[]; library: string[] };
 
 /** The little that is used here of the service worker's types, which clash with the DOM's. */
 interface WorkerEvent extends Event {
@@ -48,17 +48,22 @@ function store(): Promise<unknown> {
   return storing;
 }
 
-/** The version before this one stays, for pages that are still open on it. */
+/** Versions stay while a tab is open on them (see version.ts), and so does the last, in case this one is not whole. */
 async function forgetOldVersions(): Promise<void> {
   const old = (await caches.keys()).filter((name) => name.startsWith(PREFIX) && name !== CACHE);
-  await Promise.all(old.slice(0, -1).map((name) => caches.delete(name)));
+  const { held = [] } = await navigator.locks.query();
+  const scripts = held.map((lock) => lock.name ?? "").filter((name) => name.startsWith(scope));
+  for (const cacheName of old.slice(0, -1)) {
+    const copies = await Promise.all(scripts.map((script) => caches.match(script, { cacheName })));
+    if (!copies.some(Boolean)) await caches.delete(cacheName);
+  }
 }
 
 async function stored(file: string): Promise<Response | undefined> {
   return (await caches.match(scope + file, { cacheName: CACHE })) ?? caches.match(scope + file);
 }
 
-/** The network comes first, so that a new version shows at once. */
+/** For a name without a hash the network comes first, so that a new tab has the new version. */
 async function freshest(file: string): Promise<Response> {
   const copy = await stored(file).catch(() => undefined);
   if (copy && (file.startsWith(IMMUTABLE) || Date.now() < restUntil)) return copy;
@@ -96,6 +101,6 @@ self.addEventListener("fetch", (event) => {
   if (method !== "GET" || !url.startsWith(scope)) return;
   const file = url.slice(scope.length).replace(/[?#].*/, "") || "index.html";
   // Other pages may share the folder, and the headers could break them.
-  if (SITE.files.includes(file) || file.startsWith(IMMUTABLE))
+  if (SITE.files.includes(file) || SITE.library.includes(file) || file.startsWith(IMMUTABLE))
     event.respondWith(freshest(file).then(withHeaders));
 });

@@ -6,6 +6,7 @@ import type { WorkerPool } from "./runtime/worker-pool.ts";
 import type { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/inputs.ts";
 import { Handle } from "./runtime/handle.ts";
+import { sessionReplay } from "./runtime/replay.ts";
 
 const RESTARTED = "The lab restarted, so this run is back at its beginning.";
 const MAX_REPEATS = 1000;
@@ -20,6 +21,7 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
   const handle = await Handle.open<Summary>(core, toJob(first, opening.files), opening, {
     load: (pool, id, input, options) => pool.call("openSession", [id, input], options),
     afterRestart: (summary) => ({ ...summary, runs: summary.runs.map(restarted) }),
+    replay: sessionReplay,
   });
   const { id } = handle;
 

@@ -4,6 +4,7 @@ import { signal } from "@preact/signals";
 export interface Notice {
   text: string;
   kind: "info" | "error";
+  action?: { label: string; act(): void };
 }
 
 const INFO_MS = 7000;
@@ -12,11 +13,20 @@ const MOST_NOTICES = 3;
 export const notices = signal<Notice[]>([]);
 export const announcement = signal("");
 
+function show(notice: Notice): void {
+  notices.value = [...notices.peek().filter((old) => old.text !== notice.text), notice].slice(-MOST_NOTICES);
+}
+
 /** Errors stay until they are dismissed. */
 export function notify(text: string, kind: Notice["kind"] = "info"): void {
   const notice = { text, kind };
-  notices.value = [...notices.peek().filter((old) => old.text !== text), notice].slice(-MOST_NOTICES);
+  show(notice);
   if (kind === "info") setTimeout(() => dismiss(notice), INFO_MS);
+}
+
+/** A notice with a button. It stays until it is dismissed. */
+export function offer(text: string, action: Notice["action"]): void {
+  show({ text, kind: "info", action });
 }
 
 export function report(error: unknown): void {

@@ -1,10 +1,12 @@
-/** Keeps a working pool: takes turns on it, and replaces it when it crashes or will not stop. */
+/** Keeps a working pool: takes turns on it, and replaces it when it crashes, will not stop or is outgrown. */
 import type { LabInfo } from "../api.ts";
 import { refusal } from "../checks.ts";
 import type { WorkerPool } from "./worker-pool.ts";
+import { needsFullCore, setFirstEdition } from "./edition.ts";
 import { Fault } from "./fault.ts";
 import type { Inputs } from "./inputs.ts";
-import { ifSlowToAbort, Queue } from "./queue.ts";
+import { compile } from "./platform.ts";
+import { ifSlowToAbort, Queue, unlessAborted } from "./queue.ts";
 import { startPool, type PoolOptions } from "./start-pool.ts";
 
 /** How long an aborted call waits for the core before it is rejected. */
@@ -23,7 +25,10 @@ export interface WorkerSession {
   readonly job: Inputs;
   /** The time spent on what a restart would lose. */
   readonly workedMs: number;
+  /** Its work is lost. */
   evict(): void;
+  /** Its work must be done again in the next pool. */
+  suspend(): void;
 }
 
 interface TurnOptions {
@@ -79,16 +84,31 @@ export class Core {
   }
 
   private async attempt<T>(task: (pool: WorkerPool) => Promise<T>, attempts: number, signal?: AbortSignal) {
-    for (let attempt = 1; ; attempt++) {
+    for (let failures = 0; ;) {
       const pool = await this.ready();
       signal?.throwIfAborted();
       try {
         return await task(pool);
       } catch (error) {
-        if (!(error instanceof Fault)) throw error;
-        if (error.kind !== "crash" || attempt === attempts) throw error.toError();
+        if (pool.edition === "starter" && needsFullCore(error)) await this.leaveStarter(pool, signal);
+        else if (!(error instanceof Fault)) throw error;
+        else if (error.kind !== "crash" || ++failures === attempts) throw error.toError();
       }
     }
+  }
+
+  /** The starter goes only once the full core has arrived, so a failed download loses nothing. */
+  private async leaveStarter(pool: WorkerPool, signal?: AbortSignal): Promise<void> {
+    const download = compile("full", pool.build).catch(() => {
+      throw refusal(
+        "lab",
+        "the part of it that this needs could not be loaded. Check the connection and try again.",
+      );
+    });
+    await unlessAborted(download, signal);
+    setFirstEdition("full");
+    pool.stop(new Fault("cancelled"));
+    for (const session of this.sessions) session.suspend();
   }
 
   private async ready(): Promise<WorkerPool> {

@@ -10,6 +10,11 @@ interface Kind<State> {
   /** Makes the worker hold this job under `id`, in place of any other. */
   load(pool: WorkerPool, id: number, job: PackedInputs, options: CallOptions): Promise<State>;
   afterRestart(state: State): State;
+  /** For what can live in the starter core, and so has to move to the full one. */
+  replay?: {
+    run(pool: WorkerPool, id: number, goal: State, options: CallOptions): Promise<void>;
+    matters(from: Inputs, to: Inputs): boolean;
+  };
 }
 
 let count = 0;
@@ -23,6 +28,8 @@ export class Handle<State> implements WorkerSession {
   evictions = 0;
   /** What the worker holds, which after a restart or an aborted update is not `job`. */
   private loaded?: Inputs;
+  /** Whether the worker has yet to catch up with `state`. */
+  private behind = false;
   private closed = false;
   private readonly queue = new Queue();
 
@@ -46,9 +53,15 @@ export class Handle<State> implements WorkerSession {
 
   evict(): void {
     this.loaded = undefined;
+    this.behind = false;
     this.workedMs = 0;
     this.evictions++;
     this.state = this.kind.afterRestart(this.state);
+  }
+
+  suspend(): void {
+    this.loaded = undefined;
+    this.behind = true;
   }
 
   /** Keeps a caller's requests in order, even those that take many turns of the core. */
@@ -61,7 +74,14 @@ export class Handle<State> implements WorkerSession {
   replace(change: (job: Inputs) => Inputs, options: CallOptions): Promise<State> {
     return this.inOrder(async () => {
       const job = change(this.job);
-      this.state = await this.core.turn((pool) => this.load(pool, job, options), options);
+      const move = async (pool: WorkerPool) => {
+        if (this.behind && this.kind.replay?.matters(this.job, job)) await this.ready(pool, options);
+        const state = await this.load(pool, job, options);
+        // If the call is aborted now, the old job is loaded again, and a replay is still owed to it.
+        if (!options.signal?.aborted) this.behind = false;
+        return state;
+      };
+      this.state = await this.core.turn(move, options);
       this.job = job;
       return this.state;
     }, options);
@@ -90,7 +110,12 @@ export class Handle<State> implements WorkerSession {
   }
 
   private async ready(pool: WorkerPool, options: CallOptions): Promise<WorkerPool> {
-    if (this.loaded !== this.job) this.state = await this.load(pool, this.job, options);
+    if (this.loaded !== this.job) {
+      const state = await this.load(pool, this.job, options);
+      if (!this.behind) this.state = state;
+    }
+    if (this.behind) await this.kind.replay?.run(pool, this.id, this.state, options);
+    this.behind = false;
     return pool;
   }
 

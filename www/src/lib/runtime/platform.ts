@@ -1,6 +1,7 @@
 /** What differs between browsers and Node: workers, and reading the library's own files. */
 import { builtin, compileFrom } from "../environment.ts";
 import type { Lifeline } from "../worker/parent.ts";
+import type { Edition } from "./edition.ts";
 
 /** Spelt out one by one, which is how bundlers find the files and carry them along. */
 export const ASSETS = {
@@ -14,13 +15,19 @@ export const ASSETS = {
   },
 };
 
+/** Only the page has a starter, whose files lie in a folder beside the full core's. */
+export function coreFile(edition: Edition, file: "worker" | "threaded" | "single"): string {
+  return edition === "full" ? ASSETS[file] : ASSETS[file].replace(/[^/]+$/, "starter/$&");
+}
+
 const modules = new Map<string, Promise<WebAssembly.Module>>();
 
 /** Compiles a build once for all labs and restarts. */
-export function compile(build: "threaded" | "single"): Promise<WebAssembly.Module> {
-  const module = modules.get(build) ?? compileFrom(ASSETS[build]);
-  modules.set(build, module);
-  module.catch(() => modules.delete(build));
+export function compile(edition: Edition, build: "threaded" | "single"): Promise<WebAssembly.Module> {
+  const url = coreFile(edition, build);
+  const module = modules.get(url) ?? compileFrom(url);
+  modules.set(url, module);
+  module.catch(() => modules.delete(url));
   return module;
 }
 

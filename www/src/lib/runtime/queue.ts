@@ -19,6 +19,14 @@ export class Queue {
   }
 }
 
+/** Stops waiting for `work` when `signal` aborts. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  return new Promise((resolve, reject) => {
+    ifSlowToAbort(work, signal, 0, () => reject(signal?.reason));
+    work.then(resolve, reject);
+  });
+}
+
 /** Calls `action` if `work` is still going `delayMs` after `signal` aborts. */
 export function ifSlowToAbort(
   work: Promise<unknown>,

@@ -4,6 +4,7 @@ import { refusal } from "../checks.ts";
 import { deviceThreads } from "../environment.ts";
 import { Gpu } from "../gpu/link.ts";
 import { WorkerPool, type WorkerPoolHooks } from "./worker-pool.ts";
+import { type Edition, firstEdition } from "./edition.ts";
 import { Fault } from "./fault.ts";
 import { canShareMemory, compile } from "./platform.ts";
 
@@ -28,6 +29,8 @@ function reason(error: unknown): string {
 
 export async function startPool({ threads: asked, backend }: PoolOptions, hooks: Hooks): Promise<WorkerPool> {
   const threads = asked ?? Math.min(deviceThreads(), MAX_DEFAULT_THREADS);
+  // The starter has no GPU projector.
+  const edition = backend === "cpu" ? firstEdition() : "full";
   const withoutGpu = (why: string) => {
     hooks.giveUp({ backend: "cpu" });
     if (backend === "webgpu") hooks.onNotice(`WebGPU cannot be used: ${why}. The lab runs on the CPU.`);
@@ -45,10 +48,10 @@ export async function startPool({ threads: asked, backend }: PoolOptions, hooks:
 
   if (!canShareMemory()) {
     withoutThreads(NOT_ISOLATED);
-    return startSingle(hooks);
+    return startSingle(edition, hooks);
   }
   // The download overlaps the search for a GPU. A failure is met again, and reported, below.
-  if (threads > 1) compile("threaded").catch(() => undefined);
+  if (threads > 1) compile(edition, "threaded").catch(() => undefined);
   let gpu: Gpu | undefined;
   try {
     if (backend !== "cpu") gpu = await Gpu.start(backend === "webgpu", onLoss);
@@ -56,16 +59,16 @@ export async function startPool({ threads: asked, backend }: PoolOptions, hooks:
     withoutGpu(reason(error));
   }
   try {
-    if (threads > 1 || gpu) return await WorkerPool.start({ threads, gpu }, hooks);
+    if (threads > 1 || gpu) return await WorkerPool.start(edition, { threads, gpu }, hooks);
   } catch (error) {
     withoutThreads(reason(error));
   }
-  return startSingle(hooks);
+  return startSingle(edition, hooks);
 }
 
-async function startSingle(hooks: Hooks): Promise<WorkerPool> {
+async function startSingle(edition: Edition, hooks: Hooks): Promise<WorkerPool> {
   try {
-    return await WorkerPool.start(undefined, hooks);
+    return await WorkerPool.start(edition, undefined, hooks);
   } catch (error) {
     const mend =
       "Check the connection and reload the page. It needs a current browser, with WebAssembly SIMD.";

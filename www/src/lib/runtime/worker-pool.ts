@@ -4,9 +4,10 @@ import { PetlabError } from "../error.ts";
 import type { Gpu } from "../gpu/link.ts";
 import type { Operations } from "../worker/operations.ts";
 import type { Command, Report } from "../worker/protocol.ts";
+import type { Edition } from "./edition.ts";
 import { Fault } from "./fault.ts";
 import { type Inputs, type PackedInputs, SentFiles } from "./inputs.ts";
-import { ASSETS, compile, spawn, type Thread } from "./platform.ts";
+import { ASSETS, compile, coreFile, spawn, type Thread } from "./platform.ts";
 
 /** Starting a pool can hang without a word. */
 const POOL_TIMEOUT_MS = 10_000;
@@ -38,13 +39,14 @@ export class WorkerPool {
   private stopped?: { error: unknown };
 
   private constructor(
+    readonly edition: Edition,
     private readonly threading: Threading | undefined,
     private readonly hooks: WorkerPoolHooks,
   ) {
     // The page's thread starts the pool itself. It is never blocked, so it hears at once of any thread's end.
     const spawnWorker = () =>
       spawn<Command, Report>(
-        ASSETS.worker,
+        coreFile(edition, "worker"),
         (report) => this.hear(report),
         (why) => this.fail(new Fault("crash", why)),
       );
@@ -52,12 +54,12 @@ export class WorkerPool {
     this.followers = Array.from({ length: threading?.threads ?? 0 }, spawnWorker);
   }
 
-  /** Without a pool, the single-threaded build. */
-  static async start(threading: Threading | undefined, hooks: WorkerPoolHooks): Promise<WorkerPool> {
-    const pool = new WorkerPool(threading, hooks);
+  /** Without `threading`, the single-threaded build. */
+  static async start(edition: Edition, threading: Threading | undefined, hooks: WorkerPoolHooks) {
+    const pool = new WorkerPool(edition, threading, hooks);
     let timer;
     try {
-      const module = await compile(threading ? "threaded" : "single");
+      const module = await compile(edition, pool.build);
       const late = new Fault("crash", "they did not start in time");
       if (threading) timer = setTimeout(() => pool.fail(late), POOL_TIMEOUT_MS);
       await pool.boot(module);
@@ -69,6 +71,10 @@ export class WorkerPool {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  get build(): "threaded" | "single" {
+    return this.threading ? "threaded" : "single";
   }
 
   get working(): boolean {
