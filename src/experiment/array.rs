@@ -50,12 +50,15 @@ pub fn shape(geometry: &Geometry, kind: ArrayKind) -> Vec<usize> {
 
 impl Array {
     pub(super) fn whole(geometry: &Geometry, kind: ArrayKind, values: Vec<f32>) -> Self {
+        let (voxel_mm, planes, mut spec) =
+            (geometry.grid.voxel_mm, geometry.planes.len(), geometry.scanner.spec());
+        if planes > 1 && spec.rings.unwrap_or(1) == 1 {
+            spec = spec.with_ring_per_plane(planes, voxel_mm[0]);
+        }
         let place = match kind {
-            ArrayKind::Image => Place::Grid { voxel_mm: geometry.grid.voxel_mm },
-            ArrayKind::Sinogram => Place::Scanner(Box::new(geometry.scanner.spec())),
-            ArrayKind::Lines => {
-                Place::Scanner(Box::new(ScannerSpec { tof: None, ..geometry.scanner.spec() }))
-            }
+            ArrayKind::Image => Place::Grid { voxel_mm, patient_position: spec.patient_position },
+            ArrayKind::Sinogram => Place::Scanner(Box::new(spec)),
+            ArrayKind::Lines => Place::Scanner(Box::new(ScannerSpec { tof: None, ..spec })),
             ArrayKind::Field => Place::Nowhere,
         };
         Self { shape: shape(geometry, kind), values, place }

@@ -222,6 +222,8 @@ fn geometry(
             "The scanner has many rings, and the grid one slice. Write [z, y, x], or use one ring or plane.";
         return Err(Error::new("grid.shape", problem));
     }
-    let resolved = scanner.resolve(&grid).map_err(in_scanner)?;
+    let mut resolved = scanner.resolve(&grid).map_err(in_scanner)?;
+    resolved.patient_position =
+        super::object::patient_position(scanner.patient_position, preset, inputs, &grid);
     Ok((Geometry::new(grid, resolved), recording, scanner.psf_fwhm_mm.unwrap_or(0.0)))
 }

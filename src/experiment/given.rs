@@ -7,7 +7,8 @@ use super::simulated::scaled;
 use crate::acquisition::{Ct, Detection, Model, Scan, add_poisson, thin};
 use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
-use crate::import::{Arranged, DataSpec};
+use crate::import::{Arranged, DataSpec, overlap};
+use crate::numeric::sum;
 use crate::phantom::{Phantom, RegionRole, Section, Shape, Tissue};
 use crate::random::Purpose;
 use crate::solver::{Setup, Truth};
@@ -27,6 +28,17 @@ pub fn scan(
     let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
     Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, checked.seed())
         .with_prompts(prompts)
+}
+
+/// A warning if the attenuation map is not where the counts came from.
+pub fn check_overlap(scan: &Scan, data: &DataSpec) -> Option<String> {
+    let map = scan.ct.attenuation.as_ref().filter(|_| data.transmission.is_none())?;
+    let (geometry, tof_bins) = (scan.lines.geometry(), scan.model.geometry().tof_bins());
+    let integrals = scan.lines.project(map, overlap::views_to_judge(geometry));
+    overlap::warning(geometry, &integrals, |line| {
+        let bins = line * tof_bins..(line + 1) * tof_bins;
+        sum(&scan.prompts[bins.clone()]) - sum(&scan.background[bins])
+    })
 }
 
 /// The inserted shapes as regions to measure.

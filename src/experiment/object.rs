@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::checked::CheckedExperiment;
 use super::document::PhantomSpec;
+use super::inputs::Inputs;
 use crate::acquisition::Ct;
-use crate::geometry::Grid;
+use crate::geometry::{Grid, PatientPosition};
 use crate::numeric::{dot, peak, sum};
-use crate::phantom::{Layers, Phantom, Region, Shape};
+use crate::phantom::{Layers, Phantom, Preset, Region, Shape};
 use crate::solver::Truth;
 use crate::{Error, Result, limits};
 
@@ -22,10 +23,24 @@ pub struct Object<'a> {
     pub warnings: Vec<String>,
 }
 
+/// How the patient lies on the grid. `given` is what the scanner or its data state. A simulated preset is
+/// drawn along the patient's own axes, and one slice of it may be any section.
+pub fn patient_position(
+    given: Option<PatientPosition>,
+    preset: Option<&Preset>,
+    inputs: &Inputs,
+    grid: &Grid,
+) -> Option<PatientPosition> {
+    match preset.filter(|preset| preset.name != "blank" && inputs.measured.is_none()) {
+        Some(_) => grid.is_3d().then_some(PatientPosition::Lps),
+        None => inputs.images.patient_position(given),
+    }
+}
+
 impl<'a> Object<'a> {
     pub fn new(checked: &'a CheckedExperiment, spec: &'a PhantomSpec) -> Result<Self> {
         let grid = &checked.geometry.grid;
-        let placed = checked.inputs.images.place(grid)?;
+        let placed = checked.inputs.images.place(grid, checked.geometry.scanner.patient_position)?;
         let mut warnings = placed.warnings;
         let base = (placed.activity.is_some() || placed.attenuation.is_some() || placed.anatomy.is_some())
             .then(|| {

@@ -78,6 +78,7 @@ impl Scene {
                 given::scan(checked, data, arranged, models, ct),
                 data.insert.as_deref().unwrap_or_default(),
             );
+            scene.warnings.extend(given::check_overlap(&scan, data));
             regions.extend(given::as_regions(inserts));
             scene.scan = Some(if inserts.is_empty() {
                 scan

@@ -9,8 +9,9 @@ use serde_json::{Map, Value};
 
 pub use self::folder::Folder;
 pub use crate::formats::Info;
-use crate::formats::{Dataset, FileOptions, codec};
-use crate::{Error, Result};
+use crate::formats::{Dataset, FileOptions, Frame, Layout, Placement, codec};
+use crate::geometry::PatientPosition;
+use crate::{Error, Result, Session};
 
 /// An array, with its voxel size or scanner where that is known.
 #[derive(Debug, Clone)]
@@ -41,6 +42,35 @@ impl Array {
 
     pub fn info(&self) -> Info {
         Info::of(&self.0)
+    }
+
+    /// An image with patient coordinates, reversed where the axes of `session`'s grid run the other way.
+    /// Any other array stays as it is.
+    pub fn along_grid_of(mut self, session: &Session) -> Self {
+        let position =
+            session.summary().plan.scanner.patient_position.filter(|&to| to != PatientPosition::Lps);
+        if let (Layout::Image(placement), Some(position)) = (&self.0.layout, position)
+            && placement.frame == Frame::Patient
+        {
+            self.0.layout =
+                Layout::Image(Placement { frame: Frame::Scanner, ..placement.mirrored(position.signs()) });
+            self.0.patient_position = Some(position);
+            self.0.turn_upright();
+        }
+        self
+    }
+
+    /// An image with an odd number of rows and columns, as STIR's ray-tracing projector needs.
+    /// An even side gains a voxel, by linear interpolation.
+    pub fn on_odd_grid(mut self) -> Result<Self> {
+        if !matches!(self.0.layout, Layout::Image(_)) {
+            return Err(Error::new(
+                "odd grid",
+                "Only an image with a voxel size can be resampled. Give its voxel_mm.",
+            ));
+        }
+        self.0.make_sides_odd();
+        Ok(self)
     }
 }
 

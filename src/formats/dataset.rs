@@ -3,8 +3,8 @@
 use ndarray::{ArrayViewD, Axis};
 use serde::{Deserialize, Serialize};
 
-use super::Placement;
-use crate::geometry::ScannerSpec;
+use super::{Placement, Vector};
+use crate::geometry::{PatientPosition, ScannerSpec};
 
 /// An array of scaled values in C order, with what its file says about it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -13,6 +13,10 @@ pub struct Dataset {
     pub values: Vec<f32>,
     pub shape: Vec<usize>,
     pub layout: Layout,
+    /// What relates an image's axes to the patient's. A sinogram has it in its scanner.
+    pub patient_position: Option<PatientPosition>,
+    /// The middle of the scanner, in the coordinates of an image in the scanner's frame.
+    pub scanner_centre_mm: Option<Vector>,
     /// The format's name, for people.
     pub format: String,
     /// As DICOM abbreviates it: PT, CT, MR.
@@ -41,7 +45,7 @@ pub enum Layout {
 #[serde(rename_all = "lowercase")]
 pub enum Place {
     Nowhere,
-    Grid { voxel_mm: super::Vector },
+    Grid { voxel_mm: Vector, patient_position: Option<PatientPosition> },
     Scanner(Box<ScannerSpec>),
 }
 
@@ -76,9 +80,21 @@ impl Dataset {
     #[cfg(feature = "readers")]
     pub fn laid_out(mut shape: Vec<usize>, values: Vec<f32>, place: Place) -> Self {
         let layout = match place {
-            Place::Grid { voxel_mm } if (2..=3).contains(&shape.len()) => {
+            Place::Grid { voxel_mm, patient_position } if (2..=3).contains(&shape.len()) => {
                 shape.splice(..0, vec![1; 3 - shape.len()]);
-                Layout::Image(Placement::centred(&shape, voxel_mm, super::Frame::Scanner))
+                let centred = Placement::centred(&shape, voxel_mm, super::Frame::Scanner);
+                // An image of measured data counts z from its first slice, so that it overlays STIR's.
+                let in_gantry = patient_position.is_some_and(|position| position != PatientPosition::Lps);
+                let centre_mm = [if in_gantry { -centred.origin_mm[0] } else { 0.0 }, 0.0, 0.0];
+                let (layout, scanner_centre_mm) = (Layout::Image(centred.moved(centre_mm)), Some(centre_mm));
+                return Self {
+                    layout,
+                    patient_position,
+                    scanner_centre_mm,
+                    shape,
+                    values,
+                    ..Self::default()
+                };
             }
             Place::Scanner(scanner) if (2..=4).contains(&shape.len()) => {
                 let lines = [scanner.views, scanner.radial_bins];
@@ -95,7 +111,13 @@ impl Dataset {
         Self { layout, shape, values, ..Self::default() }
     }
 
-    /// Turns an image to the nearest of `[z, y, x]`: towards the head, the back and the left.
+    /// This image's `placement` in the patient's coordinates.
+    #[cfg(feature = "readers")]
+    pub fn in_patient(&self, placement: Placement) -> Placement {
+        self.patient_position.map_or(placement, |position| placement.mirrored(position.signs()))
+    }
+
+    /// Turns an image to the nearest of its frame's `[z, y, x]`.
     pub fn turn_upright(&mut self) {
         if let Layout::Image(placement) = &self.layout {
             let (order, flipped) = placement.upright_order();

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Dataset, Frame, Layout};
-use crate::geometry::ScannerSpec;
+use crate::geometry::{PatientPosition, ScannerSpec};
 
 /// A description of a file. Lists of lengths have an entry for each axis of `shape`.
 #[derive(Debug, Clone, Serialize)]
@@ -18,6 +18,8 @@ pub struct Info {
     pub voxel_mm: Option<Vec<f64>>,
     /// The centre of the first voxel as `[z, y, x]`: towards the head, the back and the left.
     pub origin_mm: Option<[f64; 3]>,
+    /// How the patient lay, for an image along the gantry's axes. `LPS` marks the patient's own axes.
+    pub patient_position: Option<PatientPosition>,
     pub scanner: Option<ScannerSpec>,
     pub modality: Option<String>,
     pub unit: Option<String>,
@@ -50,7 +52,10 @@ impl Info {
             kind,
             axes: (!names.is_empty()).then(|| names[first..][..shape.len()].to_vec()),
             voxel_mm: placement.map(|placement| placement.voxel_mm()[first..].to_vec()),
-            origin_mm: placement.filter(|placement| placement.frame != Frame::Unknown).map(|p| p.origin_mm),
+            origin_mm: placement
+                .filter(|placement| placement.frame != Frame::Unknown)
+                .map(|&placement| dataset.in_patient(placement).origin_mm),
+            patient_position: dataset.patient_position.filter(|_| scanner.is_none()),
             scanner: scanner.map(|scanner| (**scanner).clone()),
             modality: dataset.modality.clone(),
             unit: dataset.unit.clone(),

@@ -6,6 +6,8 @@ mod dataset;
 #[cfg(feature = "readers")]
 mod info;
 pub mod npy;
+#[cfg(feature = "readers")]
+mod odd_grid;
 mod options;
 mod placement;
 mod reference;

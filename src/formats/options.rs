@@ -5,6 +5,7 @@ use ndarray::Slice;
 use super::reference::Axis;
 use super::{Dataset, FileOptions, Frame, Layout, Placement, shape_text};
 use crate::error::{Error, Result, check_range};
+use crate::geometry::PatientPosition;
 use crate::limits;
 
 const IMAGE_AXES: [Axis; 3] = [Axis::Z, Axis::Y, Axis::X];
@@ -29,7 +30,10 @@ impl FileOptions {
     }
 
     fn shapes_an_image(&self) -> bool {
-        self.voxel_mm.is_some() || self.crop.is_some() || self.slice.is_some()
+        self.voxel_mm.is_some()
+            || self.crop.is_some()
+            || self.slice.is_some()
+            || self.patient_position.is_some()
     }
 }
 
@@ -70,6 +74,15 @@ impl Dataset {
             }
             _ => self.turn_upright(),
         }
+        if matches!(self.layout, Layout::Image(placement) if placement.frame == Frame::Patient) {
+            if options.patient_position.is_some() {
+                return Err(
+                    options.refuse("It has patient coordinates already. Leave out \"patient_position\".")
+                );
+            }
+            self.patient_position = Some(PatientPosition::Lps);
+        }
+        self.patient_position = options.patient_position.or(self.patient_position);
         self.drop_unit_axes(3, options);
         let usual = if self.shape.len() == 2 { &IMAGE_AXES[1..] } else { &IMAGE_AXES };
         self.name_axes(options, usual, &IMAGE_AXES)?;
@@ -82,6 +95,14 @@ impl Dataset {
 
     /// As `[plane, view, radial, tof]`. `timed` makes the last of three unnamed axes TOF.
     pub fn into_sinogram(mut self, options: &FileOptions, timed: bool) -> Result<Self> {
+        if options.patient_position.is_some() {
+            return Err(
+                options.refuse("A sinogram's \"patient_position\" is a field of \"scanner\". Move it there.")
+            );
+        }
+        if options.shift_mm.is_some() {
+            return Err(options.refuse("\"shift_mm\" is for images. Leave it out."));
+        }
         if options.shapes_an_image() {
             return Err(
                 options.refuse("\"voxel_mm\", \"crop\" and \"slice\" are for images. Leave them out.")

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-/// A position or step in mm, as `[z, y, x]`: towards the patient's head, back and left.
+/// A position or step in mm, as `[z, y, x]` of the patient or of the gantry.
 pub type Vector = [f64; 3];
 
 /// What an image's origin is measured from. Images keep their relative position only within one frame.
@@ -13,7 +13,7 @@ pub type Vector = [f64; 3];
 pub enum Frame {
     /// Nothing: only the voxel size is known.
     Unknown,
-    /// The scanner's axis.
+    /// The scanner's axis, along the gantry's axes.
     Scanner,
     /// The patient coordinates of DICOM and NIfTI.
     Patient,
@@ -43,6 +43,16 @@ impl Placement {
             steps_mm: from_fn(|axis| from_fn(|along| if along == axis { voxel_mm[axis] } else { 0.0 })),
             frame,
         }
+    }
+
+    /// With each coordinate multiplied by its sign.
+    pub fn mirrored(self, signs: Vector) -> Self {
+        let mirror = |vector: Vector| from_fn(|along| signs[along] * vector[along] + 0.0);
+        Self { origin_mm: mirror(self.origin_mm), steps_mm: self.steps_mm.map(mirror), ..self }
+    }
+
+    pub fn moved(self, by_mm: Vector) -> Self {
+        Self { origin_mm: from_fn(|along| self.origin_mm[along] + by_mm[along]), ..self }
     }
 
     pub fn voxel_mm(&self) -> Vector {

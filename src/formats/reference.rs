@@ -5,6 +5,8 @@ use std::fmt;
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use crate::geometry::PatientPosition;
+
 /// A file's name, or its name with what the file cannot say about itself.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -31,6 +33,8 @@ pub struct FileOptions {
     pub decimal: Option<Decimal>,
     /// What an array's axes are, slowest first, if not `[z, y, x]` or `[plane, view, radial, tof]`.
     pub axes: Option<Vec<Axis>>,
+    /// How the patient lay, for an image along the gantry's axes. It replaces what an Interfile header says.
+    pub patient_position: Option<PatientPosition>,
     /// Axes to reverse. Reversing `view` reverses the sense of rotation.
     pub flip: Option<Vec<Axis>>,
     /// An image's voxel size as `[y, x]` or `[z, y, x]`.
@@ -41,6 +45,8 @@ pub struct FileOptions {
     pub slice: Option<usize>,
     /// True centres an image on the grid, wherever its header puts it.
     pub centred: Option<bool>,
+    /// Moves an image along the grid's `[y, x]` or `[z, y, x]`.
+    pub shift_mm: Option<Vec<f64>>,
     /// Multiplies every value.
     pub scale: Option<f64>,
     /// The unit of an attenuation image. Left out, it is 1/cm unless the image is a CT.

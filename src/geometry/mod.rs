@@ -6,6 +6,7 @@
 mod blur;
 mod difference;
 mod grid;
+mod patient;
 mod presets;
 mod resolve;
 mod scanner;
@@ -14,6 +15,7 @@ mod spec;
 pub use blur::Blur;
 pub use difference::Difference;
 pub use grid::Grid;
+pub use patient::PatientPosition;
 pub use presets::{SCANNERS, ScannerPreset};
 pub use scanner::{Plane, Ring, Scanner, Tof};
 pub use spec::{GridSpec, ScannerSpec};

@@ -94,6 +94,7 @@ impl ScannerSpec {
                 .map(|most| most.min(self.rings.unwrap_or(usize::MAX).max(1) - 1))),
             segments: self.segments.clone().or(other.segments.clone().filter(|_| !own_span)),
             gap_every: self.gap_every.or(other.gap_every),
+            patient_position: self.patient_position.or(other.patient_position),
         }
     }
 
@@ -118,6 +119,7 @@ impl ScannerSpec {
             first_view_deg: self.first_view_deg.unwrap_or(0.0),
             ring,
             tof: self.tof.flatten(),
+            patient_position: self.patient_position,
         };
         check_range("centre_bin", scanner.centre_bin, [-0.5, radial_bins as f64 - 0.5])?;
         check_range("first_view_deg", scanner.first_view_deg, [-360.0, 360.0])?;
@@ -222,6 +224,7 @@ impl Scanner {
             ring_spacing_mm: ring.map(|ring| ring.ring_spacing_mm),
             segments: ring.map(|ring| ring.segments.clone()),
             gap_every: ring.and_then(|ring| ring.gap_every),
+            patient_position: self.patient_position,
             ..ScannerSpec::default()
         }
     }

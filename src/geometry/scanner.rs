@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FWHM_PER_SIGMA, Grid};
+use super::{FWHM_PER_SIGMA, Grid, PatientPosition};
 
 /// Half the speed of light: how far an event moves per picosecond of time difference.
 const MM_PER_PS: f64 = 0.149_896;
@@ -82,13 +82,24 @@ pub struct Scanner {
     /// Without one, the lines are evenly spaced and each slice has a plane of its own.
     pub ring: Option<Ring>,
     pub tof: Option<Tof>,
+    /// Absent where nothing tells the patient's sides.
+    pub patient_position: Option<PatientPosition>,
 }
 
 impl Scanner {
     /// Evenly spaced, centred lines without TOF.
     pub fn parallel(views: usize, radial_bins: usize, radial_mm: f64) -> Self {
         let centre_bin = (radial_bins as f64 - 1.0) / 2.0;
-        Self { views, radial_bins, radial_mm, centre_bin, first_view_deg: 0.0, ring: None, tof: None }
+        Self {
+            views,
+            radial_bins,
+            radial_mm,
+            centre_bin,
+            first_view_deg: 0.0,
+            ring: None,
+            tof: None,
+            patient_position: None,
+        }
     }
 
     /// φ in radians.

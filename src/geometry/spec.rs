@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Tof;
+use super::{PatientPosition, Tof};
 
 /// The reconstruction grid. Left out, it comes from the phantom, the data or the scanner.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -63,6 +63,17 @@ pub struct ScannerSpec {
     /// Every so many detectors, from 0, is a gap that counts nothing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap_every: Option<usize>,
+    /// How the patient lies in the gantry, whose axes the grid has. `unknown` is taken as HFS.
+    /// With `LPS`, the grid's axes are the patient's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub patient_position: Option<PatientPosition>,
+}
+
+impl ScannerSpec {
+    /// The same direct lines as those of a scanner without rings, whose planes follow the grid's slices.
+    pub fn with_ring_per_plane(self, planes: usize, spacing_mm: f64) -> Self {
+        Self { rings: Some(planes), ring_spacing_mm: Some(spacing_mm), segments: Some(vec![[0, 0]]), ..self }
+    }
 }
 
 /// Tells an explicit `null` from a missing field.

@@ -1,15 +1,17 @@
 //! A phantom's files. The first of them with a position is centred, and the others keep their
-//! place beside it.
+//! place beside it. Each is turned from its own axes to the grid's.
 
 use std::array::from_fn;
 
 use super::resample::Volume;
 use super::units::{self, AIR_HU};
+use crate::error::check_range;
 use crate::formats::{
     AttenuationUnit, Dataset, FileOptions, FileRef, Frame, Layout, Placement, Source, Vector, shape_text,
 };
+use crate::geometry::PatientPosition::{self, Lps, Unknown};
 use crate::geometry::{Grid, GridSpec};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 /// A suggested grid is coarsened until it has no more voxels across than this.
 const USUAL_SIDE: usize = 256;
@@ -22,6 +24,7 @@ struct Image {
     dataset: Dataset,
     /// The value beyond its edges.
     outside: f32,
+    shift_mm: Vector,
 }
 
 pub struct Images {
@@ -45,7 +48,18 @@ impl Image {
         let options = file.options();
         let dataset = Dataset::clone(&*source.dataset(file)?).into_image(&options)?;
         super::check_magnitude(&options.file, &dataset.values)?;
-        Ok(Some(Self { options, dataset, outside: 0.0 }))
+        let shift_mm = match options.shift_mm.as_deref() {
+            None => [0.0; 3],
+            Some(&[y, x]) => [0.0, y, x],
+            Some(&[z, y, x]) => [z, y, x],
+            Some(_) => {
+                return Err(Error::new(&options.file, "Write its \"shift_mm\" as [y, x] or [z, y, x]."));
+            }
+        };
+        for mm in shift_mm {
+            check_range(&format!("{}: shift_mm", options.file), mm, limits::POSITION_MM)?;
+        }
+        Ok(Some(Self { options, dataset, outside: 0.0, shift_mm }))
     }
 
     fn shape(&self) -> [usize; 3] {
@@ -130,9 +144,36 @@ impl Images {
         Ok(Self { activity, attenuation, anatomy, in_scanner: false })
     }
 
+    /// How the patient lies on the grid. What the scanner or its data state comes first. Beside data,
+    /// only an image in gantry axes can add to that.
+    pub fn patient_position(&self, given: Option<PatientPosition>) -> Option<PatientPosition> {
+        let mut own = self.all().filter_map(|image| image.dataset.patient_position);
+        match given {
+            Some(Unknown) => own.find(|position| position.is_stated()).or(given),
+            Some(_) => given,
+            None => own.find(|&position| !self.in_scanner || position != Lps),
+        }
+    }
+
+    /// The positions that an image is turned from and to, unless its axes are the grid's already.
+    fn turn(&self, image: &Image, to: Option<PatientPosition>) -> Option<[PatientPosition; 2]> {
+        let (from, to) = (image.dataset.patient_position?, to?);
+        let in_gantry = matches!(image.dataset.layout, Layout::Image(own) if own.frame == Frame::Scanner);
+        let stays = match from {
+            Unknown => self.in_scanner || to != Lps,
+            Lps => self.in_scanner && in_gantry,
+            _ => to == Unknown,
+        };
+        (from != to && !stays).then_some([from, to])
+    }
+
     /// Keeps images where their headers put them in the scanner, as given data needs.
     pub fn beside_data(self) -> Self {
         Self { in_scanner: true, ..self }
+    }
+
+    pub fn activity_dataset(&self) -> Option<&Dataset> {
+        self.activity.as_ref().map(|image| &image.dataset)
     }
 
     fn all(&self) -> impl Iterator<Item = &Image> {
@@ -145,7 +186,7 @@ impl Images {
         let Some(image) = self.all().next() else { return GridSpec::default() };
         let first = usize::from(image.shape()[0] == 1);
         let mut shape = image.shape();
-        let Some((_, placement)) = self.own_or_twin(image) else {
+        let Some((model, placement)) = self.own_or_twin(image) else {
             if image.is_picture() {
                 shape[1..].fill(image.shape()[1].max(image.shape()[2]).clamp(2, USUAL_SIDE));
             }
@@ -155,7 +196,7 @@ impl Images {
             return GridSpec::default();
         }
         let mut voxel_mm = placement.voxel_mm();
-        let volume = self.volume(image, placement, true);
+        let volume = self.volume(image, (model, placement), true, None);
         let radius_mm = holding_radius_mm(&volume, image.outside);
         let sides = [1, 2].map(|axis| {
             let lacking = (radius_mm / voxel_mm[axis] - shape[axis] as f64 / 2.0).clamp(0.0, 1e6);
@@ -175,7 +216,14 @@ impl Images {
         [image].into_iter().chain(twins).find_map(|image| Some((image, image.placement()?)))
     }
 
-    fn volume<'a>(&self, image: &'a Image, mut placement: Placement, three_d: bool) -> Volume<'a> {
+    /// `image` in the grid's coordinates. It lies as `model` does: itself, or its twin.
+    fn volume<'a>(
+        &self,
+        image: &'a Image,
+        (model, placement): (&Image, Placement),
+        three_d: bool,
+        position: Option<PatientPosition>,
+    ) -> Volume<'a> {
         let same_frame = |other: &Image| {
             let theirs = other.placement().filter(|theirs| theirs.frame == placement.frame)?;
             (theirs.frame != Frame::Unknown).then(|| theirs.position_mm(other.middle(three_d)))
@@ -183,22 +231,25 @@ impl Images {
         let own_middle = placement.position_mm(image.middle(three_d));
         let mut centre = self.all().find_map(same_frame).unwrap_or(own_middle);
         if self.in_scanner && placement.frame == Frame::Scanner {
-            centre = [centre[0], 0.0, 0.0];
+            let [z, y, x] = model.dataset.scanner_centre_mm.unwrap_or([centre[0], 0.0, 0.0]);
+            centre = [if three_d { z } else { centre[0] }, y, x];
         }
-        placement.origin_mm = from_fn(|along| placement.origin_mm[along] - centre[along]);
+        let signs = self.turn(model, position).map_or([1.0; 3], |[from, to]| from.signs_to(to));
+        let placement = placement.moved(centre.map(|mm| -mm)).mirrored(signs).moved(image.shift_mm);
         Volume { values: &image.dataset.values, shape: image.shape(), placement }
     }
 
-    pub fn place(&self, grid: &Grid) -> Result<PlacedImages> {
-        let mut warnings = self.warnings(grid);
+    /// `position` is the grid's: see [`Self::patient_position`].
+    pub fn place(&self, grid: &Grid, position: Option<PatientPosition>) -> Result<PlacedImages> {
+        let mut warnings = self.warnings(grid, position);
         let mut place = |image: &Option<Image>, is_activity: bool| -> Result<Option<Vec<f32>>> {
             let Some(image) = image else { return Ok(None) };
             let on_grid = image.placement().is_none() && image.shape() == grid.shape;
-            let placement = match self.own_or_twin(image).filter(|_| !on_grid) {
-                Some((_, placement)) => placement,
-                None => image.fit(grid, &mut warnings)?,
+            let lie = match self.own_or_twin(image).filter(|_| !on_grid) {
+                Some(lie) => lie,
+                None => (image, image.fit(grid, &mut warnings)?),
             };
-            let volume = self.volume(image, placement, grid.is_3d());
+            let volume = self.volume(image, lie, grid.is_3d(), position);
             let values = volume.resample(grid, image.outside);
             let is_blank = |values: &[f32]| values.iter().all(|&value| value == image.outside);
             if is_blank(&values) && !is_blank(volume.values) {
@@ -215,11 +266,32 @@ impl Images {
         Ok(PlacedImages { activity, attenuation, anatomy, warnings: super::distinct(warnings) })
     }
 
-    fn warnings(&self, grid: &Grid) -> Vec<String> {
+    fn warnings(&self, grid: &Grid, position: Option<PatientPosition>) -> Vec<String> {
         let own = self.all().flat_map(|image| image.dataset.warnings.iter().map(|text| image.says(text)));
         let mut warnings: Vec<String> = own.collect();
+        for image in self.all() {
+            let text = match self.turn(image, position) {
+                Some([Unknown, _]) => {
+                    "It does not say how the patient lay, so head first and supine is assumed. \
+                     If that is wrong, give its \"patient_position\"."
+                }
+                Some([_, Unknown]) => {
+                    "It was turned to the gantry's axes for a patient lying head first and supine, since nothing \
+                     says how the patient lay. If that is wrong, set scanner.patient_position."
+                }
+                Some([from, to]) if from.is_stated() && to.is_stated() => {
+                    "The patient lay another way in it than in the scan, so it was turned to match."
+                }
+                _ => continue,
+            };
+            warnings.push(image.says(text));
+        }
         if let Some(image) = self.all().next().filter(|image| image.shape()[0] > 1 && !grid.is_3d()) {
-            let (slice, slices) = (image.middle(false)[0], image.shape()[0]);
+            let shifted =
+                self.own_or_twin(image).map(|lie| self.volume(image, lie, false, position).placement);
+            let slice =
+                shifted.filter(|_| image.shift_mm[0] != 0.0).map(|own| own.index_at([0.0; 3])[0].round());
+            let (slice, slices) = (slice.unwrap_or(image.middle(false)[0]), image.shape()[0]);
             let mend = "Choose another with \"slice\", or give a 3-D grid.";
             warnings.push(image.says(&format!("Slice {slice} of its {slices} is used. {mend}")));
         }

@@ -3,6 +3,7 @@
 mod corrections;
 mod images;
 mod measured;
+pub mod overlap;
 mod recording;
 mod resample;
 mod spec;

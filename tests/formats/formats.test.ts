@@ -12,6 +12,10 @@ function unittest(module: string): void {
 }
 
 test("other programs' files are read, and they read ours", () => unittest("test_interchange"));
+test("what an Interfile header states is applied or warned of", () => unittest("test_interfile"));
+test("images land on their scans however the patient lay", () => unittest("test_axes"));
+test("any array, written in any format, reads back in place", () => unittest("test_round_trip"));
+test("inputs from public bug reports come out right", needsData, () => unittest("test_cases"));
 test("every sample file has its stated values", needsData, () => unittest("test_manifest"));
 test("measured data and a patient's images reconstruct", needsData, () => unittest("test_measured"));
 test("the manual's examples run", needsData, () => unittest("test_manual"));

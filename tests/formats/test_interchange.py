@@ -181,7 +181,8 @@ class Interchange(CommandTest):
             assert_allclose([image.get_sform(), image.get_qform()], [AFFINE, AFFINE], atol=1e-6)
             self.assertEqual(image.header.get_zooms(), (1.5, 2, 3))
             self.assertEqual(image.header.get_xyzt_units()[0], "mm")
-        assert_array_equal(np.fromfile(self.folder / "a.v", "<f4"), VOLUME.ravel())
+        # The gantry's z runs towards the feet.
+        assert_array_equal(np.fromfile(self.folder / "a.v", "<f4"), VOLUME[::-1].ravel())
         for name in ["a.png", "a.csv"]:
             self.petlab("convert", "series", name, "--slice", 1)
             assert_allclose(self.values(name), VOLUME[1], atol=0.002)

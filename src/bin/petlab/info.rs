@@ -29,6 +29,7 @@ fn table(info: &Info) -> String {
         ("axes", json!(info.axes)),
         ("voxel_mm", json!(info.voxel_mm)),
         ("origin_mm", json!(info.origin_mm)),
+        ("position", json!(info.patient_position)),
         ("modality", json!(info.modality)),
         ("unit", json!(info.unit)),
         ("frames", json!(info.frames)),

@@ -24,6 +24,9 @@ pub struct Input {
     /// An array's axes, slowest first, such as y,x,z or radial,view
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     axes: Option<Vec<String>>,
+    /// How the patient lay, for an image along the gantry's axes
+    #[arg(long, value_name = "POSITION", value_parser = ["HFS", "HFP", "FFS", "FFP"])]
+    patient_position: Option<String>,
     /// The decimal mark of a CSV file that leaves it in doubt
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
     decimal: Option<String>,
@@ -50,6 +53,7 @@ impl Input {
             ("slice", json!(self.slice)),
             ("voxel_mm", json!(self.voxel_mm)),
             ("axes", json!(self.axes)),
+            ("patient_position", json!(self.patient_position)),
             ("decimal", json!(self.decimal)),
             ("raw", json!(self.raw.as_ref().map(raw))),
         ];

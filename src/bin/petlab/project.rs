@@ -47,6 +47,7 @@ fn apply(
 ) -> Result<Array> {
     let (experiment, folder) = crate::read_experiment(experiment)?;
     let (session, array) = (Session::geometry_only(&experiment, &folder)?, files::read(input)?);
+    let array = array.along_grid_of(&session);
     let (found, wanted) = (array.shape(), shape(&session));
     if found.iter().filter(|&&side| side != 1).ne(wanted.iter().filter(|&&side| side != 1)) {
         let problem = format!(

@@ -82,6 +82,9 @@ fn read_unmarked(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Pars
     if let Some((_, problem)) = UNSUPPORTED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err((*problem).into());
     }
+    if let Some(header) = interfile::leading_header(bytes) {
+        return interfile::read(&header, Some(bytes), store, options);
+    }
     let start = super::text::decode_any(&bytes[..bytes.len().min(1 << 14)]);
     if start.is_empty() || start.chars().any(|letter| letter.is_ascii_control() && !letter.is_whitespace()) {
         let problem = "Its content is not NIfTI, DICOM, Interfile, NumPy, MAT, PNG, JPEG or CSV. If it has a \
@@ -91,7 +94,7 @@ fn read_unmarked(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Pars
     binary::check_unstated(bytes.len())?;
     let text = super::text::decode_any(bytes);
     if interfile::matches(&start) {
-        interfile::read(&text, store, options)
+        interfile::read(&text, None, store, options)
     } else {
         csv::read(&text, options)
     }

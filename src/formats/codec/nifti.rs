@@ -273,11 +273,15 @@ pub fn write(shape: &[usize], values: &[f32], placement: Option<&Placement>, not
     put(ONE.magic as usize, b"n+1");
     if let Some(placement) = placement {
         let ([dz, dy, dx], rows) = (placement.voxel_mm(), to_rows(placement));
-        put(ONE.pixdim, &reals(&[1.0, dx, dy, dz]));
+        // Axes along the patient's are no turn or a half turn, with z mirrored if need be.
+        // An oblique image has the sform alone.
+        let [x, y, z] = [0, 1, 2].map(|axis| rows[axis][axis].signum());
+        let [b, c, d] = [x > y, x < y, x + y < 0.0].map(f64::from);
+        let is_straight = placement.mirrored([z, -y, -x]).is_upright();
+        put(ONE.pixdim, &reals(&[x * y * z, dx, dy, dz]));
         put(ONE.xyzt_units.0, &[2]);
-        // An upright image is a half turn about z. An oblique one has the sform alone.
-        put(ONE.qform_code, &[u8::from(placement.is_upright()), 0, 1, 0]);
-        put(ONE.qform_code + 4, &reals(&[0.0, 0.0, 1.0, rows[0][3], rows[1][3], rows[2][3]]));
+        put(ONE.qform_code, &[u8::from(is_straight), 0, 1, 0]);
+        put(ONE.qform_code + 4, &reals(&[b, c, d, rows[0][3], rows[1][3], rows[2][3]]));
         put(ONE.qform_code + 28, &reals(rows.as_flattened()));
     } else {
         put(ONE.intent_name, ARRAY_INTENT);

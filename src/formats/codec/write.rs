@@ -9,6 +9,7 @@ use ndarray::Axis;
 use super::refusal::Parsed;
 use super::{csv, interfile, nifti, png};
 use crate::formats::{Dataset, Frame, Layout, Placement, npy, shape_text};
+use crate::geometry::PatientPosition;
 
 /// Goes into the formats that have room for a remark.
 const NOTE: &str = concat!("petlab ", env!("CARGO_PKG_VERSION"));
@@ -75,7 +76,14 @@ fn as_image(dataset: &Dataset, warnings: &mut Vec<String>) -> Option<(Vec<usize>
 
 fn to_nifti(dataset: &Dataset, note: &str, warnings: &mut Vec<String>) -> Parsed<Vec<u8>> {
     match as_image(dataset, warnings) {
-        Some((shape, placement)) => nifti::write(&shape, &dataset.values, Some(&placement), note),
+        Some((shape, placement)) => {
+            if dataset.patient_position == Some(PatientPosition::Unknown) {
+                warnings.push(
+                    "The patient's position is not stated, so head first and supine was assumed.".into(),
+                );
+            }
+            nifti::write(&shape, &dataset.values, Some(&dataset.in_patient(placement)), note)
+        }
         None => nifti::write(&dataset.file_shape(), &dataset.values, None, note),
     }
 }
@@ -89,8 +97,8 @@ fn to_interfile(name: &str, dataset: &Dataset, note: &str, out: &mut Written) ->
             ("s", keys, data)
         }
         (_, Some((shape, placement))) => {
-            let keys = interfile::image::keys(&shape, &placement, warnings);
-            ("v", keys, super::binary::little_endian(&dataset.values).collect())
+            let (keys, data) = interfile::image::write(dataset, &shape, &placement, warnings);
+            ("v", keys, data)
         }
         _ => return Err(too_many_axes(dataset, "Without a scanner, Interfile")),
     };

@@ -48,7 +48,7 @@ fn images(random: &mut Random) -> Result<()> {
     });
     let images = Images::load(&files(random), Some(&activity), Some(&attenuation), None)?;
     let grid = images.suggested_grid().resolve(&Grid::square(8, 4.0))?;
-    let placed = images.place(&grid)?;
+    let placed = images.place(&grid, images.patient_position(None))?;
     assert!([placed.activity, placed.attenuation].iter().flatten().all(|image| is_sound(image, grid.len())));
     Ok(())
 }

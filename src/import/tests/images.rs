@@ -13,7 +13,7 @@ fn load(files: &Given, roles: Value) -> Result<Images> {
 }
 
 fn place(dataset: Dataset, roles: Value, grid: Grid) -> Result<PlacedImages> {
-    load(&Given(vec![("a", dataset)]), roles)?.place(&grid)
+    load(&Given(vec![("a", dataset)]), roles)?.place(&grid, None)
 }
 
 /// A Gaussian blob around `centre_mm`, sampled on any voxels.
@@ -64,7 +64,7 @@ fn a_pet_and_an_oblique_ct_keep_their_unit_and_relative_position() {
     for grid in
         [Grid { shape: [40; 3], voxel_mm: [1.6; 3] }, Grid { shape: [11, 12, 13], voxel_mm: [6.0; 3] }]
     {
-        let placed = images.place(&grid).unwrap();
+        let placed = images.place(&grid, None).unwrap();
         for image in [placed.activity.unwrap(), placed.anatomy.unwrap()] {
             let centre = centre_mm(&image, &grid);
             assert!((0..3).all(|axis| (centre[axis] - [4.0, 3.0, 5.0][axis]).abs() < 0.1), "{centre:?}");
@@ -102,9 +102,12 @@ fn attenuation_in_the_wrong_unit_is_noticed() {
 fn the_suggested_grid_holds_the_corners_that_a_tight_one_loses() {
     let files = Given(vec![("a", bare(&[20, 30], vec![1.0; 600]))]);
     let images = load(&files, json!([{"file": "a", "voxel_mm": [2, 2]}, null, null])).unwrap();
-    assert!(warns(&images.place(&Grid::square(30, 2.0)).unwrap().warnings, "outside the field of view"));
+    assert!(warns(
+        &images.place(&Grid::square(30, 2.0), None).unwrap().warnings,
+        "outside the field of view"
+    ));
     let grid = images.suggested_grid().resolve(&Grid::square(8, 1.0)).unwrap();
-    let placed = images.place(&grid).unwrap();
+    let placed = images.place(&grid, None).unwrap();
     assert_eq!((grid.shape, placed.warnings), ([1, 36, 36], vec![]));
     assert_eq!(placed.activity.unwrap().iter().filter(|&&value| value == 1.0).count(), 600);
 }

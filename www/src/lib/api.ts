@@ -71,8 +71,10 @@ export interface FileInfo {
   shape: number[];
   axes: string[] | null;
   voxel_mm: number[] | null;
-  /** The centre of the first voxel as [z, y, x]. */
+  /** The centre of the first voxel as [z, y, x]: towards the head, the back and the left. */
   origin_mm: number[] | null;
+  /** How the patient lay, for an image along the gantry's axes. `LPS` marks the patient's own axes. */
+  patient_position: ScannerSpec["patient_position"] | null;
   scanner: ScannerSpec | null;
   modality: string | null;
   unit: string | null;
@@ -107,7 +109,7 @@ export interface Lab {
   parse(bytes: Uint8Array): Promise<Experiment>;
   /** Decodes one of `files`, or a folder of DICOM slices among them. */
   read(file: FileRef, options: OpenOptions): Promise<NdArray & FileInfo>;
-  /** Encodes an array as `name`'s extension says. Give a plan's grid with an image, its scanner with a sinogram. */
+  /** Encodes an array as `name`'s extension says. Give the plan with an image, `{ scanner }` with a sinogram. */
   write(
     name: string,
     array: NdArray,

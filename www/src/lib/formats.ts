@@ -35,7 +35,7 @@ export function formatsOf(core: Core): Pick<Lab, "parse" | "read" | "write"> {
       checkName("name", name);
       const array = { data: checkValues("data", data), shape };
       const place = grid
-        ? JSON.stringify({ grid: { voxel_mm: grid.voxel_mm } })
+        ? JSON.stringify({ grid: { voxel_mm: grid.voxel_mm, patient_position: scanner?.patient_position } })
         : scanner
           ? experimentText({ scanner })
           : '"nowhere"';

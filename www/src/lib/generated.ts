@@ -10,6 +10,10 @@ export type FileRef = string | FileOptions;
 export type Axis = "z" | "y" | "x" | "plane" | "view" | "radial" | "tof";
 export type Decimal = "point" | "comma";
 /**
+ * DICOM's abbreviation of head or feet first, and supine or prone.
+ */
+export type PatientPosition = "HFS" | "HFP" | "FFS" | "FFP" | "unknown" | "LPS";
+/**
  * How one number is stored.
  */
 export type Sample =
@@ -33,6 +37,10 @@ export type Tissue = "air" | "lung" | "soft-tissue" | "bone" | "lesion";
  * How to make 3-D data smaller.
  */
 export type Rebin = "single-slice" | "sum";
+/**
+ * An addition to every run's history.
+ */
+export type Measure = "regional-ssim" | "regional-error" | "total-ratio" | "kappa" | "subsets";
 /**
  * Which cut through a 3-D preset a 2-D grid shows.
  */
@@ -58,6 +66,10 @@ export interface Experiment {
     [k: string]: unknown;
   };
   grid?: GridSpec;
+  /**
+   * Further figures for every run's history.
+   */
+  measures?: Measure[];
   phantom?: PhantomSpec;
   /**
    * Named shapes to measure, beside the preset's regions. They paint nothing.
@@ -182,6 +194,10 @@ export interface FileOptions {
    */
   frame?: number;
   /**
+   * How the patient lay, for an image along the gantry's axes. It replaces what an Interfile header says.
+   */
+  patient_position?: PatientPosition;
+  /**
    * Reads the file as bare numbers.
    */
   raw?: Raw;
@@ -189,6 +205,10 @@ export interface FileOptions {
    * Multiplies every value.
    */
   scale?: number;
+  /**
+   * Moves an image along the grid's `[y, x]` or `[z, y, x]`.
+   */
+  shift_mm?: number[];
   /**
    * One slice of a volume, from 0.
    */
@@ -387,6 +407,11 @@ export interface ScannerSpec {
    */
   gap_every?: number;
   max_ring_difference?: number;
+  /**
+   * How the patient lies in the gantry, whose axes the grid has. `unknown` is taken as HFS.
+   * With `LPS`, the grid's axes are the patient's own.
+   */
+  patient_position?: PatientPosition;
   preset?: string;
   /**
    * Gaussian blur in image space, in both simulation and reconstruction.
@@ -430,6 +455,15 @@ export interface StudySpec {
    * Iterations at which bias and deviation are taken, beside the last.
    */
   checkpoints?: number[];
+  /**
+   * Gives every case the automatic values, such as subsets, iterations and strength, of the experiment
+   * before it is swept. Otherwise each case and realisation chooses its own.
+   */
+  hold_automatic?: boolean;
+  /**
+   * Reports each realisation's history, beside their mean.
+   */
+  keep_histories?: boolean;
   /**
    * The history columns to keep; all by default. A name such as `nrmsd` keeps its regions' too.
    */
@@ -513,9 +547,17 @@ export interface RunReport {
    */
   arrays: string[];
   /**
+   * The names of those settings that the experiment left open.
+   */
+  automatic: string[];
+  /**
    * Their standard deviation, which has no rows until there are two realisations.
    */
   deviation: History;
+  /**
+   * Each realisation's own, with `keep_histories`.
+   */
+  histories: History[];
   label: string;
   /**
    * The mean of the histories. A run that ends early keeps its last figures.
@@ -527,6 +569,12 @@ export interface RunReport {
    */
   projections_to_converge: number | null;
   realisations: number;
+  /**
+   * The `iterations` asked for, and the algorithm's and penalty's settings, as the first realisation used them.
+   */
+  settings: {
+    [k: string]: unknown;
+  };
   /**
    * A row for each checkpoint and for the last iteration: `iteration`, then the activity's `bias`
    * and `deviation` and, where it is estimated, `attenuation_bias` and `attenuation_deviation`.

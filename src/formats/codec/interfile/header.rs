@@ -1,17 +1,55 @@
 //! The `key := value` lines of an Interfile header.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::formats::codec::refusal::{Parsed, Refusal, excerpt};
 
 /// Opens a comment that holds one of our own keys, which other programs pass over.
-pub const OWN_KEY: &str = "; petlab ";
+const OWN_KEY: &str = "; petlab ";
 
-pub struct Header(BTreeMap<String, String>);
+/// The lines of a header that is to be written, in order.
+pub type Keys = Vec<(String, String)>;
+
+pub fn key(key: impl Into<String>, value: impl ToString) -> (String, String) {
+    (key.into(), value.to_string())
+}
+
+pub fn own_key(key: &str) -> String {
+    format!("{OWN_KEY}{key}")
+}
+
+pub struct Line {
+    /// As the file spells it.
+    pub key: String,
+    /// The last one, if the key is repeated.
+    pub value: String,
+    /// Whether the key is repeated with another value.
+    pub varies: bool,
+}
+
+pub struct Header {
+    lines: BTreeMap<String, Line>,
+    /// The keys that were asked for, without their indices.
+    consulted: RefCell<BTreeSet<String>>,
+}
+
+/// A plain key without a final index such as `[2]`.
+fn unindexed(key: &str) -> &str {
+    let index = key.strip_suffix(']').and_then(|key| key.rsplit_once('['));
+    index.filter(|(_, index)| index.parse::<u32>().is_ok()).map_or(key, |(name, _)| name)
+}
 
 /// Keys and keywords are compared without case, spaces, `_` or `!`.
 pub fn plain(text: &str) -> String {
     text.to_lowercase().replace(|letter: char| letter.is_whitespace() || matches!(letter, '_' | '!'), "")
+}
+
+fn differ(one: &str, other: &str) -> bool {
+    match (one.parse::<f64>(), other.parse::<f64>()) {
+        (Ok(one), Ok(other)) => one != other,
+        _ => plain(one) != plain(other),
+    }
 }
 
 impl Header {
@@ -19,9 +57,9 @@ impl Header {
         let joined: String = (text.lines().map(str::trim))
             .map(|line| line.strip_suffix('\\').map_or_else(|| format!("{line}\n"), str::to_owned))
             .collect();
-        let mut keys = BTreeMap::new();
-        for (key, value) in joined.lines().filter_map(|line| line.split_once(":=")) {
-            let key = plain(key);
+        let mut lines = BTreeMap::<String, Line>::new();
+        for (spelt, value) in joined.lines().filter_map(|line| line.split_once(":=")) {
+            let key = plain(spelt);
             if key == "endofinterfile" {
                 break;
             }
@@ -30,14 +68,35 @@ impl Header {
             let value =
                 value[list_end..].find(';').map_or(value, |comment| &value[..list_end + comment]).trim();
             if !value.is_empty() {
-                keys.insert(key, value.trim_matches('"').to_owned());
+                let value = value.trim_matches('"').to_owned();
+                let varies = lines.get(&key).is_some_and(|line| line.varies || differ(&line.value, &value));
+                lines.insert(key, Line { key: spelt.trim_matches(['!', ' ', '\t']).into(), value, varies });
             }
         }
-        Self(keys)
+        Self { lines, consulted: RefCell::default() }
     }
 
     pub fn text(&self, key: &str) -> Option<&str> {
-        self.0.get(&plain(key)).map(String::as_str)
+        let key = plain(key);
+        self.consulted.borrow_mut().insert(unindexed(&key).into());
+        self.lines.get(&key).map(|line| line.value.as_str())
+    }
+
+    pub fn varies(&self, key: &str) -> bool {
+        self.lines.get(&plain(key)).is_some_and(|line| line.varies)
+    }
+
+    /// The greatest n for which there is a `key [n]`, or 0.
+    pub fn greatest_index(&self, key: &str) -> usize {
+        let start = format!("{}[", plain(key));
+        let index = |key: &String| key.strip_prefix(&start)?.strip_suffix(']')?.parse().ok();
+        self.lines.keys().filter_map(index).max().unwrap_or(0)
+    }
+
+    /// The lines that are not comments, each with whether its key has been asked for.
+    pub fn lines(&self) -> impl Iterator<Item = (&Line, bool)> {
+        let lines = self.lines.iter().filter(|(key, _)| !key.starts_with(';'));
+        lines.map(|(key, line)| (line, self.consulted.borrow().contains(unindexed(key))))
     }
 
     /// A value as [`plain`] writes it, or nothing.
@@ -46,7 +105,7 @@ impl Header {
     }
 
     pub fn has_key_starting(&self, start: &str) -> bool {
-        self.0.keys().any(|key| key.starts_with(start))
+        self.lines.keys().any(|key| key.starts_with(start))
     }
 
     /// One number, or a list in braces. A comma is a decimal mark wherever it cannot be a separator.

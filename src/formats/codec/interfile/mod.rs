@@ -1,126 +1,102 @@
-//! Interfile images and projections in STIR's dialect: a text header beside a file of raw numbers.
+//! Interfile images and projections: a text header, and raw numbers beside it or after it.
+//! STIR's dialect is read and written. Images of XMedCon, CASToR and GATE are read too.
 
-mod header;
+pub mod header;
 pub mod image;
+mod position;
 pub mod projections;
 mod scanner;
+mod storage;
+mod systems;
 #[cfg(test)]
 mod tests;
+mod unread;
+mod values;
 
-use self::header::{Header, plain};
+use std::borrow::Cow;
+
+use self::header::{Header, Keys, plain};
 use super::Store;
-use super::binary::{self, Numbers};
 use super::refusal::{Parsed, check_frame};
-use crate::formats::reference::Sample;
-use crate::formats::{Dataset, FileOptions, Layout};
+use crate::formats::{Dataset, FileOptions, text};
 
-/// A header's lines, in order.
-pub type Keys = Vec<(String, String)>;
+/// A header that shares a file with its data is looked for in this many bytes.
+const LONGEST_LEADING_HEADER: usize = 1 << 20;
 
 pub fn matches(start: &str) -> bool {
     let start = plain(start);
     ["interfile:=", "nameofdatafile:="].iter().any(|key| start.contains(key))
 }
 
-/// Everything but the values.
-fn describe(header: &Header) -> Parsed<Dataset> {
+/// The header of a file that goes on to hold its own data.
+pub fn leading_header(bytes: &[u8]) -> Option<String> {
+    const END: &[u8] = b"end of interfile";
+    let start = &bytes[..bytes.len().min(LONGEST_LEADING_HEADER)];
+    let end = start.windows(END.len()).position(|run| run.eq_ignore_ascii_case(END))?;
+    let text = text::decode_any(&start[..end]);
+    let offset = values::offset(&Header::parse(&text), 0, 0).ok()?;
+    (matches(&text)
+        && (end as u64..bytes.len() as u64).contains(&offset)
+        && !is_text(&bytes[offset as usize..]))
+    .then_some(text)
+}
+
+fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace() || *byte == 0x1a)
+}
+
+fn check_kind(header: &Header) -> Parsed<()> {
     if header.has_key_starting("%sms-mi") {
         return Err(
             "This is Siemens' own dialect of Interfile, which is not read. Convert it with STIR.".into()
         );
     }
-    let is_sinogram = (1..=5).any(|axis| header.word(&format!("matrix axis label [{axis}]")) == "view");
     if header.text("number of projections").is_some() && header.word("process status") != "reconstructed" {
         return Err("This header describes SPECT projections. Only PET sinograms and images are read.".into());
     }
-    Ok(Dataset {
-        frames: header.count("number of time frames")?.filter(|&frames| frames > 1),
-        modality: header.text("imaging modality").map(|name| name.to_uppercase().replace("PET", "PT")),
-        ..if is_sinogram { projections::describe(header)? } else { image::describe(header)? }
-    })
+    Ok(())
 }
 
-pub fn read(text: &str, store: &dyn Store, options: &FileOptions) -> Parsed<Dataset> {
-    let header = Header::parse(text);
-    let mut dataset = describe(&header)?;
-    let frame = options.frame.unwrap_or(0);
-    check_frame(frame, dataset.frames.unwrap_or(1))?;
-    let stored = read_values(&header, store, &options.file, frame, &mut dataset)?;
-    dataset.values = match dataset.layout {
-        Layout::Sinogram(_) => projections::reorder(&header, &stored)?,
-        _ => stored,
-    };
-    Ok(dataset)
-}
-
-fn numbers(header: &Header) -> Parsed<Numbers> {
-    let (kind, usual_size) = match header.word("number format").as_str() {
-        "float" | "shortfloat" => ('f', Some(4)),
-        "longfloat" => ('f', Some(8)),
-        "signedinteger" => ('i', None),
-        "unsignedinteger" => ('u', None),
-        _ => return Err(header.wrong("number format", "float, signed integer or unsigned integer")),
-    };
-    let size = header.count("number of bytes per pixel")?.or(usual_size);
-    let sample = size.and_then(|size| Sample::of(kind, size));
-    let sample = sample.ok_or_else(|| header.wrong("number of bytes per pixel", "1, 2, 4 or 8"))?;
-    match header.word("imagedata byte order").as_str() {
-        "" | "bigendian" => Ok(Numbers::new(sample, true)),
-        "littleendian" => Ok(Numbers::new(sample, false)),
-        _ => Err(header.wrong("imagedata byte order", "LITTLEENDIAN or BIGENDIAN")),
-    }
-}
-
-/// The key for one frame, with or without its index.
-fn of_frame(header: &Header, key: &str, frame: usize) -> String {
-    let indexed = format!("{key} [{}]", frame + 1);
-    if header.text(&indexed).is_some() { indexed } else { key.into() }
-}
-
-/// One frame's scaled values, in the file's order.
-fn read_values(
-    header: &Header,
-    store: &dyn Store,
-    name: &str,
-    frame: usize,
-    dataset: &mut Dataset,
-) -> Parsed<Vec<f32>> {
-    let data_name =
+fn data_file<'a>(header: &'a Header, store: &'a dyn Store, beside: &str) -> Parsed<(&'a str, Cow<'a, [u8]>)> {
+    let name =
         header.text("name of data file").ok_or_else(|| header.wrong("name of data file", "a file's name"))?;
-    let bytes = store.beside(name, data_name).map_err(|refusal| refusal.inside(data_name))?;
+    let bytes = store.beside(beside, name).map_err(|refusal| refusal.inside(name))?;
     let bytes =
-        bytes.ok_or_else(|| format!("Its data file, {data_name}, is missing. Supply the two together."))?;
+        bytes.ok_or_else(|| format!("Its data file, {name}, is missing. Supply the two together."))?;
     if bytes.is_empty() {
         let mend = "Open a header that comes with its data.";
-        return Err(format!("Its data file, {data_name}, is empty, as a template's is. {mend}").into());
+        return Err(format!("Its data file, {name}, is empty, as a template's is. {mend}").into());
     }
-    let (numbers, count) = (numbers(header)?, binary::count(&dataset.shape)?);
-    let first = header.number(&of_frame(header, "data offset in bytes", 0))?;
-    let first = first.or(header.number("data starting block")?.map(|blocks| 2048.0 * blocks)).unwrap_or(0.0);
-    let own = header.number(&format!("data offset in bytes [{}]", frame + 1))?;
-    let offset = own.unwrap_or(first + numbers.bytes(count) as f64 * frame as f64) as u64;
-    let scales = header.numbers(&of_frame(header, "image scaling factor", frame))?;
-    let quantification = header.positive("quantification units").ok().flatten();
-    let scales = scales.filter(|scales| scales.iter().any(|&scale| scale != 1.0));
-    let scales = scales.unwrap_or(vec![quantification.unwrap_or(1.0)]);
-    if scales.len() != 1 && scales.len() != dataset.shape[0] {
-        return Err(
-            header.wrong(&of_frame(header, "image scaling factor", frame), "one number, or one a plane")
-        );
-    }
-    let data =
-        binary::part(&bytes, offset, numbers.bytes(count)).map_err(|refusal| refusal.inside(data_name))?;
-    let spare = bytes.len() as u64 - offset - data.len() as u64;
-    if spare > 0 && dataset.frames.is_none() {
-        dataset
-            .warnings
-            .push(format!("{data_name} has {spare} bytes more than the header describes. Check its sizes."));
-    }
-    let mut values = binary::reserve(count)?;
-    for (plane, &slope) in data.chunks(data.len() / scales.len()).zip(&scales) {
-        values.extend(Numbers { slope, ..numbers }.each(plane));
-    }
-    Ok(values)
+    Ok((name, bytes))
+}
+
+/// `whole` is the file, where it holds the data as well as the header.
+pub fn read(text: &str, whole: Option<&[u8]>, store: &dyn Store, options: &FileOptions) -> Parsed<Dataset> {
+    let header = Header::parse(text);
+    check_kind(&header)?;
+    let is_sinogram = (1..=5).any(|axis| header.word(&format!("matrix axis label [{axis}]")) == "view");
+    let mut sets = values::data_sets(&header)?;
+    let (mut dataset, storage) = match is_sinogram {
+        true => projections::describe(&header).map(|(dataset, storage)| (dataset, Some(storage)))?,
+        false => (image::describe(&header, &mut sets)?, None),
+    };
+    dataset.frames = (sets > 1).then_some(sets);
+    dataset.modality = header.text("imaging modality").map(|name| name.to_uppercase().replace("PET", "PT"));
+    let set = options.frame.unwrap_or(0);
+    check_frame(set, sets)?;
+    let (name, bytes) = match whole {
+        Some(bytes) => ("The file", bytes.into()),
+        None => data_file(&header, store, &options.file)?,
+    };
+    let shape = storage.as_ref().map_or_else(|| dataset.shape.clone(), |storage| storage.stored_shape());
+    let stored = values::read(&header, (name, &bytes), &shape, [set, sets], &mut dataset.warnings)?;
+    let timed = storage.as_ref().is_some_and(|storage| storage.tof.len() > 1);
+    dataset.values = match storage {
+        Some(storage) => storage.reorder(&stored)?,
+        None => stored,
+    };
+    dataset.warnings.extend(unread::warnings(&header, timed));
+    Ok(dataset)
 }
 
 /// The header of a little-endian float32 file.
@@ -133,8 +109,4 @@ pub fn header_text(data_name: &str, note: &str, keys: &Keys) -> String {
          !number format := float\n!number of bytes per pixel := 4\n\
          {lines}number of time frames := 1\n!END OF INTERFILE :=\n"
     )
-}
-
-fn key(key: impl Into<String>, value: impl ToString) -> (String, String) {
-    (key.into(), value.to_string())
 }

@@ -1,6 +1,7 @@
 use serde_json::{Value, json};
 
-use super::{Header, describe};
+use super::header::Header;
+use super::projections::describe;
 use crate::formats::codec::tests::{Memory, as_saved, sinogram};
 use crate::formats::{Dataset, Layout};
 use crate::geometry::{Geometry, Grid, ScannerSpec};
@@ -77,7 +78,8 @@ fn a_header_reads_the_same_however_it_was_saved() {
 fn a_written_scanner_reads_back() {
     let (dataset, grid) = (sinogram(), Grid::square(8, 4.0));
     let back = Memory::written("a.hs", &dataset).open("a.hs").unwrap();
-    assert_eq!(scanner(&back).resolve(&grid), scanner(&dataset).resolve(&grid));
+    let unstated = ScannerSpec { patient_position: None, ..scanner(&back).clone() };
+    assert_eq!(unstated.resolve(&grid), scanner(&dataset).resolve(&grid));
 }
 
 #[test]
@@ -90,7 +92,7 @@ fn real_headers_give_their_stated_geometry() {
     for entry in headers {
         let (name, stated) = (entry["file"].as_str().unwrap(), &entry["geometry"]);
         let text = std::fs::read_to_string(path.with_file_name(name)).unwrap();
-        let dataset = describe(&Header::parse(&text)).unwrap();
+        let dataset = describe(&Header::parse(&text)).unwrap().0;
         let (spec, grid) = (scanner(&dataset), Grid::square(8, 4.0));
         let read = json!(spec);
         for (ours, theirs) in [

@@ -73,7 +73,11 @@ pub fn as_saved(text: &str) -> Vec<Vec<u8>> {
 }
 
 fn image() -> Dataset {
-    Dataset::laid_out(vec![6, 8], random_values(1, 48), Place::Grid { voxel_mm: [3.0, 2.0, 1.5] })
+    Dataset::laid_out(
+        vec![6, 8],
+        random_values(1, 48),
+        Place::Grid { voxel_mm: [3.0, 2.0, 1.5], patient_position: None },
+    )
 }
 
 pub fn sinogram() -> Dataset {
