@@ -13,6 +13,7 @@ pub mod files;
 mod formats;
 mod geometry;
 mod import;
+mod language;
 mod limits;
 mod metrics;
 mod numeric;
@@ -43,6 +44,9 @@ pub use formats::{NoFiles, Source};
 pub use ndarray;
 pub use research::{Objective, Operator};
 pub use solver::arrays::{ArrayInfo, ArrayKind};
+pub use solver::custom::ProgramStatus;
+#[doc(hidden)]
+pub use solver::custom::language;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/command-line.md")]

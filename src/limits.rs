@@ -41,3 +41,14 @@ pub const UNSTATED_BYTES: u64 = 256 << 20;
 pub const FOLDER_FILES: usize = 20_000;
 /// The working memory of one experiment.
 pub const MEMORY_BYTES: u64 = if cfg!(target_arch = "wasm32") { 1900 << 20 } else { 16 << 30 };
+/// Characters in a program's set-up, and in its step.
+pub const PROGRAM_CHARACTERS: usize = 20_000;
+pub const PROGRAM_VARIABLES: usize = 100;
+/// Characters in a variable's name.
+pub const PROGRAM_NAME: usize = 64;
+/// Blocks, brackets and signs within one another.
+pub const PROGRAM_NESTING: usize = 32;
+/// Operations in a line that each need the one before.
+pub const PROGRAM_OPERATIONS: usize = 100;
+/// The turns of a loop, times those of the loops round it.
+pub const PROGRAM_TURNS: usize = 10_000;

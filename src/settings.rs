@@ -36,6 +36,8 @@ enum SettingKind {
     Integer,
     Flag,
     Choice,
+    /// Lines of text.
+    Program,
 }
 
 /// A setting's value, where the catalogue states it.
@@ -98,6 +100,15 @@ impl Setting {
         Self { default, choices, ..Self::new(name, title, SettingKind::Choice, help) }
     }
 
+    pub const fn program(
+        name: &'static str,
+        title: &'static str,
+        default: &'static str,
+        help: &'static str,
+    ) -> Self {
+        Self { default: Some(Fixed::Choice(default)), ..Self::new(name, title, SettingKind::Program, help) }
+    }
+
     pub const fn default(self, value: f64) -> Self {
         Self { default: Some(Fixed::Number(value)), ..self }
     }
@@ -123,6 +134,9 @@ impl Setting {
             |wanted: &str| Err(Error::new(self.name, format!("{value} is not {wanted}. Write {wanted}.")));
         match (self.kind, value.as_f64(), self.range) {
             (SettingKind::Flag, ..) if !value.is_boolean() => refuse("true or false"),
+            (SettingKind::Program, ..) if !value.is_string() => {
+                Err(Error::new(self.name, "It is not text. Write one string, with \\n between its lines."))
+            }
             (SettingKind::Choice, ..) if !self.choices.contains(&spelling(value).as_str()) => {
                 Err(Error::unknown(self.name, &spelling(value), self.choices.iter().copied()))
             }

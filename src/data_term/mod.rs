@@ -4,9 +4,11 @@
 //! are stored, and on which device, is the term's own business.
 
 mod bin;
+mod measurements;
 mod sinogram;
 
 pub use bin::{Bin, BinCurvature};
+pub use measurements::Measurements;
 pub use sinogram::SinogramTerm;
 
 use crate::acquisition::Statistics;
@@ -24,6 +26,11 @@ pub trait DataTerm: Send + Sync {
 
     /// The wider interface of binned data, for methods that keep state for each line.
     fn sinogram(&self) -> Option<&SinogramTerm> {
+        None
+    }
+
+    /// The data value by value, for users' programs.
+    fn measurements(&self) -> Option<&dyn Measurements> {
         None
     }
 

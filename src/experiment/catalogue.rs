@@ -10,7 +10,7 @@ use crate::metrics::{METRICS, MetricInfo};
 use crate::penalty::{Kind, PENALTIES, WEIGHTS};
 use crate::phantom::{PRESETS, Tissue};
 use crate::settings::Setting;
-use crate::solver::{ALGORITHMS, Algorithm, Estimate, Published};
+use crate::solver::{ALGORITHMS, Algorithm, Estimate, Published, custom};
 
 /// Everything that an experiment can choose from. The page builds its controls from it.
 #[derive(Debug, Clone, Serialize)]
@@ -50,6 +50,8 @@ pub struct MethodInfo {
     refusals: BTreeMap<&'static str, &'static str>,
     /// How to run an algorithm as its paper has it. `null` where it already runs so, and for a penalty.
     published: Option<Published>,
+    /// Whether a template of the algorithm `custom` has this algorithm's iterates.
+    has_template: bool,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -102,7 +104,9 @@ pub fn catalogue() -> Catalogue {
 fn algorithm(entry: &Algorithm) -> MethodInfo {
     let refusals: BTreeMap<_, _> =
         PENALTIES.iter().filter_map(|kind| Some((kind.name, (entry.refusal)(kind)?))).collect();
-    let smooths = entry.estimate == Estimate::Activity && !refusals.contains_key("quadratic");
+    let smooths = entry.estimate == Estimate::Activity
+        && entry.name != custom::CUSTOM.name
+        && !refusals.contains_key("quadratic");
     MethodInfo {
         name: entry.name,
         title: entry.title,
@@ -116,6 +120,7 @@ fn algorithm(entry: &Algorithm) -> MethodInfo {
         suggested_penalty: entry.default_penalty.or(smooths.then_some("quadratic")),
         refusals,
         published: entry.published,
+        has_template: custom::has_template(entry.name),
     }
 }
 
@@ -133,5 +138,6 @@ fn penalty(entry: &Kind) -> MethodInfo {
         suggested_penalty: None,
         refusals: BTreeMap::new(),
         published: None,
+        has_template: false,
     }
 }

@@ -2,9 +2,10 @@
 
 use super::document::{Method, RunSpec};
 use crate::error::check_range;
+use crate::language::Demand;
 use crate::penalty::{PENALTIES, WEIGHTS};
 use crate::settings::Settings;
-use crate::solver::{ALGORITHMS, Algorithm, Estimate, PenaltyChoice};
+use crate::solver::{ALGORITHMS, Algorithm, Estimate, PenaltyChoice, custom};
 use crate::{Error, Result, limits};
 
 /// Settings that any algorithm may be given, with the value at which they do nothing.
@@ -19,6 +20,8 @@ pub struct RunConfig {
     pub algorithm: &'static Algorithm,
     pub settings: Settings,
     pub penalty: Option<PenaltyChoice>,
+    /// Of a user's program.
+    pub demand: Option<Demand>,
 }
 
 /// What the rest of the experiment offers a run.
@@ -48,6 +51,7 @@ impl RunConfig {
         check_range("post_filter_fwhm_mm", spec.post_filter_fwhm_mm.unwrap_or(0.0), limits::FWHM_MM)?;
         let (algorithm, settings) =
             algorithm(&spec.algorithm, available).map_err(|error| error.within("algorithm"))?;
+        let demand = custom::demand(algorithm, &settings).map_err(|error| error.within("algorithm"))?;
         let weights = (algorithm.estimate == Estimate::Alignment).then(|| ("kappa".into(), true.into()));
         let usual = (algorithm.default_penalty)
             .map(|name| Method { name: name.into(), settings: weights.into_iter().collect() });
@@ -61,7 +65,12 @@ impl RunConfig {
             );
             return Err(Error::new("attenuation_correction", problem));
         }
-        Ok(Self { field, label, spec: spec.clone(), algorithm, settings, penalty })
+        Ok(Self { field, label, spec: spec.clone(), algorithm, settings, penalty, demand })
+    }
+
+    /// Places an error about one of the algorithm's settings.
+    pub fn in_algorithm(&self, error: Error) -> Error {
+        error.within("algorithm").within(&self.field)
     }
 
     /// Whether a run of `other` can carry on as a run of this.

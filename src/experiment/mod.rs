@@ -44,5 +44,5 @@ pub fn schema() -> serde_json::Value {
 #[doc(hidden)]
 pub fn report_schema() -> serde_json::Value {
     let generator = schemars::generate::SchemaSettings::draft07().for_serialize().into_generator();
-    generator.into_root_schema_for::<(Summary, History, catalogue::Catalogue, StudyReport)>().to_value()
+    generator.into_root_schema_for::<(Summary, History, catalogue::Catalogue, StudyReport, crate::solver::custom::Language)>().to_value()
 }

@@ -14,6 +14,8 @@ const SUBJECT: &str = "experiment";
 const VERSION: u32 = 1;
 /// Fields that the page owns, which pass through untouched.
 const OPAQUE: [&str; 2] = ["view", "figure"];
+/// The parts of a program, in which `S` is not `s`.
+const PROGRAM: [&str; 2] = ["setup", "step"];
 /// Fields whose text is the user's own, and keeps its letter case.
 const FREE_TEXT: [&str; 19] = [
     "title",
@@ -98,6 +100,7 @@ fn normalise(value: &mut Value, field: &str, parent: &str) {
             *fields = std::mem::take(fields).into_iter().map(lowered).collect::<Map<_, _>>();
         }
         Value::Array(items) => items.iter_mut().for_each(|item| normalise(item, field, parent)),
+        Value::String(_) if PROGRAM.contains(&field) => {}
         Value::String(text) if !FREE_TEXT.contains(&field) || ["algorithm", "penalty"].contains(&parent) => {
             text.make_ascii_lowercase();
         }

@@ -9,6 +9,7 @@ use crate::formats::text::csv_cell;
 use crate::geometry::{Grid, Plane, ScannerSpec};
 use crate::phantom::RegionRole;
 use crate::solver::arrays::ArrayInfo;
+use crate::solver::custom::ProgramStatus;
 
 /// An experiment's size, known before anything is allocated.
 #[derive(Debug, Clone, Serialize)]
@@ -79,6 +80,9 @@ pub struct RunStatus {
     pub arrays: Vec<ArrayInfo>,
     /// Caveats about this run on these data.
     pub notes: Vec<String>,
+    /// Only for the algorithm `custom`, once it is set up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub program: Option<ProgramStatus>,
 }
 
 /// A row for each iteration from 0, starting with `iteration`, `projections` and `objective`.

@@ -23,7 +23,8 @@ impl CheckedExperiment {
         let mut images = 14 + 8 * finer * finer + if self.finds_converged() { 48 } else { 0 };
         for config in &self.configs {
             let subsets = config.settings.optional("subsets").unwrap_or(32.0) as usize;
-            let [own_sinograms, own_images] = (config.algorithm.memory)(subsets);
+            let [own_sinograms, own_images] =
+                config.demand.map_or((config.algorithm.memory)(subsets), |demand| demand.memory(subsets));
             let own_factors = config.algorithm.estimate != Estimate::Activity
                 || config.spec.attenuation_correction == Some(false);
             let copies = copies(config);
@@ -45,7 +46,12 @@ impl CheckedExperiment {
         let projections = |config: &RunConfig| {
             let each = if config.algorithm.estimate == Estimate::Alignment { 100 } else { 3 };
             let iterations = config.spec.iterations.unwrap_or(config.algorithm.iterations);
-            (copies(config) * (8 + each * iterations) + if self.finds_converged() { 200 } else { 0 }) as f64
+            let sizes = [self.bins(), self.geometry.grid.len() as f64].map(|size| size / projection);
+            let [setup, each] = config.demand.map_or([0.0, each as f64], |demand| {
+                demand.projections(sizes, config.settings.count("subsets"))
+            });
+            copies(config) as f64 * (8.0 + setup + each * iterations as f64)
+                + if self.finds_converged() { 200.0 } else { 0.0 }
         };
         let finer = self.acquisition().oversample.unwrap_or(1) as f64;
         projection * (3.0 * finer + self.configs.iter().map(projections).sum::<f64>())
@@ -67,6 +73,8 @@ impl CheckedExperiment {
             true => ("scanner", format!("Its sinograms have {sinogram}: use {fewer_bins}, or fewer runs")),
             false => ("grid", "Use a coarser grid, less oversampling, or fewer subsets or runs".into()),
         };
+        let has_program = self.configs.iter().any(|config| config.demand.is_some());
+        let mend = if has_program { mend + ". Each of a program's variables takes memory too" } else { mend };
         check_memory(subject, self.memory_bytes(), &mend)
     }
 

@@ -9,6 +9,7 @@ mod admm;
 mod algorithm;
 pub mod arrays;
 mod bsrem;
+pub mod custom;
 mod de_pierro;
 mod denoise;
 mod display;
@@ -65,6 +66,7 @@ pub const ALGORITHMS: &[&Algorithm] = &[
     &mlaa::MLAA,
     &admm::ADMM_SAA,
     &misalignment::MISALIGNMENT,
+    &custom::CUSTOM,
 ];
 
 /// The quickest algorithm with the same objective. Joint problems have no single minimiser.
@@ -81,6 +83,21 @@ pub fn minimiser(algorithm: &Algorithm) -> Option<&'static Algorithm> {
 pub trait Solver: Send {
     /// Does one of an iteration's [`Self::substeps`].
     fn step(&mut self, problem: &Problem, at: SubIteration) -> Result<(), Stop>;
+
+    /// Why the last step ended in [`Stop::Failed`]. Its subject is one of the algorithm's settings.
+    fn failure(&self) -> Option<crate::Error> {
+        None
+    }
+
+    /// Runs one statement of a user's program. True while the step has more; [`Self::step`] ends it.
+    fn step_line(&mut self, _problem: &Problem, _at: SubIteration) -> crate::Result<bool> {
+        Ok(false)
+    }
+
+    /// Where a user's program stands.
+    fn program(&self, _problem: &Problem) -> Option<custom::ProgramStatus> {
+        None
+    }
 
     /// The steps in an iteration: its subsets, or its halves.
     fn substeps(&self) -> usize {
@@ -138,6 +155,9 @@ pub enum Stop {
     Diverged(&'static str),
     #[error("Stopped: {0}")]
     Undefined(&'static str),
+    /// The run ends with the error of [`Solver::failure`].
+    #[error("The step failed.")]
+    Failed,
 }
 
 impl From<Halt> for Stop {

@@ -40,6 +40,8 @@ enum Command {
     Info(info::Args),
     /// Print every algorithm, penalty, preset and figure of merit as JSON, with their settings
     Catalogue,
+    /// Print the names that a program of the algorithm `custom` can use, and its templates, as JSON
+    Language,
     /// Print the JSON schema of an experiment file
     Schema {
         #[arg(long, hide = true)]
@@ -56,6 +58,7 @@ impl Command {
             Self::Convert(args) => convert::run(args),
             Self::Info(args) => info::run(args),
             Self::Catalogue => print(&petlab::catalogue()),
+            Self::Language => print(&petlab::language()?),
             Self::Schema { reports: false } => print(&petlab::schema()),
             Self::Schema { reports: true } => print(&petlab::report_schema()),
         }

@@ -1,5 +1,6 @@
 //! Counts in a sinogram, and bin-by-bin work on the part of it that a subset holds.
 
+mod measurements;
 mod poisson;
 
 use std::borrow::Cow;

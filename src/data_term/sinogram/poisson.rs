@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::SinogramTerm;
 use crate::acquisition::Statistics;
-use crate::data_term::{Bin, BinCurvature, DataTerm};
+use crate::data_term::{Bin, BinCurvature, DataTerm, Measurements};
+use crate::edition;
 use crate::geometry::Subset;
 use crate::numeric::larger;
 use crate::projector::TofAccuracy;
@@ -24,6 +25,10 @@ impl DataTerm for SinogramTerm {
 
     fn sinogram(&self) -> Option<&SinogramTerm> {
         Some(self)
+    }
+
+    fn measurements(&self) -> Option<&dyn Measurements> {
+        if edition::FULL { Some(self) } else { None }
     }
 
     fn value(&self, image: &[f32]) -> f64 {

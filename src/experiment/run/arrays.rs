@@ -39,6 +39,7 @@ impl Run {
         let insides = config.algorithm.arrays.iter().filter(|info| weighs || !of_penalty(info));
 
         arrays.extend(insides.filter(|_| setup.has_counts()));
+        arrays.extend(solver.program(&setup.problem).into_iter().flat_map(|program| program.arrays));
         let attenuation_error =
             ArrayInfo::image("attenuation_difference", "Error of the attenuation", r"\mu - \mu^\ast");
         let optional = [

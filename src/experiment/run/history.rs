@@ -90,6 +90,7 @@ impl Run {
             settings,
             arrays: self.arrays(config, scene),
             notes: self.main.setup.notes.clone(),
+            program: self.main.solver.program(&self.main.setup.problem),
             ..idle
         }
     }

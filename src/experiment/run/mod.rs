@@ -15,7 +15,7 @@ use crate::geometry::Blur;
 use crate::projector::Backend;
 use crate::settings::Settings;
 use crate::solver::{Estimate, Problem, Setup, Solver, Stop, SubIteration};
-use crate::{Error, Result, progress};
+use crate::{Result, progress};
 
 /// What a run is set up in.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl Run {
     /// `converged` is the converged image where another run has found it already.
     pub fn start(config: &RunConfig, context: RunContext, converged: Option<Arc<Vec<f32>>>) -> Result<Self> {
         let (scan, algorithm, settings) = (context.scan, config.algorithm, config.settings.clone());
-        let in_algorithm = |error: Error| error.within("algorithm").within(&config.field);
+        let in_algorithm = |error| config.in_algorithm(error);
         let views_before = scan.model.views_done();
         let uncorrected =
             algorithm.estimate == Estimate::Both || config.spec.attenuation_correction == Some(false);
@@ -146,7 +146,7 @@ impl Run {
         self.stopped = solver.step(&setup.problem, self.at).err();
         self.views_done += setup.problem.data.views_done() - views_before;
         if self.stopped.is_some() {
-            return Ok(());
+            return solver.failure().map_or(Ok(()), |error| Err(config.in_algorithm(error)));
         }
         if let Some(Twin { reconstruction, stopped: stopped @ false, .. }) = &mut self.twin {
             *stopped = reconstruction.solver.step(&reconstruction.setup.problem, self.at).is_err();
@@ -160,6 +160,19 @@ impl Run {
             self.finish();
         }
         self.record(config, scene)
+    }
+
+    /// Runs one statement of a user's program. The last one completes the sub-iteration.
+    pub fn step_line(&mut self, config: &RunConfig, scene: &Scene) -> Result<()> {
+        if self.stopped.is_some() {
+            return Ok(());
+        }
+        let Reconstruction { setup, solver } = &mut self.main;
+        let views_before = setup.problem.data.views_done();
+        let has_more =
+            solver.step_line(&setup.problem, self.at).map_err(|error| config.in_algorithm(error))?;
+        self.views_done += setup.problem.data.views_done() - views_before;
+        if has_more { Ok(()) } else { self.substep(config, scene) }
     }
 
     fn finish(&mut self) {

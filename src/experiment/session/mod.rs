@@ -1,5 +1,6 @@
 //! An open experiment, whose runs can be stepped and looked into.
 
+mod program;
 mod research;
 
 use std::collections::BTreeMap;
@@ -155,6 +156,7 @@ impl Session {
             settings: BTreeMap::new(),
             arrays: Vec::new(),
             notes: Vec::new(),
+            program: None,
         };
         match &self.runs[index] {
             Some(run) => run.status(config, &self.scene, idle),

@@ -53,6 +53,10 @@ impl Lab {
         to_js(&experiment::catalogue())
     }
 
+    pub fn language(&self) -> Answer {
+        to_js(&crate::language()?)
+    }
+
     /// An experiment file as plain JSON, however it was saved.
     pub fn parse(&self, bytes: &[u8]) -> Answer<String> {
         Ok(serde_json::to_string(&Experiment::parse(bytes)?).expect("an experiment is plain data"))

@@ -50,6 +50,11 @@ impl Session {
         to_js(&in_pool(|| self.0.substep(label))?)
     }
 
+    #[wasm_bindgen(js_name = stepLine)]
+    pub fn step_line(&mut self, label: &str) -> Answer {
+        to_js(&in_pool(|| self.0.step_line(label))?)
+    }
+
     pub fn reset(&mut self, label: &str) -> Answer {
         to_js(&self.0.reset(label)?)
     }
