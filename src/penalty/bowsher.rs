@@ -31,7 +31,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: true,
-    default_strength: |noise| 0.35 * noise,
+    default_strength: crate::fitted::BOWSHER_STRENGTH,
     build,
 };
 

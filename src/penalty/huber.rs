@@ -22,7 +22,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.95 * libm::pow(noise, 1.2),
+    default_strength: crate::fitted::HUBER_STRENGTH,
     build: |context| {
         Pairwise::boxed(
             Huber { delta: context.settings.number_or("delta", || 0.1 * context.typical) as f32 },

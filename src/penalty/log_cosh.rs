@@ -17,7 +17,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.95 * libm::pow(noise, 1.2),
+    default_strength: crate::fitted::LOG_COSH_STRENGTH,
     build: |context| {
         Pairwise::boxed(
             LogCosh { rho: context.settings.number_or("rho", || 10.0 / context.typical) as f32 },

@@ -11,6 +11,7 @@ mod tv;
 
 pub use huber::plain as plain_huber;
 
+use crate::fitted::PowerLaw;
 use crate::geometry::Grid;
 use crate::limits;
 use crate::settings::{Setting, Settings};
@@ -66,9 +67,8 @@ pub struct Kind {
     /// Whether the separable paraboloid lies above R everywhere, as monotonic methods need.
     pub majorised: bool,
     pub needs_anatomy: bool,
-    /// The default strength, given the relative noise of a voxel. Each is fitted to the least error
-    /// on the thorax and the brain from 10⁴ to 10⁷ counts.
-    pub default_strength: fn(f64) -> f64,
+    /// Of the relative noise of a voxel.
+    pub default_strength: PowerLaw,
     pub build: fn(Context) -> Box<dyn Penalty>,
 }
 

@@ -24,7 +24,7 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: true,
     needs_anatomy: true,
-    default_strength: |noise| 0.16 * libm::pow(noise, 1.1),
+    default_strength: crate::fitted::PLS_STRENGTH,
     build: |context| Box::new(ParallelLevelSets::guided(context)),
 };
 

@@ -23,7 +23,7 @@ pub const KIND: Kind = Kind {
     linear: false,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.14 * noise,
+    default_strength: crate::fitted::QUADRATIC_STRENGTH,
     build: |context| {
         Pairwise::boxed(
             Quadratic { curvature: if context.settings.flag("halved") { 1.0 } else { 2.0 } },

@@ -21,7 +21,7 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: false,
     needs_anatomy: false,
-    default_strength: |noise| 0.45 * libm::pow(noise, 1.2),
+    default_strength: crate::fitted::RDP_STRENGTH,
     build: |context| {
         let gamma = context.settings.number("gamma") as f32;
         let epsilon = context.settings.number_or("epsilon", || 1e-3 * context.peak) as f32;

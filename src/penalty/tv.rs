@@ -13,6 +13,6 @@ pub const KIND: Kind = Kind {
     linear: true,
     majorised: true,
     needs_anatomy: false,
-    default_strength: |noise| 0.13 * libm::pow(noise, 1.2),
+    default_strength: crate::fitted::TV_STRENGTH,
     build: |context| Box::new(ParallelLevelSets::unguided(context)),
 };

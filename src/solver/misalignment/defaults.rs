@@ -5,6 +5,7 @@
 //! little to correct that bias, so the default strength is as low as the noise allows.
 
 use crate::Result;
+use crate::fitted;
 use crate::geometry::Difference;
 use crate::numeric::peak;
 use crate::settings::{POSITIVE, Settings};
@@ -14,14 +15,17 @@ use crate::solver::{PenaltyChoice, Setup};
 fn strength(setup: &Setup) -> f64 {
     let noise = if setup.statistics().counted { setup.noise() } else { 0.0 };
     let fineness = (setup.grid().shape[2] as f64 / 128.0).min(1.0);
+    let by_noise = fitted::ALIGNMENT_STRENGTH * noise;
     match setup.statistics().has_tof() {
-        true => (0.12 * noise).max(0.005 * fineness * fineness),
-        false => (0.12 * noise).min(2.5 * noise * noise).max(0.0007),
+        true => by_noise.max(fitted::ALIGNMENT_LEAST_STRENGTH_TOF * fineness * fineness),
+        false => {
+            by_noise.min(fitted::ALIGNMENT_STRENGTH_CAP * noise * noise).max(fitted::ALIGNMENT_LEAST_STRENGTH)
+        }
     }
 }
 
 pub fn stiffness(setup: &Setup) -> f64 {
-    0.001 + strength(setup)
+    fitted::ALIGNMENT_STIFFNESS + strength(setup)
 }
 
 /// Sets the defaults of parallel level sets, and of total variation, which is the same without anatomy.
