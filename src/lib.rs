@@ -2,6 +2,9 @@
 //!
 //! An [`Experiment`] is a JSON document that describes a phantom, a scan and its reconstructions.
 //! A [`Session`] steps them, and a [`Study`] repeats them over parameters and noise.
+//!
+//! For a method of your own, a run's [`Objective`] gives its value, gradient and [`Operator`]s, and a
+//! [`Solver`] or [`Penalty`] can take the place of the run's.
 
 mod acquisition;
 mod data_term;
@@ -10,6 +13,7 @@ mod error;
 mod experiment;
 #[cfg(feature = "readers")]
 pub mod files;
+mod fitted;
 mod formats;
 mod geometry;
 mod import;
@@ -42,12 +46,12 @@ pub use experiment::{
 pub use experiment::{report_schema, schema};
 pub use formats::{NoFiles, Source};
 pub use ndarray;
-pub use research::{Objective, Operator};
+pub use research::{Objective, Operator, Penalty, Solver};
 pub use solver::arrays::{ArrayInfo, ArrayKind};
 pub use solver::custom::ProgramStatus;
 #[doc(hidden)]
 pub use solver::custom::language;
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/command-line.md")]
+#[doc = include_str!("../docs/rust.md")]
 struct ManualExample;

@@ -4,8 +4,9 @@ use super::document::{Method, RunSpec};
 use crate::error::check_range;
 use crate::language::Demand;
 use crate::penalty::{PENALTIES, WEIGHTS};
+use crate::research::Plugins;
 use crate::settings::Settings;
-use crate::solver::{ALGORITHMS, Algorithm, Estimate, PenaltyChoice, custom};
+use crate::solver::{ALGORITHMS, Algorithm, Estimate, PenaltyChoice, Setup, Solver, custom};
 use crate::{Error, Result, limits};
 
 /// Settings that any algorithm may be given, with the value at which they do nothing.
@@ -22,6 +23,7 @@ pub struct RunConfig {
     pub penalty: Option<PenaltyChoice>,
     /// Of a user's program.
     pub demand: Option<Demand>,
+    pub plugins: Plugins,
 }
 
 /// What the rest of the experiment offers a run.
@@ -65,7 +67,24 @@ impl RunConfig {
             );
             return Err(Error::new("attenuation_correction", problem));
         }
-        Ok(Self { field, label, spec: spec.clone(), algorithm, settings, penalty, demand })
+        Ok(Self {
+            field,
+            label,
+            spec: spec.clone(),
+            algorithm,
+            settings,
+            penalty,
+            demand,
+            plugins: Plugins::default(),
+        })
+    }
+
+    /// Starts the run's algorithm, or the solver that a program has put in its place.
+    pub fn solver(&self, setup: &mut Setup, settings: &Settings) -> Result<Box<dyn Solver>> {
+        match self.plugins.solver.as_ref().filter(|_| setup.has_counts()) {
+            Some(start) => Ok(start(setup)),
+            None => self.algorithm.solver(setup, settings),
+        }
     }
 
     /// Places an error about one of the algorithm's settings.
@@ -78,7 +97,9 @@ impl RunConfig {
         let essence = |config: &Self| RunSpec { label: None, iterations: None, ..config.spec.clone() };
         // A final reconstruction belongs to the last iteration, wherever that is.
         let has_ending = self.settings.optional("final_iterations").is_some_and(|count| count > 0.0);
-        essence(self) == essence(other) && (!has_ending || self.spec.iterations == other.spec.iterations)
+        other.plugins.is_empty()
+            && essence(self) == essence(other)
+            && (!has_ending || self.spec.iterations == other.spec.iterations)
     }
 
     /// Whether both minimise the same function.
@@ -86,6 +107,8 @@ impl RunConfig {
         let (a, b) = (&self.spec, &other.spec);
         self.algorithm.cost == other.algorithm.cost
             && a.penalty == b.penalty
+            && self.plugins.prior.is_none()
+            && other.plugins.prior.is_none()
             && (a.attenuation_correction == Some(false)) == (b.attenuation_correction == Some(false))
     }
 }

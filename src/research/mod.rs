@@ -4,7 +4,9 @@
 mod arrays;
 mod objective;
 mod operator;
+mod plugins;
 
 pub use arrays::check_values;
 pub use objective::Objective;
 pub use operator::Operator;
+pub use plugins::{Penalty, Plugins, Solver};

@@ -39,7 +39,7 @@ mod svrg;
 
 pub use algorithm::{Algorithm, CostFunction, Estimate};
 pub use display::common_array;
-pub use prior::PenaltyChoice;
+pub use prior::{PenaltyChoice, Prior};
 pub use problem::Problem;
 pub use published::Published;
 pub use setup::{Setup, Truth};
@@ -68,6 +68,13 @@ pub const ALGORITHMS: &[&Algorithm] = &[
     &misalignment::MISALIGNMENT,
     &custom::CUSTOM,
 ];
+
+/// Stands for a solver that a program has supplied. It is not in the catalogue.
+pub const SUPPLIED: Algorithm = Algorithm {
+    name: "own",
+    arrays: &[arrays::RATIO, arrays::GRADIENT, arrays::PENALTY_GRADIENT],
+    ..Algorithm::USUAL
+};
 
 /// The quickest algorithm with the same objective. Joint problems have no single minimiser.
 pub fn minimiser(algorithm: &Algorithm) -> Option<&'static Algorithm> {

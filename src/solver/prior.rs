@@ -38,7 +38,7 @@ impl Prior {
             Some(beta) => beta,
             None => {
                 let information = pilot.mean_of(setup.kappa_squared());
-                let strength = settings.number_or("strength", || (kind.default_strength)(setup.noise()));
+                let strength = settings.number_or("strength", || kind.default_strength.at(setup.noise()));
                 let curvature = match cost {
                     CostFunction::LeastSquares => pilot.mean_of(setup.least_squares_curvature()?),
                     _ => information,
@@ -53,6 +53,10 @@ impl Prior {
         let anatomy = setup.ct.anatomy.as_deref().map(Vec::as_slice);
         // With the caller's own settings, so that the defaults that the penalty resolves are reported.
         Ok(PriorBuilder::new(setup, choice, beta as f32).build_with(settings, anatomy, kappa))
+    }
+
+    pub fn weighted(penalty: Box<dyn Penalty>, beta: f32) -> Self {
+        Self { penalty: Some(penalty), beta, kappa: None }
     }
 
     pub fn is_present(&self) -> bool {

@@ -11,6 +11,7 @@ mod misalignment;
 mod properties;
 mod published;
 mod released;
+mod research;
 mod sessions;
 #[path = "../../src/testing/shared_data.rs"]
 mod shared_data;

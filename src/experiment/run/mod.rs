@@ -68,10 +68,12 @@ impl Run {
             algorithm.estimate == Estimate::Both || config.spec.attenuation_correction == Some(false);
         let data = if uncorrected { SinogramTerm::attenuated(scan, None) } else { SinogramTerm::new(scan) };
         let mut setup = Setup::new(Box::new(data), scan.ct.clone(), context.scene.truth.clone());
-        if let Some(choice) = config.penalty.clone() {
+        if let Some(prior) = &config.plugins.prior {
+            setup.problem.prior = prior.clone();
+        } else if let Some(choice) = config.penalty.clone() {
             setup.penalise(choice, algorithm, &settings).map_err(in_algorithm)?;
         }
-        let solver = algorithm.solver(&mut setup, &settings).map_err(in_algorithm)?;
+        let solver = config.solver(&mut setup, &settings).map_err(in_algorithm)?;
         let mut run = Self {
             views_done: scan.model.views_done() - views_before,
             recorded: solver.image().to_vec(),
@@ -104,7 +106,7 @@ impl Run {
         };
         let data = self.main.setup.sinogram("perturbation")?.with_scan(&unperturbed.scan);
         let mut setup = self.main.setup.with_data(Box::new(data));
-        let solver = config.algorithm.solver(&mut setup, &self.settings.clone())?;
+        let solver = config.solver(&mut setup, &self.settings.clone())?;
         self.twin = Some(Twin {
             reconstruction: Reconstruction { setup, solver },
             lesions: unperturbed.lesions,

@@ -1,8 +1,10 @@
 //! What a session offers to methods of one's own.
 
 use super::Session;
-use crate::research::Objective;
-use crate::solver::{CostFunction, Estimate};
+use crate::error::check_range;
+use crate::penalty::PENALTIES;
+use crate::research::{Objective, Penalty, Solver};
+use crate::solver::{CostFunction, Estimate, SUPPLIED};
 use crate::{Error, Result, edition};
 
 impl Session {
@@ -21,7 +23,42 @@ impl Session {
         self.model_of(label)
     }
 
-    /// The same for any run, where only its forward model is wanted.
+    /// Puts a solver of one's own in place of a run's algorithm, until the next [`Self::update`]. The run
+    /// keeps its penalty, and is back at its beginning. `new` makes the solver each time that the run starts.
+    pub fn use_solver<Own: Solver + 'static>(
+        &mut self,
+        label: &str,
+        new: impl Fn() -> Own + Send + Sync + 'static,
+    ) -> Result<()> {
+        let index = self.find(label)?;
+        let config = &mut self.checked.configs[index];
+        config.plugins.set_solver(new);
+        (config.algorithm, self.runs[index]) = (&SUPPLIED, None);
+        Ok(())
+    }
+
+    /// Puts β times a penalty of one's own in place of a run's, until the next [`Self::update`]. The run is
+    /// back at its beginning. It is refused where the algorithm cannot take any smooth penalty on the activity.
+    pub fn use_penalty(&mut self, label: &str, penalty: impl Penalty + 'static, beta: f64) -> Result<()> {
+        check_range("beta", beta, [0.0, 1e20])?;
+        let (index, shape) = (self.find(label)?, self.image_shape());
+        let config = &mut self.checked.configs[index];
+        let algorithm = config.algorithm;
+        let takes_any =
+            PENALTIES.iter().filter(|kind| kind.majorised).all(|kind| (algorithm.refusal)(kind).is_none());
+        if !takes_any || algorithm.estimate != Estimate::Activity {
+            let problem = format!(
+                "{} cannot take this penalty. Use lbfgsb-pc, say, or a solver of your own.",
+                algorithm.name
+            );
+            return Err(Error::new("label", problem));
+        }
+        config.plugins.set_penalty(penalty, beta as f32, shape);
+        self.runs[index] = None;
+        Ok(())
+    }
+
+    /// [`Self::objective`] for any run, where only its forward model is wanted.
     pub(crate) fn model_of(&mut self, label: &str) -> Result<Objective> {
         edition::require_full()?;
         let index = self.find(label)?;
