@@ -212,11 +212,11 @@ f = blur(alpha, fwhm_mm)",
         setup: "\
 # Chambolle and Pock's method, with diagonal steps.
 # It takes one subset, and beta from the run's penalty.
-balance = 1 / max(f)
+balance = 0.1 / max(f)  # of dual against primal steps
 a = forward(1)
 sigma = where(a > 0, balance / a, 0)
 s = back(1)
-w = max(s)
+w = 0.2 * max(s)  # the weight of grad against A
 sigma_tv = balance * w / (8 + 4 * (voxel_mm / slice_mm)**2)
 tau = 0.99 / (balance * (s + w))
 y = 0  # the dual of the data
