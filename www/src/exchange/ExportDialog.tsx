@@ -42,15 +42,20 @@ function choicesOf({ summary }: Session): Choice[] {
 
 /** Returns warnings of what the format could not keep. */
 async function saveArray(session: Session, { array, run }: Choice, format: string): Promise<string[]> {
-  const { grid, scanner } = session.summary.plan;
+  const { plan } = session.summary;
+  // Planes that follow the grid's slices are written as a ring each.
+  const ringless = plan.planes.length > 1 && (plan.scanner.rings ?? 1) === 1;
+  const rings = ringless && { rings: plan.planes.length, ring_spacing_mm: plan.grid.voxel_mm[0] };
+  const scanner = { ...plan.scanner, ...rings };
   const geometry = {
-    image: { grid },
+    image: plan,
     sinogram: { scanner },
     lines: { scanner: { ...scanner, tof: null } },
     field: {},
   };
   const stem = fileStem(`${run ?? ""} ${array.name}`);
-  const extension = format !== "interfile" ? format : "scanner" in geometry[array.kind] ? "hs" : "hv";
+  const extension =
+    format !== "interfile" ? format : ["sinogram", "lines"].includes(array.kind) ? "hs" : "hv";
   const [lab, values] = await Promise.all([getLab(), session.array(array.name, { run })]);
   const { files, warnings } = await lab.write(`${stem}.${extension}`, values, geometry[array.kind]);
   const [only, ...others] = Object.entries(files);

@@ -14,6 +14,7 @@ import {
   voxelSize,
 } from "./draft.ts";
 import { type Entry, isData } from "./entry.ts";
+import { MapAlignment, withFlip } from "./MapAlignment.tsx";
 
 const UNITS: Option<AttenuationUnit | "">[] = [
   { value: "", label: "Automatic" },
@@ -31,6 +32,8 @@ const SIZE_MM: [number, number] = [0.01, 1000];
 interface ImageFormProps {
   draft: Draft;
   entry: Entry;
+  /** Whether the attenuation map is shown over the data that it corrects. */
+  aligning: boolean;
   onEntry: (entry: Entry) => void;
   onDraft: (draft: Draft) => void;
 }
@@ -70,21 +73,17 @@ function Layout({ entry, onChange }: { entry: Entry; onChange: (change: Entry["i
           onChange={resize(true)}
         />
       )}
-      <Switch
-        label="Flip top to bottom"
-        value={Boolean(entry.image.flip)}
-        onChange={(flipped) => onChange({ flip: flipped ? ["y"] : undefined })}
-      />
     </>
   );
 }
 
-export function ImageForm({ draft, entry, onEntry, onDraft }: ImageFormProps) {
+export function ImageForm({ draft, entry, aligning, onEntry, onDraft }: ImageFormProps) {
   const { contents, role, image } = entry;
   if (!contents || role === "none" || isData(role)) return null;
   const change = (answers: Entry["image"]) => onEntry({ ...entry, image: { ...image, ...answers } });
   const last = slicesOf(entry) - 1;
   const isPicture = pictureScale(entry) !== undefined;
+  const hasLayout = contents.kind === "array" && modelOf(draft, entry) === entry;
   return (
     <>
       {role === "attenuation" && !isPicture && contents.unit !== "HU" && (
@@ -105,10 +104,19 @@ export function ImageForm({ draft, entry, onEntry, onDraft }: ImageFormProps) {
           onChange={(value) => change({ scale: value && value / (contents.max || 1) })}
         />
       )}
-      {contents.kind === "array" && modelOf(draft, entry) === entry && (
-        <Layout entry={entry} onChange={change} />
+      {hasLayout && <Layout entry={entry} onChange={change} />}
+      {aligning && role === "attenuation" ? (
+        <MapAlignment answers={image} isVolume={last > 0} onChange={change} />
+      ) : (
+        hasLayout && (
+          <Switch
+            label="Flip top to bottom"
+            value={image.flip?.includes("y") ?? false}
+            onChange={(flipped) => change({ flip: withFlip(image.flip, "y", flipped) })}
+          />
+        )
       )}
-      {entry === leadingImage(draft) && contents.kind === "image" && !scanOf(draft) && (
+      {entry === leadingImage(draft) && contents.kind === "image" && !scanOf(draft) && !aligning && (
         <NumberField
           label="Reconstruct at"
           unit="mm"
@@ -118,7 +126,7 @@ export function ImageForm({ draft, entry, onEntry, onDraft }: ImageFormProps) {
           onChange={(gridVoxelMm) => onDraft({ ...draft, gridVoxelMm })}
         />
       )}
-      {entry === leadingImage(draft) && last > 0 && !scanOf(draft) && (
+      {entry === leadingImage(draft) && last > 0 && !scanOf(draft) && !aligning && (
         <>
           <NumberField
             label={draft.wholeVolume ? "Slice shown" : "Slice"}

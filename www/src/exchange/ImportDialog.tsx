@@ -5,7 +5,7 @@ import { notify, report } from "../services/notices.ts";
 import { type Experiment, type Files, type Grid, type RunSpec, type Lab, PetlabError } from "../lib/index.ts";
 import { mainBench } from "../state/bench.ts";
 import { Button, Callout, Dialog } from "../ui/index.ts";
-import { type Draft, experimentOf, holder, previewOf, scanOf } from "./draft.ts";
+import { alignsMap, type Draft, experimentOf, holder, previewOf, scanOf } from "./draft.ts";
 import { decode, type Entry } from "./entry.ts";
 import { EntryCard } from "./EntryCard.tsx";
 import { ImageForm } from "./ImageForm.tsx";
@@ -55,7 +55,7 @@ export function ImportDialog({ lab, draft: answers, onAdd, onOpen, onClose }: Im
   const [failure, setFailure] = useState<{ draft: Draft; message: string }>();
   const lacking = lack(draft, job.experiment);
   const preview = usePreview(lab, lacking ? undefined : previewOf(draft, job.experiment), files);
-  const scan = scanOf(draft);
+  const [scan, aligning] = [scanOf(draft), alignsMap(draft, job.experiment)];
 
   /** A role has one holder, so taking it frees the other. */
   function replace(index: number, entry: Entry) {
@@ -110,6 +110,7 @@ export function ImportDialog({ lab, draft: answers, onAdd, onOpen, onClose }: Im
               <ImageForm
                 draft={draft}
                 entry={entry}
+                aligning={aligning}
                 onEntry={(changed) => replace(index, changed)}
                 onDraft={setDraft}
               />

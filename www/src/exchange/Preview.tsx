@@ -1,12 +1,13 @@
-/** What the core makes of the files: the images on the grid, or an FBP of the sinogram. */
+/** What the core makes of the files: the images on the grid, or an FBP of the sinogram under any map. */
 import { useEffect, useRef, useState } from "preact/hooks";
 import { ImageView, type ImageViewProps, type Picture, robustRangeOf } from "../image/index.ts";
-import type { Experiment, Files, Lab, NdArray, Session } from "../lib/index.ts";
+import type { Experiment, Files, Grid, Lab, NdArray, Session } from "../lib/index.ts";
 import { Callout, formatNumber, ProgressBar } from "../ui/index.ts";
+import { overlayViews } from "./overlay.tsx";
 
 interface Result {
   views: ImageViewProps[];
-  isScan?: boolean;
+  arrangement?: "scan" | "sections";
   summary?: string;
   warnings: string[];
   error?: string;
@@ -44,13 +45,37 @@ async function viewsOf(session: Session, { phantom, data }: Experiment): Promise
   ];
 }
 
+/** The most voxels along z, y and x that a volume is previewed with. */
+const QUICK_SHAPE = [40, 80, 80];
+
+const describe = ({ shape: [, rows, columns], voxel_mm }: Grid) =>
+  `On a grid of ${rows} × ${columns} voxels of ${formatNumber(voxel_mm[2])} mm.`;
+
+async function computeOverlay(lab: Lab, experiment: Experiment, files: Files): Promise<Result> {
+  const { grid, scanner } = await lab.plan(experiment, { files });
+  // Without rings, each slice goes with a plane of the data.
+  const kept = (axis: number) => grid.shape[0] === 1 || (axis === 0 && (scanner.rings ?? 1) === 1);
+  const shape = grid.shape.map((side, axis) => (kept(axis) ? side : Math.min(side, QUICK_SHAPE[axis])));
+  const voxel_mm = grid.voxel_mm.map((mm, axis) => mm * (grid.shape[axis] / shape[axis]));
+  const session = await lab.open({ ...experiment, grid: { shape, voxel_mm } }, { files });
+  try {
+    await session.step("fbp");
+    const [activity, map] = [await session.image("fbp"), await session.array("attenuation")];
+    const summary = `The attenuation map, in blue, should enclose the uncorrected activity. ${describe(grid)}`;
+    const views = overlayViews(session.summary.plan, activity.data, map.data);
+    return { views, arrangement: "sections", summary, warnings: session.summary.warnings };
+  } finally {
+    await session.close();
+  }
+}
+
 async function compute(lab: Lab, experiment: Experiment, files: Files): Promise<Result> {
+  if (experiment.runs?.[0].attenuation_correction === false) return computeOverlay(lab, experiment, files);
   const session = await lab.open(experiment, { files });
   try {
     const { plan, warnings } = session.summary;
-    const [[, rows, columns], size] = [plan.grid.shape, formatNumber(plan.grid.voxel_mm[2])];
-    const summary = `On a grid of ${rows} × ${columns} voxels of ${size} mm.`;
-    return { views: await viewsOf(session, experiment), isScan: Boolean(experiment.data), summary, warnings };
+    const views = await viewsOf(session, experiment);
+    return { views, arrangement: experiment.data && "scan", summary: describe(plan.grid), warnings };
   } finally {
     await session.close();
   }
@@ -72,12 +97,15 @@ export function usePreview(lab: Lab, experiment: Experiment | undefined, files: 
   return result;
 }
 
+/** What the data are not corrected for is said in the lab, of the real runs. */
+const isAboutTheFiles = (warning: string) => !warning.startsWith("Not corrected for ");
+
 export function Preview({ result }: { result: Result | undefined }) {
   if (!result) return <ProgressBar label="Making the preview" />;
   if (result.error) return <Callout kind="error">{result.error}</Callout>;
   return (
     <>
-      <div class={result.isScan ? "import-pictures scan" : "import-pictures"}>
+      <div class={`import-pictures ${result.arrangement ?? ""}`}>
         {result.views.map((view) => (
           <figure key={view.label}>
             <figcaption>{view.label}</figcaption>
@@ -86,7 +114,7 @@ export function Preview({ result }: { result: Result | undefined }) {
         ))}
       </div>
       <p class="help">{result.summary}</p>
-      {result.warnings.map((warning) => (
+      {result.warnings.filter(isAboutTheFiles).map((warning) => (
         <Callout key={warning} kind="warning">
           {warning}
         </Callout>

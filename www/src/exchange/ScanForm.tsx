@@ -13,6 +13,14 @@ const SENSES = [
   { value: "clockwise", label: "Clockwise" },
   { value: "anticlockwise", label: "Anticlockwise" },
 ];
+const POSITIONS: Option<NonNullable<ScannerSpec["patient_position"]>>[] = [
+  { value: "unknown", label: "Not stated" },
+  { value: "LPS", label: "Simulated" },
+  { value: "HFS", label: "Head first, supine" },
+  { value: "HFP", label: "Head first, prone" },
+  { value: "FFS", label: "Feet first, supine" },
+  { value: "FFP", label: "Feet first, prone" },
+];
 const ORDINALS = ["First", "Second", "Third", "Fourth"];
 
 interface ScanProps {
@@ -97,7 +105,7 @@ function TofFields({ scan: { scanner }, onScanner }: PartProps) {
         onChange={(bin_mm) => onScanner({ tof: { ...tof, bin_mm } })}
       />
       <NumberField
-        label="TofFields resolution"
+        label="TOF resolution"
         unit="ps"
         range={[1, 1e5]}
         value={tof.fwhm_ps}
@@ -151,8 +159,8 @@ function Planes({ scan, onChange }: ScanProps) {
     { value: "sum", label: "Their sum, in 2-D" },
   ];
   const help = {
-    all: "The preview shows their sum.",
-    "single-slice": "Single-slice rebinning is faster, and blurs along the axis. The preview shows the sum.",
+    all: "Without an attenuation map, the preview shows their sum.",
+    "single-slice": "Single-slice rebinning is faster, and blurs along the axis.",
   }[scan.planes as string];
   return (
     <>
@@ -174,6 +182,21 @@ function Planes({ scan, onChange }: ScanProps) {
         />
       )}
     </>
+  );
+}
+
+function Patient({ scan: { header, scanner }, onScanner }: PartProps) {
+  const stated = header?.patient_position;
+  if (!stated) return null;
+  const position = scanner.patient_position ?? stated;
+  return (
+    <Select
+      label="Patient"
+      help={position === "unknown" ? "Head first and supine is assumed." : undefined}
+      value={position}
+      options={POSITIONS.filter(({ value }) => value === stated || /^[HF]/.test(value))}
+      onChange={(chosen) => onScanner({ patient_position: chosen === stated ? undefined : chosen })}
+    />
   );
 }
 
@@ -206,6 +229,7 @@ export function ScanForm({ scan, onChange }: ScanProps) {
       {!header && <Lines {...parts} />}
       <TofFields {...parts} />
       {size("plane") > 1 && <Planes {...parts} />}
+      <Patient {...parts} />
       {!header && <Ring {...parts} />}
     </section>
   );

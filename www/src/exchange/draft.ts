@@ -163,7 +163,13 @@ export function sliceOf(draft: Draft, entry: Entry): number {
   return Math.min(draft.slice ?? Math.floor(slicesOf(entry) / 2), slicesOf(entry) - 1);
 }
 
-function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
+/** Whether the draft's attenuation map is to correct emission data: its own, or those in the lab. */
+export function alignsMap(draft: Draft, current: Experiment): boolean {
+  const joins = !holder(draft, "activity", "transmission") && current.data && !current.data.transmission;
+  return Boolean(holder(draft, "attenuation") && (holder(draft, "prompts") ?? joins));
+}
+
+function phantomOf(draft: Draft, current: Experiment, flat: boolean): PhantomSpec {
   const leading = leadingImage(draft);
   const reference = (entry: Entry) => {
     const model = modelOf(draft, entry);
@@ -182,7 +188,9 @@ function phantomOf(draft: Draft, flat: boolean): PhantomSpec {
     const slice = flat && inStep && slicesOf(entry) > 1 ? sliceOf(draft, entry) : undefined;
     const scale = pictureScale(entry);
     const unit = entry.role === "attenuation" && !scale ? entry.image.unit : undefined;
-    return shortest({ ...entry.file, ...layout, slice, scale, unit });
+    const { flip, shift_mm } = entry.image;
+    const moves = entry.role === "attenuation" && alignsMap(draft, current) && { flip, shift_mm };
+    return shortest({ ...entry.file, ...layout, ...moves, slice, scale, unit });
   };
   const given = IMAGE_ROLES.flatMap((role) => holder(draft, role) ?? []);
   return Object.fromEntries(given.map((entry) => [entry.role, reference(entry)]));
@@ -216,7 +224,7 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
   const { runs } = current;
   const scan = scanOf(draft);
   const image = leadingImage(draft);
-  const phantom = image && phantomOf(draft, scan ? false : !draft.wholeVolume);
+  const phantom = image && phantomOf(draft, current, scan ? false : !draft.wholeVolume);
   if (scan && holder(draft, "prompts", "transmission")) {
     // Runs that were set up for a simulation may show little of measured data.
     return {
@@ -231,7 +239,11 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
   if (scan || (!holder(draft, "activity") && (own?.activity || current.data))) {
     const { rebin, plane } = current.data ?? {};
     const data = scan ? { ...current.data, ...dataOf(draft, scan), rebin, plane } : current.data;
-    return { ...current, phantom: image ? { ...own, ...phantomOf(draft, false) } : current.phantom, data };
+    return {
+      ...current,
+      phantom: image ? { ...own, ...phantomOf(draft, current, false) } : current.phantom,
+      data,
+    };
   }
   const { tof, psf_fwhm_mm } = current.data ? {} : (current.scanner ?? {});
   // The default counts grow with the number of slices.
@@ -241,8 +253,13 @@ export function experimentOf(draft: Draft, current: Experiment): Experiment {
   return { version: 1, grid, scanner: { tof, psf_fwhm_mm }, phantom, acquisition, runs };
 }
 
-/** A quick 2-D experiment that shows what the answers lead to. */
+/** A quick experiment that shows what the answers lead to. It is 2-D, unless a map must be seen along the axis. */
 export function previewOf(draft: Draft, current: Experiment): Experiment {
+  if (alignsMap(draft, current)) {
+    const { grid, scanner, phantom, data } = experimentOf(draft, current);
+    const runs = [{ label: "fbp", algorithm: { name: "fbp" }, attenuation_correction: false }];
+    return { grid, scanner, phantom, data: { ...data, rebin: data?.rebin ?? "single-slice" }, runs };
+  }
   const planes = draft.scan.planes === "one" ? "one" : "sum";
   const flat = { ...draft, wholeVolume: false, scan: { ...draft.scan, planes } } as const;
   const { grid, scanner, phantom, data } = experimentOf(flat, current);

@@ -21,7 +21,7 @@ export interface Entry {
   /** The arrays of its file, if that has several. */
   variables?: string[];
   /** The answers about an image. */
-  image: Pick<FileOptions, "axes" | "voxel_mm" | "flip" | "unit" | "scale">;
+  image: Pick<FileOptions, "axes" | "voxel_mm" | "flip" | "shift_mm" | "unit" | "scale">;
 }
 
 /** More arrays than this in one file are offered as a list, not side by side. */

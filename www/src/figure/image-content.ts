@@ -33,7 +33,8 @@ function quantityOf(loaded: (Loaded | undefined)[], difference = false): string 
 
 export async function imagesContent(panel: ImagesPanel, results: Results): Promise<ImagesContent> {
   const load = (source: Source) => results.load(source, panel.slice);
-  const plane = (array: Loaded) => cut(array, panel.section, panel.slice);
+  const plane = (array: Loaded) =>
+    cut(array, panel.section, panel.slice, results.plan.scanner.patient_position);
   const loaded = await Promise.all(panel.images.map(load));
   const labels = labelsOf(panel.images, loaded, results);
   const tile = async (array: Loaded | undefined, at: number) => {

@@ -33,6 +33,8 @@ export interface ImagesPanel extends Placed {
   section?: Section;
   per_row?: number;
   scale_bar?: boolean;
+  /** False leaves out the letters that name the patient's sides. */
+  orientation?: boolean;
 }
 
 export const SECTIONS = ["transaxial", "coronal", "sagittal"] as const;

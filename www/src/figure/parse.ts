@@ -36,6 +36,7 @@ const PANELS = {
       section: oneOf(SECTIONS),
       per_row: whole(1, 12),
       scale_bar: flag,
+      orientation: flag,
     },
   ),
   profile: object({ kind, images }, { ...charted, from_mm: point, to_mm: point, slice: index }),

@@ -1,6 +1,7 @@
 /** Cuts and lines through arrays. */
 import { profileOf } from "../lab/measure/sampling.ts";
-import { section } from "../lab/views/sections.ts";
+import { lettersOf, section } from "../lab/views/sections.ts";
+import { type PatientPosition, runsToFeet } from "../lab/views/sides.ts";
 import type { Grid } from "../lib/index.ts";
 import type { ProfilePanel, Section } from "./layout.ts";
 import type { Loaded } from "./results.ts";
@@ -11,9 +12,18 @@ export interface Plane {
   height: number;
   /** The width and height of a pixel. A sinogram has none. */
   pixelMm?: [number, number];
+  /** The patient's sides at the left, right, top and bottom, as drawn. */
+  letters?: string;
+  /** Whether its rows are drawn from the bottom, to put the head up. The values keep the order that figures hash. */
+  fromBottom?: boolean;
 }
 
-export function cut({ data, shape, facts, voxelMm }: Loaded, wanted?: Section, slice?: number): Plane {
+export function cut(
+  { data, shape, facts, voxelMm }: Loaded,
+  wanted?: Section,
+  slice?: number,
+  patient?: PatientPosition,
+): Plane {
   const [nz, ny, nx] = [1, ...shape].slice(-3);
   if (facts.kind !== "image") return { values: data, width: nx, height: ny };
   const view = (nz > 1 && wanted) || "transaxial";
@@ -21,7 +31,17 @@ export function cut({ data, shape, facts, voxelMm }: Loaded, wanted?: Section, s
   const [depth, across, down] = { transaxial: [nz, x, y], coronal: [ny, x, z], sagittal: [nx, y, z] }[view];
   const grid: Grid = { shape: [nz, ny, nx], voxel_mm: [z, y, x] };
   const { data: values, ...size } = section(grid, data, view, Math.min(slice ?? depth >> 1, depth - 1));
-  return { values, ...size, pixelMm: [across, down] };
+  const fromBottom = view !== "transaxial" && runsToFeet(patient);
+  return { values, ...size, pixelMm: [across, down], letters: lettersOf(view, patient), fromBottom };
+}
+
+/** With its rows from the top of the picture. */
+export function asDrawn(plane: Plane): Plane {
+  const { values, width, height, fromBottom } = plane;
+  const mirrored = (at: number) => (height - 1 - Math.floor(at / width)) * width + (at % width);
+  return fromBottom
+    ? { ...plane, values: values.map((_, at) => values[mirrored(at)]), fromBottom: false }
+    : plane;
 }
 
 export function subtract(plane: Plane, other: Plane): Plane {

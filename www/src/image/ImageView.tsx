@@ -35,6 +35,8 @@ export interface ImageViewProps {
   place?: (point: Point) => string;
   /** Stands in the top left corner. */
   caption?: ComponentChildren;
+  /** The patient's sides at the left, right, top and bottom, a letter each. */
+  letters?: string;
   onPoint?: (point: Point | undefined, event: PointerEvent) => void;
   /** SVG in the units of the extent, with the origin at the centre. */
   children?: ComponentChildren;
@@ -119,6 +121,13 @@ export function ImageView(props: ImageViewProps) {
             {props.children}
           </ViewportContext.Provider>
         </svg>
+        {props.letters && (
+          <div class="sides" aria-hidden="true">
+            {[...props.letters].map((letter) => (
+              <span key={letter}>{letter}</span>
+            ))}
+          </div>
+        )}
         {props.caption && <div class="corner top left">{props.caption}</div>}
         {props.extent && parts !== "none" && <ScaleBar across={across} />}
         {cursor && value !== undefined && (

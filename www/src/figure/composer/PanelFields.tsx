@@ -148,6 +148,13 @@ function ImagesFields(props: Props<ImagesPanel>) {
         value={panel.scale_bar ?? true}
         onChange={(scale_bar) => change({ scale_bar })}
       />
+      {results.plan.scanner.patient_position && (
+        <Switch
+          label="Orientation letters"
+          value={panel.orientation ?? true}
+          onChange={(orientation) => change({ orientation })}
+        />
+      )}
     </>
   );
 }

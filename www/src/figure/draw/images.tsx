@@ -1,7 +1,7 @@
 import { fitLabel, formatNumber, round, ruler, textWidth, wrapText } from "../../chart/index.ts";
 import type { ImagesContent } from "../content.ts";
 import type { ImagesPanel, ProfilePanel } from "../layout.ts";
-import { type Plane, profileEnds } from "../planes.ts";
+import { asDrawn, type Plane, profileEnds } from "../planes.ts";
 import { type Block, LINE_EMS, Lines, moved, POINTS_PER_MM } from "./block.tsx";
 import { colourBarUrl, inkOver, shadedUrl, type Shading, shadingOf } from "./shading.ts";
 
@@ -81,6 +81,25 @@ function ScaleBar({ scale, width, height, em, ink }: Overlay & { em: number; ink
   );
 }
 
+function Letters({ plane, width, height, em, ink }: Overlay & { em: number; ink: string }) {
+  const [margin, middle] = [0.6 * em, height / 2 + 0.3 * em];
+  const places = [
+    [margin, middle],
+    [width - margin, middle],
+    [width / 2, 0.9 * em],
+    [width / 2, height - 0.3 * em],
+  ];
+  return (
+    <g fill={ink} font-size={round(0.85 * em)} text-anchor="middle">
+      {places.map(([x, y], side) => (
+        <text x={round(x)} y={round(y)}>
+          {plane.letters?.[side]}
+        </text>
+      ))}
+    </g>
+  );
+}
+
 function ProfileLine({ plane, scale, width, height, of }: Overlay & { of: ProfilePanel }) {
   const within = (mm: number, side: number) => round(Math.max(0, Math.min(side, side / 2 + mm * scale)));
   const [from, to] = profileEnds(plane, of).map(([x, y]) => `${within(x, width)} ${within(y, height)}`);
@@ -123,9 +142,12 @@ export function imagesBlock(
       plane.pixelMm && { plane, scale: cell / (plane.width * plane.pixelMm[0]), ...size };
     return (
       <>
-        <image href={shadedUrl(plane, shading)} {...size} preserveAspectRatio="none" />
+        <image href={shadedUrl(asDrawn(plane), shading)} {...size} preserveAspectRatio="none" />
         <rect {...size} fill="none" stroke="currentColor" stroke-width={0.3} stroke-opacity={0.5} />
         {overlay && panel.scale_bar !== false && <ScaleBar {...overlay} em={em} ink={inkOver(shading)} />}
+        {overlay && plane.letters && panel.orientation !== false && (
+          <Letters {...overlay} em={em} ink={inkOver(shading)} />
+        )}
         {overlay && profiles.map((profile) => <ProfileLine {...overlay} of={profile} />)}
       </>
     );

@@ -34,24 +34,24 @@ const inWords = (position: number[]) => `${position.map((mm) => formatNumber(Mat
 function Section({ orientation, ...props }: VolumeProps & { orientation: sections.Orientation }) {
   const { pointing } = useBench();
   const { plan, data, under } = props;
-  const { grid } = plan;
+  const [grid, patient] = [plan.grid, plan.scanner.patient_position];
   const [focus, cursor, zoom] = [pointing.focus.value, pointing.cursor.value, pointing.zoom.value];
   const [main, volume] = [orientation === "transaxial", sections.isVolume(grid)];
   const slice = sections.sliceOf(grid, orientation, focus);
   const picture = useMemo(
-    () => data && sections.section(grid, data, orientation, slice),
-    [data, slice, ...grid.shape],
+    () => data && sections.section(grid, data, orientation, slice, patient),
+    [data, slice, patient, ...grid.shape],
   );
   const beneath = useMemo(() => {
     // A projection has no one slice of the CT.
     if (!under || under.data.length !== data?.length || orientation === "mip") return undefined;
-    return { ...under, picture: sections.section(grid, under.data, orientation, slice) };
-  }, [under, data?.length, slice, ...grid.shape]);
+    return { ...under, picture: sections.section(grid, under.data, orientation, slice, patient) };
+  }, [under, data?.length, slice, patient, ...grid.shape]);
   const grip = useRef<Position>(undefined);
-  const onScreen = (position: Position) => sections.toPoint(position, orientation);
+  const onScreen = (position: Position) => sections.toPoint(position, orientation, patient);
 
   function onPoint(point: Point | undefined, event: PointerEvent) {
-    const position = point && sections.toPosition(point, orientation, focus);
+    const position = point && sections.toPosition(point, orientation, focus, patient);
     pointing.bin.value = undefined;
     pointing.cursor.value = position;
     if (event.buttons !== 1) grip.current = undefined;
@@ -85,6 +85,7 @@ function Section({ orientation, ...props }: VolumeProps & { orientation: section
       cursor={inSection ? onScreen(cursor) : undefined}
       place={main ? () => `${props.unit ?? ""} at ${inWords(cursor!.slice(0, volume ? 3 : 2))}` : undefined}
       caption={main ? props.caption : CAPTIONS[orientation]}
+      letters={sections.lettersOf(orientation, patient)}
       onPoint={onPoint}
     >
       {volume && orientation !== "mip" && !props.flat && <Cross at={onScreen(stepped(grid, focus))} />}

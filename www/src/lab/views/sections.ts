@@ -3,6 +3,7 @@ import type { Picture, Point } from "../../image/index.ts";
 import type { Grid } from "../../lib/index.ts";
 import type { Position } from "../../state/pointing.ts";
 import { clamp } from "../../ui/format.ts";
+import { type PatientPosition, runsToFeet, sidesOf } from "./sides.ts";
 
 /** `mip` is the maximum-intensity projection from the front. */
 export type Orientation = "transaxial" | "coronal" | "sagittal" | "mip";
@@ -34,18 +35,38 @@ export function sliceOf(grid: Grid, orientation: Orientation, focus: Position): 
   return orientation === "mip" ? 0 : indexAt(grid, through, focus[through]);
 }
 
-export function toPoint(position: Position, orientation: Orientation): Point {
+/** The patient's sides at the left, right, top and bottom. */
+export function lettersOf(orientation: Orientation, patient: PatientPosition): string | undefined {
   const [across, down] = AXES[orientation];
-  return [position[across], down === 2 ? -position[down] : position[down]];
+  return sidesOf(patient, across, down);
+}
+
+/** −1 for an axis that runs up the screen. */
+const downwards = (axis: number, patient: PatientPosition) => (axis === 2 && !runsToFeet(patient) ? -1 : 1);
+
+export function toPoint(position: Position, orientation: Orientation, patient?: PatientPosition): Point {
+  const [across, down] = AXES[orientation];
+  return [position[across], downwards(down, patient) * position[down]];
 }
 
 /** `depth` gives the coordinate that the view does not show. */
-export function toPosition([h, v]: Point, orientation: Orientation, depth: Position): Position {
+export function toPosition(
+  [h, v]: Point,
+  orientation: Orientation,
+  depth: Position,
+  patient?: PatientPosition,
+): Position {
   const [across, down] = AXES[orientation];
-  return depth.with(across, h).with(down, down === 2 ? -v : v) as Position;
+  return depth.with(across, h).with(down, downwards(down, patient) * v) as Position;
 }
 
-export function section(grid: Grid, data: Float32Array, orientation: Orientation, slice: number): Picture {
+export function section(
+  grid: Grid,
+  data: Float32Array,
+  orientation: Orientation,
+  slice: number,
+  patient?: PatientPosition,
+): Picture {
   const [nz, ny, nx] = grid.shape;
   if (orientation === "transaxial") {
     return { data: data.subarray(slice * ny * nx, (slice + 1) * ny * nx), width: nx, height: ny };
@@ -54,7 +75,7 @@ export function section(grid: Grid, data: Float32Array, orientation: Orientation
   const [first, last] = orientation === "mip" ? [0, ny - 1] : [slice, slice];
   const flat = new Float32Array(width * nz).fill(-Infinity);
   for (let z = 0; z < nz; z++) {
-    const row = (nz - 1 - z) * width;
+    const row = (runsToFeet(patient) ? z : nz - 1 - z) * width;
     for (let through = first; through <= last; through++) {
       const start = z * ny * nx + through * stride;
       for (let i = 0; i < width; i++) {
