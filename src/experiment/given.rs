@@ -20,12 +20,21 @@ pub fn scan(
     models: &[Model; 2],
     ct: Ct,
 ) -> Scan {
-    let (Arranged { mut prompts, background, factors, .. }, dose) = (arranged, data.dose.unwrap_or(1.0));
+    let (Arranged { mut prompts, background, factors, additive, .. }, dose) =
+        (arranged, data.dose.unwrap_or(1.0));
     if dose < 1.0 {
         thin(&mut prompts, dose, checked.seed());
     }
     let factors = Arc::new(factors);
-    let background = scaled(background.unwrap_or_else(|| vec![0.0; prompts.len()]), dose);
+    let mut background = background.unwrap_or_else(|| vec![0.0; prompts.len()]);
+    if let Some(additive) = additive {
+        let survival = ct.attenuation.as_ref().map(|map| models[1].survival(map));
+        let tof_bins = checked.geometry.tof_bins();
+        for (bin, (sum, term)) in background.iter_mut().zip(additive).enumerate() {
+            *sum += term * survival.as_ref().map_or(1.0, |survival| survival[bin / tof_bins]);
+        }
+    }
+    let background = scaled(background, dose);
     Scan::new(models.clone(), Detection::Given { factors, dose }, background, ct, checked.seed())
         .with_prompts(prompts)
 }

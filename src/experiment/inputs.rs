@@ -28,9 +28,18 @@ impl Key {
             phantom.map(|p| [&p.activity, &p.attenuation, &p.anatomy].map(Clone::clone)).unwrap_or_default();
         let data =
             (experiment.data.clone()).map(|data| DataSpec { insert: None, dose: None, seed: None, ..data });
-        let sinograms = data
-            .iter()
-            .flat_map(|d| [&d.prompts, &d.background, &d.factors, &d.delayeds, &d.blank, &d.transmission]);
+        let sinograms = data.iter().flat_map(|d| {
+            [
+                &d.prompts,
+                &d.background,
+                &d.factors,
+                &d.normalisation,
+                &d.additive,
+                &d.delayeds,
+                &d.blank,
+                &d.transmission,
+            ]
+        });
         let fingerprints =
             images.iter().chain(sinograms).flatten().map(|file| source.fingerprint(file)).collect();
         Self { images, data, fingerprints }

@@ -17,7 +17,7 @@ const OPAQUE: [&str; 2] = ["view", "figure"];
 /// The parts of a program, in which `S` is not `s`.
 const PROGRAM: [&str; 2] = ["setup", "step"];
 /// Fields whose text is the user's own, and keeps its letter case.
-const FREE_TEXT: [&str; 19] = [
+const FREE_TEXT: [&str; 21] = [
     "title",
     "description",
     "label",
@@ -32,6 +32,8 @@ const FREE_TEXT: [&str; 19] = [
     "prompts",
     "background",
     "factors",
+    "normalisation",
+    "additive",
     "delayeds",
     "blank",
     "transmission",

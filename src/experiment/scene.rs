@@ -10,6 +10,7 @@ use super::object::Object;
 use super::simulated::Simulation;
 use crate::Result;
 use crate::acquisition::{Ct, Model, Scan};
+use crate::formats::{Suv, activity_unit};
 use crate::metrics::Metrics;
 use crate::phantom::Region;
 use crate::projector::Backend;
@@ -25,8 +26,9 @@ pub struct Scene {
     pub scan: Option<Scan>,
     pub regions: Arc<Vec<Region>>,
     pub metrics: Metrics,
-    /// Of the activity, where the data tell it.
+    /// Of the activity, where the files tell it.
     pub unit: &'static str,
+    pub suv: Option<Suv>,
     pub warnings: Vec<String>,
     origin: Origin,
 }
@@ -53,6 +55,7 @@ impl Scene {
             regions: Arc::default(),
             metrics: Metrics::new(&checked.geometry.grid, Truth::default(), Arc::default()),
             unit: "",
+            suv: None,
             warnings: Vec::new(),
             origin: Origin::Given,
         }
@@ -74,6 +77,7 @@ impl Scene {
             let mut arranged = measured.arrange(recording, &checked.geometry)?;
             scene.unit = arranged.unit;
             scene.warnings.append(&mut arranged.warnings);
+            scene.warnings.extend(arranged.uncorrected.notice(ct.attenuation.is_some()));
             let (scan, inserts) = (
                 given::scan(checked, data, arranged, models, ct),
                 data.insert.as_deref().unwrap_or_default(),
@@ -89,6 +93,7 @@ impl Scene {
             let (scan, calibration) =
                 Simulation { checked, backend, models, object: &object, truth: &scene.truth }.scan(ct)?;
             (scene.scan, scene.origin) = (Some(scan), Origin::Simulated { calibration });
+            (scene.unit, scene.suv) = phantom_unit(checked).unwrap_or_default();
         }
         scene.regions = Arc::new(object.regions(&regions));
         scene.metrics = Metrics::new(&checked.geometry.grid, scene.truth.clone(), scene.regions.clone())
@@ -170,6 +175,15 @@ impl Scene {
         }
         labels
     }
+}
+
+/// A simulation's factors hold its calibration, so its images have the unit of the activity's file.
+/// Values that the experiment scales no longer do.
+fn phantom_unit(checked: &CheckedExperiment) -> Option<(&'static str, Option<Suv>)> {
+    let (phantom, file) = (checked.phantom.as_ref()?, checked.inputs.images.activity_dataset()?);
+    let scales = [phantom.activity_scale, phantom.activity.as_ref()?.options().scale];
+    let unit = activity_unit(file.unit.as_deref()?);
+    scales.iter().flatten().all(|&scale| scale == 1.0).then(|| (unit, file.suv.clone()))
 }
 
 fn warning_about(scan: &Scan) -> Option<String> {

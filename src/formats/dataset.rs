@@ -22,6 +22,7 @@ pub struct Dataset {
     /// As DICOM abbreviates it: PT, CT, MR.
     pub modality: Option<String>,
     pub unit: Option<String>,
+    pub suv: Option<super::Suv>,
     /// The length of the time series that this is a frame of.
     pub frames: Option<usize>,
     pub warnings: Vec<String>,

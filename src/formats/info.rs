@@ -23,6 +23,8 @@ pub struct Info {
     pub scanner: Option<ScannerSpec>,
     pub modality: Option<String>,
     pub unit: Option<String>,
+    /// For a DICOM PET in Bq/ml that states the weight and the dose.
+    pub suv: Option<super::Suv>,
     /// The length of the time series that this is one frame of.
     pub frames: Option<usize>,
     pub min: f64,
@@ -59,6 +61,7 @@ impl Info {
             scanner: scanner.map(|scanner| (**scanner).clone()),
             modality: dataset.modality.clone(),
             unit: dataset.unit.clone(),
+            suv: dataset.suv.clone(),
             frames: dataset.frames,
             min: values().fold(f64::INFINITY, f64::min),
             max: values().fold(f64::NEG_INFINITY, f64::max),

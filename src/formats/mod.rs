@@ -13,6 +13,7 @@ mod placement;
 mod reference;
 mod source;
 pub mod text;
+mod unit;
 
 pub use dataset::{Dataset, Layout, Place, shape_text};
 #[cfg(feature = "readers")]
@@ -20,3 +21,6 @@ pub use info::Info;
 pub use placement::{Frame, Placement, Vector};
 pub use reference::{AttenuationUnit, FileOptions, FileRef};
 pub use source::{NoFiles, Source};
+#[cfg(feature = "readers")]
+use unit::is_bq_per_ml;
+pub use unit::{Suv, activity_unit};

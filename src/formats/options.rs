@@ -207,6 +207,7 @@ impl Dataset {
 
     fn scale(&mut self, options: &FileOptions) -> Result<()> {
         let Some(scale) = options.scale else { return Ok(()) };
+        self.suv.take_if(|_| scale != 1.0);
         self.values.iter_mut().for_each(|value| *value = (f64::from(*value) * scale) as f32);
         match self.values.iter().all(|value| value.is_finite()) {
             true => Ok(()),

@@ -2,8 +2,6 @@
 
 use crate::geometry::{Blur, FWHM_PER_SIGMA, Geometry};
 
-/// A detector that counted nothing is dead if the median one counted this many.
-const TELLING_COUNTS: f64 = 20.0;
 /// The delayed events that each smoothed value draws on, which leaves it about 3% of noise.
 const POOLED_EVENTS: f64 = 1000.0;
 /// A plane's own delayed events outweigh the mean of all planes once it has this many.
@@ -22,37 +20,6 @@ fn over_planes(values: &[f32], geometry: &Geometry) -> Vec<f32> {
         sums[line % (views * bins)] += values.iter().sum::<f32>();
     }
     sums
-}
-
-/// For each line of a plane, whether it ends on a detector that counted nothing in the whole scan.
-/// Headers rarely say where the gaps between blocks are, but raw data show them.
-pub fn dead_lines(counts: &[f32], geometry: &Geometry) -> Option<Vec<bool>> {
-    let scanner = &geometry.scanner;
-    let ring =
-        scanner.ring.as_ref().filter(|ring| !ring.arc_corrected && ring.detectors == 2 * scanner.views)?;
-    let bins = scanner.radial_bins;
-    let pair = |line: usize| scanner.detector_pair(ring.detectors, line / bins, line % bins);
-    let lines = over_planes(counts, geometry);
-    let mut fans = vec![0.0; ring.detectors];
-    for (line, count) in lines.iter().enumerate() {
-        pair(line).into_iter().for_each(|detector| fans[detector] += f64::from(count.abs()));
-    }
-    let mut sorted = fans.clone();
-    sorted.sort_by(f64::total_cmp);
-    let is_dead = |line| pair(line).iter().any(|&detector| fans[detector] == 0.0);
-    (sorted[0] == 0.0 && sorted[sorted.len() / 2] >= TELLING_COUNTS)
-        .then(|| (0..lines.len()).map(is_dead).collect())
-}
-
-/// Whether the planes' totals run more smoothly as they are than divided by their ring pairs.
-pub fn is_normalised(values: &[f32], geometry: &Geometry) -> bool {
-    let totals: Vec<f64> = values.chunks(values.len() / geometry.planes.len()).map(total).collect();
-    let roughness = |rates: &[f64]| {
-        rates.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>() / rates.iter().sum::<f64>()
-    };
-    let rates: Vec<f64> =
-        totals.iter().zip(&geometry.planes).map(|(sum, p)| sum / p.ring_pairs as f64).collect();
-    values.iter().any(|value| value.fract() != 0.0) && roughness(&totals) < roughness(&rates) / 2.0
 }
 
 /// The expected randoms in each bin: one smooth pattern, times each plane's rate and each line's

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::sensitivity::{self, Sensitivity};
+use super::uncorrected::Uncorrected;
 use super::{DataSpec, Recording, corrections};
 use crate::formats::{Dataset, FileOptions, FileRef, Layout, Source, shape_text};
 use crate::geometry::{Geometry, ScannerSpec};
-use crate::{Error, Result};
+use crate::{Error, Result, edition, limits};
 
 struct Sinogram {
     options: FileOptions,
@@ -20,6 +22,8 @@ pub struct Measured {
     background: Option<Sinogram>,
     factors: Option<Sinogram>,
     delayeds: Option<Sinogram>,
+    normalisation: Option<Sinogram>,
+    additive: Option<Sinogram>,
 }
 
 #[derive(Debug, Default)]
@@ -28,7 +32,10 @@ pub struct Arranged {
     pub background: Option<Vec<f32>>,
     /// One for each line, or one for each bin.
     pub factors: Vec<f32>,
+    /// More background, which has yet to be attenuated as the trues are.
+    pub additive: Option<Vec<f32>>,
     pub unit: &'static str,
+    pub uncorrected: Uncorrected,
     pub warnings: Vec<String>,
 }
 
@@ -49,11 +56,16 @@ impl Sinogram {
 
     /// It has a value for each of `recorded`'s bins or, failing that, for each of its lines.
     fn fitted(&self, recorded: &Geometry) -> Result<Dataset> {
+        self.fitted_as(recorded, |value| value)
+    }
+
+    fn fitted_as(&self, recorded: &Geometry, convert: impl Fn(f32) -> f32) -> Result<Dataset> {
         let shape = recorded.sinogram_shape();
-        let dataset = self.shaped(shape[0] == 1 && shape[3] > 1)?;
+        let mut dataset = self.shaped(shape[0] == 1 && shape[3] > 1)?;
         if dataset.shape[..3] != shape[..3] || ![1, shape[3]].contains(&dataset.shape[3]) {
             return Err(self.misfit(&dataset.shape, shape));
         }
+        dataset.values.iter_mut().for_each(|value| *value = convert(*value));
         super::check_magnitude(&self.options.file, &dataset.values).map(|()| dataset)
     }
 
@@ -64,6 +76,14 @@ impl Sinogram {
 
     fn not_negative(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
         let mut dataset = self.fitted(recorded)?;
+        dataset.zero_negatives();
+        Ok(self.take_values(dataset, warnings))
+    }
+
+    /// A line that counts nothing is marked by 0, or by a huge value.
+    fn reciprocal(&self, recorded: &Geometry, warnings: &mut Vec<String>) -> Result<Vec<f32>> {
+        let is_gap = |value: f32| value == 0.0 || f64::from(value) > limits::COUNTS;
+        let mut dataset = self.fitted_as(recorded, |value| if is_gap(value) { 0.0 } else { 1.0 / value })?;
         dataset.zero_negatives();
         Ok(self.take_values(dataset, warnings))
     }
@@ -94,17 +114,31 @@ fn add(sum: Option<Vec<f32>>, mut term: Vec<f32>) -> Option<Vec<f32>> {
     Some(term)
 }
 
+/// Either may lack the TOF axis.
+fn product(a: Vec<f32>, b: &[f32]) -> Vec<f32> {
+    if a.len() < b.len() {
+        return product(b.to_vec(), &a);
+    }
+    let (repeats, mut product) = (a.len() / b.len(), a);
+    for (line, factor) in product.chunks_mut(repeats).zip(b) {
+        line.iter_mut().for_each(|value| *value *= factor);
+    }
+    product
+}
+
 impl Measured {
     pub fn load(source: &dyn Source, spec: &DataSpec) -> Result<Self> {
+        let has_factors = spec.factors.is_some() || spec.normalisation.is_some() || spec.additive.is_some();
         let counts = match (&spec.prompts, &spec.blank, &spec.transmission) {
             (Some(_), None, None) => &spec.prompts,
-            (None, Some(_), Some(_)) if spec.factors.is_none() => &spec.transmission,
+            (None, Some(_), Some(_)) if !has_factors => &spec.transmission,
             _ => &None,
         };
         let refusal = || {
             Error::new(
                 "data",
-                "Give \"prompts\", or else \"blank\" and \"transmission\" without \"factors\".",
+                "Give \"prompts\", or else \"blank\" and \"transmission\" without \"factors\", \
+                 \"normalisation\" or \"additive\".",
             )
         };
         Ok(Self {
@@ -114,6 +148,8 @@ impl Measured {
             background: Sinogram::load(source, &spec.background)?,
             factors: Sinogram::load(source, &spec.factors)?,
             delayeds: Sinogram::load(source, &spec.delayeds)?,
+            normalisation: Sinogram::load(source, &spec.normalisation)?,
+            additive: Sinogram::load(source, &spec.additive)?,
         })
     }
 
@@ -122,12 +158,14 @@ impl Measured {
         let Dataset { shape, layout, .. } = self.counts.shaped(given.tof.flatten().is_some())?;
         let header = if let Layout::Sinogram(header) = layout { *header } else { ScannerSpec::default() };
         let sizes = ScannerSpec { views: Some(shape[1]), radial_bins: Some(shape[2]), ..header };
-        let recording = Recording::new(&self.spec, given.or(&sizes), shape[0])?;
+        let mut recording = Recording::new(&self.spec, given.or(&sizes), shape[0])?;
+        recording.states_gaps = given.gap_every.is_some();
         let wanted = recording.geometry.sinogram_shape();
         if shape == wanted { Ok(recording) } else { Err(self.counts.misfit(&shape, wanted)) }
     }
 
     pub fn arrange(&self, recording: &Recording, geometry: &Geometry) -> Result<Arranged> {
+        edition::require_full()?;
         let recorded = &recording.geometry;
         if geometry.planes.len() != recording.planes {
             let (planes, slices) = (recording.planes, geometry.grid.shape[0]);
@@ -142,7 +180,12 @@ impl Measured {
         let bins = counts.len();
         let blank =
             self.blank.as_ref().map(|blank| blank.not_negative(recorded, &mut warnings)).transpose()?;
-        let weights = self.weights(blank.as_deref().unwrap_or(&counts), recorded, &mut warnings);
+        let Sensitivity { factors: weights, is_normalised, notes } = match self.has_factors() {
+            true => Sensitivity { factors: recorded.line_weights(), is_normalised: true, notes: Vec::new() },
+            false => Sensitivity::of(blank.as_deref().unwrap_or(&counts), recorded, recording.states_gaps),
+        };
+        warnings.extend(notes.into_iter().map(|note| self.counts.says(note).to_string()));
+        let uncorrected = self.uncorrected(&counts, is_normalised);
         let mut background = None;
         if let Some(given) = &self.background {
             background = Some(per_bin(given.not_negative(recorded, &mut warnings)?, bins));
@@ -151,13 +194,11 @@ impl Measured {
             let delayeds = delayeds.not_negative(recorded, &mut warnings)?;
             background = add(background, corrections::smooth_delayeds(&delayeds, &weights, recorded));
         }
-        let mut factors = weights;
-        if let Some(given) = &self.factors {
-            let mut given = given.not_negative(recorded, &mut warnings)?;
-            let repeats = given.len() / factors.len();
-            let lines = given.chunks_mut(repeats).zip(&factors);
-            lines.filter(|(_, weight)| **weight == 0.0).for_each(|(line, _)| line.fill(0.0));
-            factors = given;
+        let mut factors = self.factors(weights, &counts, recorded, &mut warnings)?;
+        let mut additive = None;
+        if let Some(given) = &self.additive {
+            let given = per_bin(given.not_negative(recorded, &mut warnings)?, bins);
+            additive = Some(recording.rebin(product(given, &factors)));
         }
         (counts, factors) = (recording.rebin(counts), recording.rebin(factors));
         background = background.map(|background| recording.rebin(background));
@@ -178,33 +219,53 @@ impl Measured {
             background = add(background, vec![shift; counts.len()]);
         }
         let unit = if self.blank.is_some() { "1/cm" } else { "" };
-        Ok(Arranged { prompts: counts, background, factors, unit, warnings: super::distinct(warnings) })
+        let warnings = super::distinct(warnings);
+        Ok(Arranged { prompts: counts, background, factors, additive, unit, uncorrected, warnings })
     }
 
-    /// Each recorded line's ring pairs, and 0 in a gap.
-    fn weights(&self, counts: &[f32], recorded: &Geometry, warnings: &mut Vec<String>) -> Vec<f32> {
-        let mut weights = recorded.line_weights();
-        if self.factors.is_some() {
-            return weights;
+    fn has_factors(&self) -> bool {
+        self.factors.is_some() || self.normalisation.is_some()
+    }
+
+    /// The files' factors, with 0 in the scanner's gaps, or else the lines' own `weights`.
+    fn factors(
+        &self,
+        weights: Vec<f32>,
+        counts: &[f32],
+        recorded: &Geometry,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<f32>> {
+        if !self.has_factors() {
+            return Ok(weights);
         }
-        let mut note = |text: String| warnings.push(self.counts.says(text).to_string());
-        if let Some(dead) = corrections::dead_lines(counts, recorded) {
-            weights
-                .iter_mut()
-                .zip(dead.iter().cycle())
-                .filter(|(_, dead)| **dead)
-                .for_each(|(w, _)| *w = 0.0);
-            let percent = 100.0 * dead.iter().filter(|&&dead| dead).count() as f64 / dead.len() as f64;
-            note(format!("{percent:.0}% of its lines end in gaps between detectors, and are left out."));
+        let mut factors: Vec<f32> =
+            weights.into_iter().map(|weight| f32::from(u8::from(weight > 0.0))).collect();
+        if let Some(given) = &self.factors {
+            factors = product(given.not_negative(recorded, warnings)?, &factors);
         }
-        if corrections::is_normalised(counts, recorded) {
-            let [_, views, bins, _] = recorded.sinogram_shape();
-            for (lines, plane) in weights.chunks_mut(views * bins).zip(&recorded.planes) {
-                lines.iter_mut().for_each(|weight| *weight /= plane.ring_pairs as f32);
-            }
-            note("Its planes are already scaled to one sensitivity, so they get equal factors.".into());
+        let Some(normalisation) = &self.normalisation else { return Ok(factors) };
+        factors = product(normalisation.reciprocal(recorded, warnings)?, &factors);
+        super::check_magnitude(&normalisation.options.file, &factors)?;
+        if self.factors.is_none() && sensitivity::lack_ring_pairs(&factors, counts, recorded) {
+            let ring_pairs: Vec<f32> = recorded.planes.iter().map(|plane| plane.ring_pairs as f32).collect();
+            factors = product(factors, &ring_pairs);
+            let note = "The counts show that it leaves out how many ring pairs each plane sums, so the factors \
+                        were multiplied by those.";
+            warnings.push(normalisation.says(note).to_string());
         }
-        weights
+        Ok(factors)
+    }
+
+    /// A file of factors or of background may hold several corrections, and is trusted to.
+    fn uncorrected(&self, counts: &[f32], is_normalised: bool) -> Uncorrected {
+        let has_background = self.background.is_some() || self.additive.is_some();
+        let (is_emission, is_subtracted) = (self.blank.is_none(), counts.iter().any(|&count| count < 0.0));
+        Uncorrected {
+            attenuation: is_emission && self.factors.is_none(),
+            scatter: !has_background,
+            randoms: !has_background && self.delayeds.is_none() && !is_subtracted,
+            normalisation: is_emission && !is_normalised,
+        }
     }
 
     fn explain_negatives(&self, counts: &[f32]) -> Option<String> {

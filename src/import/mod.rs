@@ -6,9 +6,11 @@ mod measured;
 pub mod overlap;
 mod recording;
 mod resample;
+mod sensitivity;
 mod spec;
 #[cfg(test)]
 mod tests;
+mod uncorrected;
 mod units;
 
 pub use images::Images;

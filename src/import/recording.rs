@@ -14,6 +14,8 @@ pub struct Recording {
     /// For each recorded plane, the plane that it is added to.
     targets: Vec<Option<usize>>,
     pub(super) planes: usize,
+    /// Whether the experiment itself names the gaps, as opposed to the data's header.
+    pub(super) states_gaps: bool,
     /// After rebinning.
     pub scanner: ScannerSpec,
 }
@@ -48,7 +50,7 @@ impl Recording {
         }
         let kept = |target| spec.plane.map_or(Some(target), |plane| (plane == target).then_some(0));
         let targets = targets.into_iter().map(kept).collect();
-        Ok(Self { geometry, targets, planes, scanner })
+        Ok(Self { geometry, targets, planes, states_gaps: false, scanner })
     }
 
     /// Covers what the lines cover, with a slice for each direct plane.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::formats::FileRef;
 use crate::phantom::Shape;
 
-/// Given data in place of a simulation. The mean is factors·(projection) + background.
+/// Given data in place of a simulation. The mean is factors·(projection + additive) + background.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -14,6 +14,10 @@ pub struct DataSpec {
     pub background: Option<FileRef>,
     /// May lack the TOF axis.
     pub factors: Option<FileRef>,
+    /// STIR's normalisation sinogram, whose reciprocal multiplies the factors.
+    pub normalisation: Option<FileRef>,
+    /// STIR's additive term: a background that the factors and the attenuation multiply.
+    pub additive: Option<FileRef>,
     /// Delayed coincidences. They are smoothed and added to the background.
     pub delayeds: Option<FileRef>,
     /// With `transmission`, in place of `prompts`. The image is then attenuation, in 1/cm.

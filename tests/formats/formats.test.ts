@@ -16,6 +16,12 @@ test("what an Interfile header states is applied or warned of", () => unittest("
 test("images land on their scans however the patient lay", () => unittest("test_axes"));
 test("any array, written in any format, reads back in place", () => unittest("test_round_trip"));
 test("inputs from public bug reports come out right", needsData, () => unittest("test_cases"));
+test("DICOM's geometry, order, scales and compression are honoured", () => unittest("test_dicom"));
+test("Octave's text files are read", () => unittest("test_octave"));
+test("factors follow the counts, and STIR's corrections apply", () => unittest("test_factors"));
+test("series and scans that were once misread come out right", needsData, () =>
+  unittest("test_measured_cases"),
+);
 test("every sample file has its stated values", needsData, () => unittest("test_manifest"));
 test("measured data and a patient's images reconstruct", needsData, () => unittest("test_measured"));
 test("the manual's examples run", needsData, () => unittest("test_manual"));

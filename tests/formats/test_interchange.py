@@ -125,8 +125,8 @@ class Interchange(CommandTest):
         self.is_the_volume("both", "--variable", "PT")
         write_series(self.folder / "gap", slices=[0, 1, 3])
         self.refused("unevenly spaced", "gap")
-        write_series(self.folder / "jpeg", uid.JPEGLosslessSV1)
-        self.refused("JPEG-compressed", "jpeg")
+        write_series(self.folder / "jpeg", uid.JPEGBaseline8Bit)
+        self.refused("lossy JPEG", "jpeg")
 
     def test_numpy_and_matlab_arrays_of_every_type(self):
         for kind, order in itertools.product(["u1", "<i2", ">u2", ">i4", "<u8", "<f2", ">f4", "<f8"], "CF"):

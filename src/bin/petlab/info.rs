@@ -32,6 +32,7 @@ fn table(info: &Info) -> String {
         ("position", json!(info.patient_position)),
         ("modality", json!(info.modality)),
         ("unit", json!(info.unit)),
+        ("suv", json!(info.suv)),
         ("frames", json!(info.frames)),
         ("range", json!([info.min, info.max])),
         ("sum", json!(info.sum)),

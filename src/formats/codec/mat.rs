@@ -10,6 +10,9 @@ use crate::formats::reference::Sample::{self, *};
 use crate::formats::{Dataset, FileOptions};
 use crate::limits;
 
+pub const NO_ARRAY: &str = "It holds no full array of real numbers. Take the array out of any struct, cell, sparse \
+                            or complex variable, and save it as a variable of its own.";
+
 const MATRIX: u64 = 14;
 const COMPRESSED: u64 = 15;
 const COMPLEX: u64 = 0x800;
@@ -42,11 +45,7 @@ pub fn read(bytes: &[u8], options: &FileOptions) -> Parsed<Dataset> {
         None => ("MAT version 5", version_5(bytes)?),
     };
     if variables.is_empty() {
-        return Err(
-            "It holds no full array of real numbers. Take the array out of any struct, cell, sparse or \
-                    complex variable, and save it as a variable of its own."
-                .into(),
-        );
+        return Err(NO_ARRAY.into());
     }
     let arrays: Vec<_> = variables.iter().map(|array| (array.name.clone(), array.shape.clone())).collect();
     let variable = &variables[choose(&arrays, options.variable.as_deref())?];

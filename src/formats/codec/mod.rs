@@ -9,6 +9,7 @@ mod mat;
 mod nifti;
 mod npy;
 mod npz;
+mod octave;
 mod png;
 mod refusal;
 mod store;
@@ -27,7 +28,8 @@ use super::reference::{Raw, Sample};
 use super::{Dataset, FileOptions, shape_text};
 
 /// Formats that are recognised but not read: their first bytes, and what to tell the user.
-const UNSUPPORTED: [(&[u8], &str); 9] = [
+const UNSUPPORTED: [(&[u8], &str); 10] = [
+    (b"Octave-1-", "Octave's binary format is not read. Save it again with the option -v7."),
     (b"\x89HDF", "HDF5 files are not read. Save the array as .npy or NIfTI."),
     (b"MATRIX7", "ECAT 7 files are not read. Convert it to Interfile with STIR, or to NIfTI."),
     (b"II*\0", "TIFF files are not read. Save it as PNG or .npy."),
@@ -93,11 +95,22 @@ fn read_unmarked(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Pars
     }
     binary::check_unstated(bytes.len())?;
     let text = super::text::decode_any(bytes);
-    if interfile::matches(&start) {
+    if octave::matches(&start) {
+        octave::read(&text, options)
+    } else if is_siemens_norm(&start) {
+        Err("This is a Siemens normalisation header, which is not read. Make a normalisation sinogram from it \
+             with STIR, and give that."
+            .into())
+    } else if interfile::matches(&start) {
         interfile::read(&text, None, store, options)
     } else {
         csv::read(&text, options)
     }
+}
+
+fn is_siemens_norm(header: &str) -> bool {
+    let header: String = header.to_lowercase().split_whitespace().collect();
+    ["%sms-miheadernamespace:=norm", "%normalizationcomponent"].iter().any(|key| header.contains(key))
 }
 
 fn read_raw(bytes: &[u8], raw: &Raw) -> Parsed<Dataset> {

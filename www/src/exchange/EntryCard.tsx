@@ -12,10 +12,19 @@ const ROLES: Option<Role>[] = [
   { value: "delayeds", label: "Delayed events", group: "Sinogram" },
   { value: "background", label: "Background", group: "Sinogram" },
   { value: "factors", label: "Factors", group: "Sinogram" },
+  { value: "normalisation", label: "Normalisation (STIR)", group: "Sinogram" },
+  { value: "additive", label: "Additive term (STIR)", group: "Sinogram" },
   { value: "blank", label: "Blank scan", group: "Sinogram" },
   { value: "transmission", label: "Transmission scan", group: "Sinogram" },
   { value: "none", label: "Not used" },
 ];
+/** These are easily taken for each other, and a wrong choice gives a wrong image. */
+const ROLE_HELP: Partial<Record<Role, string>> = {
+  factors: "Each line's efficiency: the projection is multiplied by it.",
+  normalisation: "Correction factors: the projection is divided by them.",
+  background: "Expected randoms and scatter, in counts.",
+  additive: "Randoms and scatter that are already normalised and corrected for attenuation.",
+};
 const SAMPLES: Sample[] = ["float32", "float64", "uint8", "int8", "uint16", "int16", "uint32", "int32"];
 const MARKS = [
   { value: "", label: "Choose…", disabled: true },
@@ -93,6 +102,7 @@ export function EntryCard({ entry, onChange, onReread, children }: EntryProps) {
       {contents && (
         <Select
           label="Use as"
+          help={ROLE_HELP[entry.role]}
           value={entry.role}
           options={ROLES.filter(suits)}
           onChange={(role) => onChange({ ...entry, role })}

@@ -3,7 +3,16 @@ import type { Experiment, FileRef, Files } from "../lib/index.ts";
 import { decodeText } from "./text.ts";
 
 export const IMAGE_ROLES = ["activity", "attenuation", "anatomy"] as const;
-export const DATA_ROLES = ["prompts", "delayeds", "background", "factors", "blank", "transmission"] as const;
+export const DATA_ROLES = [
+  "prompts",
+  "delayeds",
+  "background",
+  "factors",
+  "normalisation",
+  "additive",
+  "blank",
+  "transmission",
+] as const;
 export type ImageRole = (typeof IMAGE_ROLES)[number];
 export type DataRole = (typeof DATA_ROLES)[number];
 

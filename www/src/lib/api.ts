@@ -78,6 +78,8 @@ export interface FileInfo {
   scanner: ScannerSpec | null;
   modality: string | null;
   unit: string | null;
+  /** For a DICOM PET in Bq/ml that states the weight and the dose. */
+  suv: { factor: number; basis: string } | null;
   /** The length of the time series that this is one frame of. */
   frames: number | null;
   min: number;

@@ -125,9 +125,13 @@ export interface AcquisitionSpec {
   true_to_background?: number;
 }
 /**
- * Given data in place of a simulation. The mean is factors·(projection) + background.
+ * Given data in place of a simulation. The mean is factors·(projection + additive) + background.
  */
 export interface DataSpec {
+  /**
+   * STIR's additive term: a background that the factors and the attenuation multiply.
+   */
+  additive?: FileRef;
   background?: FileRef;
   /**
    * With `transmission`, in place of `prompts`. The image is then attenuation, in 1/cm.
@@ -149,6 +153,10 @@ export interface DataSpec {
    * Lesions whose activity is scanned and added to the prompts.
    */
   insert?: Shape[];
+  /**
+   * STIR's normalisation sinogram, whose reciprocal multiplies the factors.
+   */
+  normalisation?: FileRef;
   /**
    * Keeps one plane, counted after single-slice rebinning, as a 2-D scan.
    */
@@ -625,6 +633,10 @@ export interface MethodInfo {
   iterations: number | null;
   name: string;
   /**
+   * How to run an algorithm as its paper has it. `null` where it already runs so, and for a penalty.
+   */
+  published: Published | null;
+  /**
    * The source to cite.
    */
   reference: string;
@@ -641,6 +653,33 @@ export interface MethodInfo {
   suggested_penalty: string | null;
   summary: string;
   title: string;
+}
+/**
+ * The settings with which a method runs as its paper has it.
+ */
+export interface Published {
+  /**
+   * Further settings of the algorithm that follow the paper's misprints too. Empty where it has none.
+   */
+  misprints: {
+    [k: string]: unknown;
+  };
+  /**
+   * Of the penalty, each where the run's penalty has it.
+   */
+  penalty: {
+    [k: string]: unknown;
+  };
+  /**
+   * Of the algorithm.
+   */
+  settings: {
+    [k: string]: unknown;
+  };
+  /**
+   * The paper, and the place in it.
+   */
+  source: string;
 }
 /**
  * One setting, as the catalogue lists it.

@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 
 use flate2::read::DeflateDecoder;
 
-use crate::formats::codec::binary::{self, bits};
+use crate::formats::codec::binary::{self, Numbers, bits};
 use crate::formats::codec::refusal::{Parsed, damaged};
+use crate::formats::reference::Sample;
 
 /// The group in the high half, the element in the low.
 pub type Tag = u32;
 
+pub const PIXELS: Tag = 0x7fe0_0010;
 const TRANSFER_SYNTAX: Tag = 0x0002_0010;
 const ITEM: Tag = 0xfffe_e000;
 const ITEM_END: Tag = 0xfffe_e00d;
@@ -96,7 +98,7 @@ impl<'a> Elements<'a> {
             let element = take(&mut rest, encoding, 0)?;
             elements.insert(element.tag, element);
             // Only padding and signatures follow the pixels.
-            if element.tag >= super::pixels::PIXELS {
+            if element.tag >= PIXELS {
                 break;
             }
         }
@@ -113,9 +115,11 @@ impl<'a> Elements<'a> {
 
     /// Numbers written as text.
     pub fn decimals<const N: usize>(&self, tag: Tag) -> Option<[f64; N]> {
-        let parse =
-            |number: &str| number.trim().replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite());
-        self.text(tag)?.split('\\').take(N).map(parse).collect::<Option<Vec<_>>>()?.try_into().ok()
+        self.text(tag)?.split('\\').take(N).map(decimal).collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+
+    pub fn decimal_list(&self, tag: Tag) -> Option<Vec<f64>> {
+        self.text(tag)?.split('\\').map(decimal).collect()
     }
 
     pub fn decimal(&self, tag: Tag) -> Option<f64> {
@@ -128,10 +132,24 @@ impl<'a> Elements<'a> {
         Some(bits(element.value, element.encoding.big_endian) as usize)
     }
 
+    /// Numbers in binary, of the type that the standard gives the tag.
+    pub fn numbers(&self, tag: Tag, sample: Sample) -> Vec<f64> {
+        (0..).map_while(|index| self.nth(tag, sample, index)).collect()
+    }
+
+    pub fn nth(&self, tag: Tag, sample: Sample, index: usize) -> Option<f64> {
+        let element = self.get(tag)?;
+        Numbers::new(sample, element.encoding.big_endian).at(element.value, index * sample.size()).ok()
+    }
+
     pub fn sequence(&self, tag: Tag) -> Parsed<Vec<Elements<'a>>> {
         let items = self.get(tag).map(|element| element.items()).transpose()?.unwrap_or_default();
         items.iter().map(|item| Self::parse(item.value, item.encoding)).collect()
     }
+}
+
+fn decimal(text: &str) -> Option<f64> {
+    text.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
 }
 
 fn trimmed(value: &[u8]) -> String {

@@ -1,27 +1,31 @@
 //! DICOM slices, series and multi-frame files.
 //!
-//! Images need some thirty tags. A full toolkit would bring its dictionary into the page, and
+//! Images need a few dozen tags. A full toolkit would bring its dictionary into the page, and
 //! allocates whatever length an element claims before reading it.
 
 mod elements;
+mod frame;
+mod lossless_jpeg;
 mod pixels;
+mod scale;
 mod slice;
+mod stack;
+mod suv;
+mod time;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use self::elements::Body;
 pub use self::elements::{has_signature, starts_like_elements};
+use self::frame::Header;
 use self::pixels::Pixels;
+use self::scale::Scale;
 use self::slice::{Series, Slice};
-use super::refusal::{Parsed, Refusal, check_frame, choose, damaged, excerpt};
+use self::stack::Stack;
+use super::refusal::{Parsed, Refusal, choose, excerpt};
 use super::{Store, binary};
-use crate::formats::placement::{cross, dot};
-use crate::formats::{Dataset, FileOptions, Frame, Layout, Placement, Vector};
-
-const AXIAL: [Vector; 2] = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-/// Slices nearer than this share a position.
-const SAME_PLACE_MM: f64 = 1e-3;
+use crate::formats::{Dataset, FileOptions, Layout};
 
 pub fn read_file(bytes: &[u8], options: &FileOptions) -> Parsed<Dataset> {
     let (series, slices) = slice::describe(bytes, 0)?.ok_or(
@@ -75,89 +79,38 @@ fn assemble<'a>(
     bytes_of: impl Fn(usize) -> Parsed<Cow<'a, [u8]>>,
     blame: impl Fn(usize, Refusal) -> Refusal,
 ) -> Parsed<Dataset> {
-    let (slices, frames) = one_volume(slices, options.frame.unwrap_or(0))?;
-    let shape = vec![slices.len(), series.shape[0], series.shape[1]];
-    let count = binary::count(&shape)? / slices.len();
-    let layout = placement(&slices)?.map_or(Layout::Bare, Layout::Image);
-    let mut values = Vec::new();
-    for run in slices.chunk_by(|a, b| a.file == b.file) {
-        let mut decode = || {
+    let first_acquired = slices.iter().filter_map(|slice| slice.acquired).reduce(time::Moment::earlier);
+    let stack = Stack::choose(slices, options.frame.unwrap_or(0))?;
+    let mut shape = vec![stack.slices.len(), series.shape[0], series.shape[1]];
+    binary::count(&shape)?;
+    let layout = stack.placement()?.map_or(Layout::Bare, Layout::Image);
+    let (mut values, mut warnings, mut suv) = (Vec::new(), stack.warnings(), None);
+    for run in stack.slices.chunk_by(|a, b| a.file == b.file) {
+        let mut decode = || -> Parsed<()> {
             let bytes = bytes_of(run[0].file)?;
             let body = Body::of(&bytes)?;
-            let pixels = Pixels::of(&body.elements()?, &body.syntax)?;
-            run.iter().try_for_each(|slice| pixels.decode(slice.frame, count, slice.rescale, &mut values))
+            let header = Header::new(body.elements()?)?;
+            if slice::holds_projections(&header) {
+                return Err("These are SPECT projections, not slices. Open the reconstructed series.".into());
+            }
+            let pixels = Pixels::of(&header.top, &body.syntax)?;
+            if values.is_empty() && series.unit.as_deref().is_some_and(crate::formats::is_bq_per_ml) {
+                suv = suv::of(&header.top, first_acquired, &stack.slices);
+            }
+            for slice in run {
+                let scale = Scale::of(&header.frame(slice.frame)?)?;
+                let stored = pixels.decode(slice.frame, series.shape)?;
+                values.extend(stored.into_iter().map(|stored| scale.value(stored) as f32));
+                warnings.extend(scale.warning.filter(|warning| !warnings.contains(warning)));
+            }
+            Ok(())
         };
         decode().map_err(|refusal| blame(run[0].file, refusal))?;
     }
-    let shape = if layout == Layout::Bare && slices.len() == 1 { series.shape.to_vec() } else { shape };
+    if layout == Layout::Bare && shape[0] == 1 {
+        shape.remove(0);
+    }
     let Series { modality, unit, .. } = series;
-    let frames = (frames > 1).then_some(frames);
-    Ok(Dataset { layout, modality, unit, frames, ..Dataset::bare("DICOM", shape, values) })
-}
-
-/// Along the row direction crossed with the column direction. Our `[z, y, x]` order mirrors the product.
-fn normal(slice: &Slice) -> Vector {
-    let [down, along] = slice.directions.unwrap_or(AXIAL);
-    cross(down, along)
-}
-
-/// One frame's slices in their order along the normal, and the number of frames.
-fn one_volume(mut slices: Vec<Slice>, frame: usize) -> Parsed<(Vec<Slice>, usize)> {
-    let by_time = |a: &Slice, b: &Slice| a.time.partial_cmp(&b.time).unwrap_or(std::cmp::Ordering::Equal);
-    let normal = normal(&slices[0]);
-    if slices.iter().any(|slice| dot(self::normal(slice), normal) < 0.999 * dot(normal, normal)) {
-        return Err("Its slices are not parallel. Put one stack of slices in a folder of its own.".into());
-    }
-    if slices.iter().any(|slice| slice.position.is_none()) {
-        slices.sort_by(|a, b| a.time[2].total_cmp(&b.time[2]));
-        return Ok((slices, 1));
-    }
-    let height = |slice: &Slice| dot(slice.position.unwrap_or_default(), normal);
-    slices.sort_by(|a, b| height(a).total_cmp(&height(b)));
-    let places: Vec<_> = slices.chunk_by_mut(|a, b| height(b) - height(a) < SAME_PLACE_MM).collect();
-    let frames = places[0].len();
-    if places.iter().any(|place| place.len() != frames) {
-        return Err("Some slice positions occur more often than others. Remove the duplicate files, or add \
-                    the missing ones."
-            .into());
-    }
-    check_frame(frame, frames)?;
-    let pick = |place: &mut [Slice]| {
-        place.sort_by(by_time);
-        place[frame].clone()
-    };
-    Ok((places.into_iter().map(pick).collect(), frames))
-}
-
-fn placement(slices: &[Slice]) -> Parsed<Option<Placement>> {
-    let first = &slices[0];
-    let Some([row_mm, column_mm]) = first.pixel_mm else { return Ok(None) };
-    let [down, along] = first.directions.unwrap_or(AXIAL);
-    let positions: Option<Vec<Vector>> = slices.iter().map(|slice| slice.position).collect();
-    let across = match positions.filter(|positions| positions.len() > 1) {
-        Some(positions) => even_step(&positions)?,
-        None => normal(first).map(|part| part * first.thickness_mm.unwrap_or(column_mm)),
-    };
-    let placement = Placement {
-        origin_mm: first.position.unwrap_or_default(),
-        steps_mm: [across, down.map(|part| part * row_mm), along.map(|part| part * column_mm)],
-        frame: if first.position.is_some() { Frame::Patient } else { Frame::Unknown },
-    };
-    if placement.is_sound() { Ok(Some(placement)) } else { Err(damaged("its orientation is impossible")) }
-}
-
-fn even_step(positions: &[Vector]) -> Parsed<Vector> {
-    let between =
-        |from: Vector, to: Vector| -> Vector { std::array::from_fn(|along| to[along] - from[along]) };
-    let gaps = positions.windows(2).map(|pair| between(pair[0], pair[1])).map(|gap| dot(gap, gap).sqrt());
-    let (least, most) =
-        gaps.fold((f64::INFINITY, 0.0f64), |(least, most), gap| (least.min(gap), most.max(gap)));
-    if most > 1.1 * least {
-        let mend = "Add the missing slices, or keep one evenly spaced run of them.";
-        return Err(
-            format!("Its slices are unevenly spaced, from {least:.2} to {most:.2} mm apart. {mend}").into()
-        );
-    }
-    let last = positions.len() - 1;
-    Ok(between(positions[0], positions[last]).map(|part| part / last as f64))
+    let frames = (stack.frames > 1).then_some(stack.frames);
+    Ok(Dataset { layout, modality, unit, suv, frames, warnings, ..Dataset::bare("DICOM", shape, values) })
 }

@@ -1,35 +1,37 @@
 //! What a DICOM file says about each of its slices.
 
-use super::elements::{Body, Elements, Tag};
+use std::array::from_fn;
+
+use super::elements::{Body, Tag};
+use super::frame::{FrameHeader, Header};
 use super::pixels;
+use super::scale::Scale;
+use super::time::{Moment, TimeKey};
 use crate::formats::Vector;
 use crate::formats::codec::refusal::{Parsed, damaged};
+use crate::formats::placement::cross;
+use crate::formats::reference::Sample;
 use crate::limits;
 
 const IMAGE_TYPE: Tag = 0x0008_0008;
-const ACQUISITION_TIME: Tag = 0x0008_0032;
 const MODALITY: Tag = 0x0008_0060;
 const SERIES_DESCRIPTION: Tag = 0x0008_103e;
 const THICKNESS: Tag = 0x0018_0050;
 const SPACING_BETWEEN_SLICES: Tag = 0x0018_0088;
+const SLICE_LOCATION_VECTOR: Tag = 0x0018_2005;
 const SERIES_UID: Tag = 0x0020_000e;
 const INSTANCE_NUMBER: Tag = 0x0020_0013;
 const POSITION: Tag = 0x0020_0032;
 const ORIENTATION: Tag = 0x0020_0037;
-const PLANE_POSITION_GROUP: Tag = 0x0020_9113;
-const PLANE_ORIENTATION_GROUP: Tag = 0x0020_9116;
 const FRAMES: Tag = 0x0028_0008;
 const ROWS: Tag = 0x0028_0010;
 const COLUMNS: Tag = 0x0028_0011;
 const PIXEL_SPACING: Tag = 0x0028_0030;
-const INTERCEPT: Tag = 0x0028_1052;
-const SLOPE: Tag = 0x0028_1053;
-const MEASURES_GROUP: Tag = 0x0028_9110;
-const RESCALE_GROUP: Tag = 0x0028_9145;
-const UNITS: Tag = 0x0054_1001;
-const FRAME_REFERENCE_TIME: Tag = 0x0054_1300;
-const SHARED_GROUPS: Tag = 0x5200_9229;
-const PER_FRAME_GROUPS: Tag = 0x5200_9230;
+const SLICE_VECTOR: Tag = 0x0054_0080;
+const ANGULAR_VIEW_VECTOR: Tag = 0x0054_0090;
+const GRID_FRAME_OFFSETS: Tag = 0x3004_000c;
+
+const AXIAL: [Vector; 2] = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// Slices that agree in all of this belong to one series.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,20 +44,29 @@ pub struct Series {
     pub is_scout: bool,
 }
 
+/// How far a slice lies along the normal, in a file that gives only its first slice's position.
+#[derive(Debug, Clone, Copy)]
+pub struct Depth {
+    mm: f64,
+    /// Whether the file lists every depth, as opposed to giving one spacing.
+    pub listed: bool,
+}
+
 #[derive(Debug, Clone)]
 pub struct Slice {
     pub file: usize,
     pub frame: usize,
     pub position: Option<Vector>,
+    pub depth: Option<Depth>,
     /// The directions down a column and along a row.
-    pub directions: Option<[Vector; 2]>,
+    pub directions: [Vector; 2],
     /// Between rows, then between columns.
     pub pixel_mm: Option<[f64; 2]>,
-    pub thickness_mm: Option<f64>,
-    /// The slope and the intercept.
-    pub rescale: [f64; 2],
-    /// Orders the slices that share a position, or have none.
-    pub time: [f64; 3],
+    /// Negative where slices are stacked against the normal.
+    pub spacing_mm: Option<f64>,
+    pub time: TimeKey,
+    pub acquired: Option<Moment>,
+    pub instance: f64,
 }
 
 /// `None` for a file that is not an image, such as a report or a DICOMDIR.
@@ -69,48 +80,77 @@ pub fn describe(bytes: &[u8], file: usize) -> Parsed<Option<(Series, Vec<Slice>)
         let most = limits::FOLDER_FILES;
         return Err(format!("Its {frames} frames are over the limit of {most}. Export fewer.").into());
     }
-    let (shared, own) = (top.sequence(SHARED_GROUPS)?, top.sequence(PER_FRAME_GROUPS)?);
-    let slice = |frame: usize| {
-        // A frame's own functional group, then the shared one, then the file's top level.
-        let mut places = Vec::new();
-        for groups in own.get(frame).into_iter().chain(shared.first()) {
-            for group in [PLANE_POSITION_GROUP, PLANE_ORIENTATION_GROUP, MEASURES_GROUP, RESCALE_GROUP] {
-                places.extend(groups.sequence(group)?);
-            }
-        }
-        let places: Vec<&Elements> = places.iter().chain([&top]).collect();
-        Ok(Slice::new(&places, file, frame, frames > 1 && own.is_empty()))
-    };
+    let header = Header::new(top)?;
+    let top = &header.top;
     let modality = top.text(MODALITY);
+    let usual_unit = (modality.as_deref() == Some("CT")).then(|| "HU".into());
     let series = Series {
-        unit: top.text(UNITS).or_else(|| (modality.as_deref() == Some("CT")).then(|| "HU".into())),
+        unit: Scale::of(&header.frame(0)?)?.unit.or(usual_unit),
         modality,
         uid: top.text(SERIES_UID),
         description: top.text(SERIES_DESCRIPTION),
         shape: [rows, columns],
         is_scout: top.text(IMAGE_TYPE).is_some_and(|kind| kind.contains("LOCALIZER")),
     };
+    let depths_mm =
+        [GRID_FRAME_OFFSETS, SLICE_LOCATION_VECTOR].into_iter().find_map(|tag| top.decimal_list(tag));
+    let depths_mm = depths_mm.filter(|depths| depths.len() == frames);
+    let slice = |index: usize| {
+        let frame = header.frame(index)?;
+        let mut slice = Slice::new(&frame, file);
+        if frames > 1 && !header.is_enhanced() {
+            slice.depth = Some(match &depths_mm {
+                Some(depths) => Depth { mm: depths[index] - depths[0], listed: true },
+                None => slice.depth_by_spacing(&frame),
+            });
+        }
+        Ok(slice)
+    };
     Ok(Some((series, (0..frames).map(slice).collect::<Parsed<_>>()?)))
 }
 
+/// Whether the frames are a gamma camera's views, and so no slices at all.
+pub fn holds_projections(header: &Header) -> bool {
+    header.top.get(ANGULAR_VIEW_VECTOR).is_some()
+}
+
 impl Slice {
-    /// The frames of a `stacked` file share one position: that of the first.
-    fn new(places: &[&Elements], file: usize, frame: usize, stacked: bool) -> Self {
-        fn find<const N: usize>(places: &[&Elements], tag: Tag) -> Option<[f64; N]> {
-            places.iter().find_map(|place| place.decimals(tag))
-        }
-        let one = |tag| find(places, tag).map(|[number]| number);
-        let length = |tag| one(tag).filter(|&mm| mm != 0.0);
+    fn new(frame: &FrameHeader, file: usize) -> Self {
+        let length = |tag| frame.decimal(tag).filter(|&mm| mm != 0.0);
+        let orientation = frame.find(|place| place.decimals(ORIENTATION).filter(|all| *all != [0.0; 6]));
         Self {
             file,
-            frame,
-            position: find(places, POSITION).map(|[x, y, z]| [z, y, x]).filter(|_| !stacked || frame == 0),
-            directions: find(places, ORIENTATION).map(|[a, b, c, x, y, z]| [[z, y, x], [c, b, a]]),
-            pixel_mm: find(places, PIXEL_SPACING).filter(|sizes| sizes.iter().all(|&mm| mm > 0.0)),
-            thickness_mm: length(SPACING_BETWEEN_SLICES).or(length(THICKNESS)).map(f64::abs),
-            rescale: [length(SLOPE).unwrap_or(1.0), one(INTERCEPT).unwrap_or(0.0)],
-            time: [FRAME_REFERENCE_TIME, ACQUISITION_TIME, INSTANCE_NUMBER]
-                .map(|tag| one(tag).unwrap_or(0.0)),
+            frame: frame.index,
+            position: frame.find(|place| place.decimals(POSITION)).map(|[x, y, z]| [z, y, x]),
+            depth: None,
+            directions: orientation.map_or(AXIAL, |[a, b, c, x, y, z]| [[z, y, x], [c, b, a]]),
+            pixel_mm: frame.find(|place| place.decimals(PIXEL_SPACING)).filter(|sizes| !sizes.contains(&0.0)),
+            spacing_mm: length(SPACING_BETWEEN_SLICES).or(length(THICKNESS).map(f64::abs)),
+            time: TimeKey::of(frame),
+            acquired: Moment::acquired(frame),
+            instance: frame.decimal(INSTANCE_NUMBER).unwrap_or(0.0),
         }
+    }
+
+    /// Nuclear medicine files number each frame's slice. Those that number only times show one place.
+    fn depth_by_spacing(&self, frame: &FrameHeader) -> Depth {
+        let steps = match frame.header.top.nth(SLICE_VECTOR, Sample::Uint16, frame.index) {
+            Some(number) => number - 1.0,
+            None if TimeKey::has_vectors(frame) => 0.0,
+            None => frame.index as f64,
+        };
+        let spacing_mm = self.spacing_mm.or(self.pixel_mm.map(|[_, column_mm]| column_mm.abs()));
+        Depth { mm: steps * spacing_mm.unwrap_or(1.0), listed: false }
+    }
+
+    /// Along the row direction crossed with the column direction. Our `[z, y, x]` order mirrors the product.
+    pub fn normal(&self) -> Vector {
+        cross(self.directions[0], self.directions[1])
+    }
+
+    /// The centre of its first pixel.
+    pub fn corner(&self) -> Vector {
+        let (position, normal) = (self.position.unwrap_or_default(), self.normal());
+        self.depth.map_or(position, |depth| from_fn(|along| position[along] + depth.mm * normal[along]))
     }
 }
