@@ -139,7 +139,7 @@ test("a shape is moved, resized, turned, kept out of the CT and deleted", async 
 
   await page.getByLabel("Paint the anatomy").uncheck();
   await finished(page);
-  assert.equal(await valueAt(page, ".object", [44, 108]), 5);
+  assert.equal(await valueAt(page, ".object", [44, 108]), 1);
   await page.getByRole("radio", { name: "CT", exact: true }).check();
   await page.locator(".object .colour-bar", { hasText: "HU" }).waitFor();
   assert.equal(await valueAt(page, ".object", [44, 108]), -1000);

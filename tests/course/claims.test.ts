@@ -28,6 +28,19 @@ const CLAIMS = [
   ["mlem/stop", "the error rises again", "Iterations = 150", "MLEM.nrmse > 0.4"],
   ["mlem/match", "32 subsets fit better than MLEM", "Subsets = 32", "OSEM.objective < MLEM.objective"],
   ["mlem/match", "64 subsets fit worse", "Subsets = 64", "OSEM.objective > MLEM.objective"],
+  [
+    "attenuation/timing",
+    "800 ps gets further, but not far enough",
+    "Timing in ps = 800",
+    "0.26 < MLEM.nrmse < 0.4",
+  ],
+  ["attenuation/timing", "3,000 ps is far behind", "", "MLEM.nrmse > 0.4"],
+  [
+    "attenuation/timing",
+    "a timing well above the least allowed will do",
+    "Timing in ps = 440",
+    "MLEM.nrmse < 0.26",
+  ],
   ["attenuation/low-counts", "no iteration will do at 3,000 ps", "Iterations = 9", "MLEM.nrmse > 0.3"],
   [
     "penalties/edges",

@@ -61,6 +61,9 @@ const MISTAKES: [string, string, RegExp][] = [
   ["```explain limit", "```explain quiet", /Two blocks are named “quiet”/],
   ["more voxels.\n```", "more voxels.", /^Line 25: This block is never closed/],
   ["## The filter", "```task\nGo.\ncheck: 1 < 2\n```", /Put a lab block above/],
+  ["## The filter", "```diagram ring\n```", /no diagram called “ring”. Use one of coincidence/],
+  ["```explain limit", '```show\nview: { "show": [] }\n```\n```explain', /“show” cannot change/],
+  ["answer: Its activity", "tried: Filter > 5\nanswer:", /“Filter” is neither/],
   ["## The filter", "\n## Step\n".repeat(51), /at most 50 steps/],
   ["## The filter", "*a* ".repeat(20_000), /at most 20,000 elements/],
 ];

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Task } from "../../www/src/course/format/blocks.ts";
 import { writeProgress } from "../../www/src/course/format/progress.ts";
-import type { Settings } from "../../www/src/course/format/settings.ts";
+import { type Settings, valueAt } from "../../www/src/course/format/settings.ts";
 import { setUp } from "../browser/support/index.ts";
 import { go, LESSONS, openFile, read, tasksOf, verdict } from "./support.ts";
 
@@ -32,7 +32,36 @@ test("there are ten lessons, each with every kind of exercise, as the teaching p
   assert.equal(LESSONS.length, 10);
   for (const { id, lesson } of LESSONS) {
     assert.equal(new Set(lesson.exercises.map(({ kind }) => kind)).size, 3, id);
+    assert.ok(
+      lesson.steps.some(({ items }) => items.some(({ kind }) => kind === "diagram")),
+      id,
+    );
     assert.match(read("docs/teaching.md"), new RegExp(`\\| ${lesson.title} \\|.*#/lessons/${id}\``));
+  }
+});
+
+test("no task prints its own answer", () => {
+  const numbersIn = (text = "") =>
+    (text.replace(/(\d),(\d{3})/g, "$1$2").match(/\d+(\.\d+)?/g) ?? []).map(Number);
+  for (const { id, lesson } of LESSONS) {
+    for (const task of tasksOf(lesson)) {
+      const { items } = lesson.steps.find((step) => step.items.includes(task))!;
+      const predictions = items.filter((item) => item.kind === "predict");
+      const words = [task.question, task.hint, ...task.checks.map(({ shown }) => shown)];
+      const printed = [...words, ...predictions.map(({ question }) => question)].flatMap(numbersIn);
+      const limits = task.checks.flatMap(({ quantity, bounds, shown }) =>
+        "control" in quantity && !shown ? bounds.map(({ term }) => Math.abs(term.factor)) : [],
+      );
+      const sought = Object.entries(task.solution!)
+        .filter(
+          ([path, value]) => typeof value === "number" && value !== valueAt(task.setup.experiment, path),
+        )
+        .map(([, value]) => Math.abs(value as number));
+      // With both ends of a range in sight, or a limit near the solution, there is nothing left to find.
+      const given = (value: number) =>
+        printed.includes(value) || limits.some((limit) => Math.abs(limit - value) <= 0.25 * value);
+      assert.ok(sought.length === 0 || !sought.every(given), `${id}/${task.id}`);
+    }
   }
 });
 
@@ -59,6 +88,16 @@ test("every step opens its lab, with only its own controls, typesets its maths, 
       }));
       const controls = setup?.controls.map(({ label }) => label);
       assert.deepEqual(found, { controls, faults: 0, overflows: false }, `${id}: ${title}`);
+      for (const task of await page.locator('.exercise[data-kind="task"]').all()) {
+        await task.locator(".stage").last().waitFor();
+        const [top, bottom] = await Promise.all(
+          [".exercise-images", ".readings"].map((part) => task.locator(part).boundingBox()),
+        );
+        assert.ok(
+          bottom!.y + bottom!.height - top!.y < 660,
+          `${id}: ${title}: images, controls and checks share a screen`,
+        );
+      }
     }
   }
   assert.deepEqual(errors, []);

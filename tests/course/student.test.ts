@@ -8,7 +8,7 @@ import type { Page } from "playwright-core";
 import { seriousFindings } from "../browser/support/axe.ts";
 import { drop, type } from "../browser/support/exchange.ts";
 import { ROOT, setUp } from "../browser/support/index.ts";
-import { finished } from "../browser/support/lab-page.ts";
+import { button, finished } from "../browser/support/lab-page.ts";
 import { done, EXAMPLE, exercise, go, openFile, read, verdict } from "./support.ts";
 
 const { open } = await setUp();
@@ -38,17 +38,16 @@ test("a lesson is done with its controls, kept, exported, and marked afresh else
   await page.getByRole("link", { name: "Next: Going back" }).click();
   assert.match(await predict(page, "streaks", "A wedge"), /Not so.*Streaks/s);
   await type(desk(page), "Views", "39");
-  await exercise(page, "few-views").locator("[data-state=met]", { hasText: "39" }).waitFor();
-  await type(desk(page), "Views", "12");
-  await exercise(page, "few-views").locator("[data-state=met]", { hasText: "12" }).waitFor();
   await done(page, "few-views");
+  await type(desk(page), "Views", "12");
   await exercise(page, "few-views").getByRole("button", { name: "Return to my solution" }).click();
-  await exercise(page, "few-views").locator("[data-state=met]", { hasText: "39" }).waitFor();
+  await exercise(page, "few-views").locator("[data-state=met]").nth(1).waitFor();
+  assert.equal(await desk(page).getByRole("textbox", { name: "Views" }).inputValue(), "39");
 
   await page.getByRole("link", { name: "Next: Noise" }).click();
   await exercise(page, "window").locator('[data-state="not met"]').waitFor();
   assert.equal(await exercise(page, "window").getAttribute("data-done"), "false");
-  await desk(page).getByLabel("Window").selectOption("hann");
+  await desk(page).getByLabel("Window").selectOption({ label: "Hann" });
   await desk(page).getByRole("slider", { name: "Cut-off" }).press("ArrowLeft");
   await done(page, "window");
   await exercise(page, "best-cut-off").getByRole("textbox").fill("<b>Higher</b>, =1+1");
@@ -81,6 +80,34 @@ test("a lesson is done with its controls, kept, exported, and marked afresh else
   assert.match(await count(other.page, "Sinograms"), /4 of 6/);
   assert.deepEqual(other.errors, []);
   await other.close();
+});
+
+test("a wrong prediction gets no tick, and is corrected once it has been tried", async () => {
+  const { page, close } = await open("#/lessons/sinograms/2");
+  const card = exercise(page, "streaks");
+  await card.getByRole("radio", { name: "A wedge" }).check();
+  await card.getByRole("button", { name: "Commit" }).click();
+  await type(desk(page), "Views", "40");
+  await done(page, "few-views");
+  assert.equal(await card.locator(".verdict").count(), 0, "40 views are not the 12 that it asks about");
+  await page.reload();
+  await card.getByText("Now try it").waitFor();
+  await type(desk(page), "Views", "12");
+  assert.match(await card.locator(".verdict").innerText(), /Not so.*Streaks/s);
+  assert.equal(await card.locator("[data-standing=right]").or(page.locator(".all-right")).count(), 0);
+  assert.doesNotMatch(await exercise(page, "few-views").locator(".readings").innerText(), /48/);
+
+  await button(page, "Export").click();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    button(page, "Export answers").click(),
+  ]);
+  const [{ answers }] = JSON.parse(readFileSync(await download.path(), "utf8")).lessons;
+  assert.deepEqual(answers, [
+    { id: "streaks", choice: 1 },
+    { id: "few-views", settings: { "scanner.views": 40 } },
+  ]);
+  await close();
 });
 
 test("version 1 answers and a version 1 lesson open when dropped", async () => {

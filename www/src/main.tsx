@@ -6,11 +6,12 @@ import { render } from "preact";
 import { followAddress } from "./app/address.ts";
 import { App } from "./app/App.tsx";
 import { offerUpdates } from "./app/updates.ts";
-import { onDrop } from "./services/drops.ts";
-import { claimCourseFile } from "./course/drops.ts";
+import { onDrop, onOpenFiles } from "./services/drops.ts";
+import { claimAnswers, claimCourseFile } from "./course/drops.ts";
 import { installOffline } from "./hosting/offline.ts";
 
 onDrop(claimCourseFile);
+onOpenFiles(claimAnswers);
 
 void installOffline().then(() => {
   followAddress();

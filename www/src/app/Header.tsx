@@ -27,6 +27,8 @@ const show = (name: "ExamplesDialog" | "ShareDialog" | "EngineDialog") =>
     report,
   );
 
+const exportAnswers = () => import("../course/view/ExportAnswers.tsx");
+
 export function Header() {
   const { page } = route.value;
   const view = mainBench.document.view.value;
@@ -60,7 +62,7 @@ export function Header() {
           </Button>
         )}
         {!embedded && <OpenButton />}
-        {!embedded && <ExportButton />}
+        {!embedded && <ExportButton load={page === "lessons" ? exportAnswers : undefined} />}
         {embedded && (
           <Button icon={ExternalLink} label="Open in a new tab" onClick={() => open(location.href)} />
         )}

@@ -43,11 +43,18 @@ function unpack(name: string, zip: Uint8Array, limits: Limits): Files {
   }
 }
 
-/** `files`, with each zip's contents in its place. */
+/** `files`, with each zip's contents in its place. One whose name is taken goes in a folder named after its zip. */
 export function unpackAll(files: Files, limits: Limits): Files {
-  const contents = Object.entries(files).flatMap(([name, bytes]) => {
-    const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3 && !READERS_OWN.test(name);
-    return isZip ? Object.entries(unpack(name, bytes, limits)) : [[name, bytes] as const];
-  });
-  return Object.fromEntries(contents);
+  const isZip = ([name, bytes]: [string, Uint8Array]) =>
+    bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3 && !READERS_OWN.test(name);
+  const all = new Map<string, Uint8Array>();
+  for (const file of Object.entries(files)) {
+    if (!isZip(file)) all.set(...file);
+    else {
+      for (const [name, bytes] of Object.entries(unpack(...file, limits))) {
+        all.set(all.has(name) || Object.hasOwn(files, name) ? `${file[0]}/${name}` : name, bytes);
+      }
+    }
+  }
+  return Object.fromEntries(all);
 }

@@ -23,8 +23,14 @@ export function OpenButton() {
   );
 }
 
-export function ExportButton() {
-  const show = () => import("./ExportDialog.tsx").then(({ showExport }) => showExport()).catch(report);
+type Exporter = () => Promise<{ showExport: () => void }>;
+
+/** `load` fetches the dialog, which is the lab's unless a page has its own. */
+export function ExportButton({ load = () => import("./ExportDialog.tsx") }: { load?: Exporter }) {
+  const show = () =>
+    load()
+      .then(({ showExport }) => showExport())
+      .catch(report);
   return (
     <Button kind="quiet" icon={Download} onClick={show}>
       Export
@@ -54,7 +60,7 @@ export function DropTarget() {
   }, []);
   return over ? (
     <div class="drop-target">
-      <p>Drop images, sinograms, a DICOM folder or an experiment</p>
+      <p>Drop images, sinograms, a DICOM folder, an experiment or answers</p>
     </div>
   ) : null;
 }

@@ -18,11 +18,16 @@ export async function offerDrop(file: File): Promise<boolean> {
   return false;
 }
 
-let filesHandler: ((files: Files) => Promise<boolean>) | undefined;
+type FilesHandler = (files: Files) => Promise<boolean>;
+
+const filesHandlers: FilesHandler[] = [];
 
 /** The handler sees the contents of whatever no other has claimed, with folders and zips unpacked. */
-export function onOpenFiles(handler: typeof filesHandler): void {
-  filesHandler = handler;
+export function onOpenFiles(handler: FilesHandler): void {
+  filesHandlers.push(handler);
 }
 
-export const offerFiles = async (files: Files): Promise<boolean> => (await filesHandler?.(files)) ?? false;
+export async function offerFiles(files: Files): Promise<boolean> {
+  for (const handler of filesHandlers) if (await handler(files)) return true;
+  return false;
+}

@@ -1,4 +1,4 @@
-/** The four kinds of block in a lesson. */
+/** A lesson's labs and exercises. */
 import type { Experiment } from "../../lib/index.ts";
 import { type Check, readCheck } from "./check.ts";
 import { type Control, findControl, readControl, readSolution } from "./control.ts";
@@ -25,6 +25,10 @@ interface Question {
 export interface Prediction extends Question {
   kind: "predict";
   choices: { text: string; right: boolean }[];
+  /** The lab in which to try it. */
+  setup?: Setup;
+  /** What counts as having tried it. */
+  tried: Check[];
 }
 
 export interface Task extends Question {
@@ -64,12 +68,19 @@ export function readSetup(source: string, line: number): Setup {
   return { kind: "lab", line, experiment, controls };
 }
 
+const namesIn = ({ experiment, controls }: Setup) => ({ runs: labelsOf(experiment), controls });
+
 function readQuestion(id: string, fields: Fields): Question {
   return { id, line: fields.line, question: fields.question(), answer: fields.optional("answer")?.value };
 }
 
-export function readPrediction(id: string, source: string, line: number): Prediction {
-  const asked = readQuestion(id, new Fields(source, line, ["answer"]));
+export function readPrediction(id: string, source: string, line: number, setup?: Setup): Prediction {
+  const fields = new Fields(source, line, ["answer", "tried"]);
+  const asked = readQuestion(id, fields);
+  const tried = few(fields.all("tried"), "checks", line).map((field) => {
+    if (!setup) throw errorAt(field.line, "“tried:” is checked against a lab. Put a lab block above it.");
+    return readCheck(field, namesIn(setup));
+  });
   const [question, ...rest] = asked.question.split(CHOICE).map((part) => part.trim());
   const choices = rest.flatMap((mark, index) =>
     index % 2 ? [] : [{ text: rest[index + 1], right: !!mark }],
@@ -78,7 +89,7 @@ export function readPrediction(id: string, source: string, line: number): Predic
     const mend = "Begin each wrong choice with “- [ ]” and the right one with “- [x]”.";
     throw errorAt(line, `A prediction is a question and at least two choices. ${mend}`);
   }
-  return { ...asked, kind: "predict", question, choices: few(choices, "choices", line) };
+  return { ...asked, kind: "predict", question, choices: few(choices, "choices", line), setup, tried };
 }
 
 export function readExplanation(id: string, source: string, line: number): Explanation {
@@ -87,7 +98,7 @@ export function readExplanation(id: string, source: string, line: number): Expla
 
 export function readTask(id: string, source: string, line: number, setup?: Setup): Task {
   if (!setup) throw errorAt(line, "A task is checked against a lab. Put a lab block above it.");
-  const fields = new Fields(source, line, ["check", "hint", "solution", "answer"]);
+  const fields = new Fields(source, line, ["check", "shown", "hint", "solution", "answer"]);
   const checks = few(fields.all("check"), "checks", line);
   if (!checks.length)
     throw errorAt(line, "This task checks nothing. Add a line such as “check: em.nrmse < 0.2”.");
@@ -96,9 +107,10 @@ export function readTask(id: string, source: string, line: number, setup?: Setup
     ...readQuestion(id, fields),
     kind: "task",
     setup,
-    checks: checks.map((check) =>
-      readCheck(check, { runs: labelsOf(setup.experiment), controls: setup.controls }),
-    ),
+    checks: checks.map((check) => ({
+      ...readCheck(check, namesIn(setup)),
+      shown: fields.all("shown").find((words) => words.line > check.line)?.value,
+    })),
     hint: fields.optional("hint")?.value,
     solution: solution && readSolution(solution, setup.controls),
   };

@@ -24,6 +24,8 @@ export interface Comparison {
 export interface Check extends Comparison {
   /** Reads the history at the first iteration for which this holds, in place of the last. */
   when?: Comparison;
+  /** Words that the student sees in its place, where its numbers would give the answer away. */
+  shown?: string;
 }
 
 const LONGEST = 300;

@@ -1,9 +1,10 @@
-/** A lesson: Markdown whose `##` headings begin steps, with `lab`, `predict`, `task` and `explain` blocks. */
+/** A lesson: Markdown whose `##` headings begin steps, with fenced blocks for its labs and exercises. */
 import { countNodes, headingLevel, type Node, parse, plainText } from "../../markdown/parse.ts";
+import { type Illustration, readIllustration, readShowing, type Showing } from "./asides.ts";
 import { type Exercise, type Setup, readExplanation, readPrediction, readSetup, readTask } from "./blocks.ts";
 import { CourseError, errorAt, quote } from "./error.ts";
 
-export type Item = { kind: "prose"; nodes: Node[] } | Setup | Exercise;
+export type Item = { kind: "prose"; nodes: Node[] } | Illustration | Showing | Setup | Exercise;
 
 export interface Step {
   title: string;
@@ -23,7 +24,7 @@ export interface Lesson {
 
 export const LESSON_LIMITS = { bytes: 4 << 20, lines: 20_000, elements: 20_000, steps: 50, exercises: 200 };
 
-const KINDS = ["lab", "predict", "task", "explain"] as const;
+const KINDS = ["lab", "predict", "task", "explain", "diagram", "show"] as const;
 
 function limit(count: number, name: keyof typeof LESSON_LIMITS): void {
   if (count <= LESSON_LIMITS[name]) return;
@@ -31,11 +32,16 @@ function limit(count: number, name: keyof typeof LESSON_LIMITS): void {
   throw new CourseError(`A lesson has at most ${most} ${name}. Split this one.`);
 }
 
+export const isText = ({ kind }: Item) => kind === "prose" || kind === "diagram";
+
 const lineOf = (node: Node) => (node.token.map?.[0] ?? 0) + 1;
 
 function blockOf({ token }: Node) {
   const [word, ...name] = token.type === "fence" ? token.info.trim().toLowerCase().split(/\s+/) : [];
   const kind = KINDS.find((known) => known === word);
+  // Without a name or a view, these two are code, as they always were.
+  if (kind === "diagram" ? name.length === 0 : kind === "show" && !/^\s*view\s*:/im.test(token.content))
+    return;
   return kind && { kind, name: name.join("-") };
 }
 
@@ -55,8 +61,14 @@ function refuseStrayBlocks(node: Node, nested: boolean): void {
 function addBlock(lesson: Lesson, step: Step, node: Node): void {
   const { kind, name } = blockOf(node)!;
   const [source, line] = [node.token.content, lineOf(node)];
-  const fence = /^[ \t]*```[ \t]*(lab|predict|task|explain)\b/im;
+  const fence = /^[ \t]*```[ \t]*(lab|predict|task|explain|diagram|show)\b/im;
   if (fence.test(source)) throw errorAt(line, "This block is never closed. End it with a line of ```.");
+  if (kind === "diagram" || kind === "show") {
+    step.items.push(
+      kind === "show" ? readShowing(source, line, step.setup) : readIllustration(name, source, line),
+    );
+    return;
+  }
   if (kind === "lab") {
     if (step.items.some((item) => item.kind === "lab" || item.kind === "task")) {
       throw errorAt(
@@ -65,6 +77,8 @@ function addBlock(lesson: Lesson, step: Step, node: Node): void {
       );
     }
     step.items.push((step.setup = readSetup(source, line)));
+    // A prediction may stand before the lab that settles it.
+    for (const item of step.items) if (item.kind === "predict" && !item.tried.length) item.setup = step.setup;
     return;
   }
   const id = name || `${kind}-${lesson.exercises.filter((other) => other.kind === kind).length + 1}`;
@@ -100,7 +114,7 @@ export function readLesson(text: string): Lesson {
     refuseStrayBlocks(node, false);
     const last = step.items.at(-1);
     if (headingLevel(node) === 2) {
-      if (step.title || step.items.some((item) => item.kind !== "prose")) {
+      if (step.title || !step.items.every(isText)) {
         limit(lesson.steps.push((step = { title: "", items: [], setup: step.setup })), "steps");
       }
       step.title = plainText(node).trim() || "Untitled";

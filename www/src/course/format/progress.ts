@@ -8,8 +8,12 @@ export interface Answer {
   id: string;
   /** A prediction's choice, from 0. */
   choice?: number;
+  /** Set until the prediction has been tried, and its answer shown. */
+  untried?: true;
   /** The controls' values when a task was solved. */
   settings?: Settings;
+  /** The scan's seed when a task was solved, if a student number gave it one. */
+  seed?: number;
   text?: string;
 }
 
@@ -22,6 +26,8 @@ export interface LessonRecord {
 
 export interface Progress {
   student: string;
+  /** The student number. */
+  number?: string;
   lessons: LessonRecord[];
 }
 
@@ -53,10 +59,17 @@ function text(value: unknown, name: string): string {
   return value;
 }
 
+function readSeed({ seed }: Settings): Pick<Answer, "seed"> {
+  if (seed === undefined) return {};
+  if (typeof seed !== "number" || seed >>> 0 !== seed) throw damaged("a seed is not a whole number");
+  return { seed };
+}
+
 function readAnswer(item: Settings): Answer {
   const id = text(item.id, "id");
-  if (isObject(item.settings)) return { id, settings: item.settings };
-  if (typeof item.choice === "number" && Number.isInteger(item.choice)) return { id, choice: item.choice };
+  if (isObject(item.settings)) return { id, settings: item.settings, ...readSeed(item) };
+  if (typeof item.choice === "number" && Number.isInteger(item.choice))
+    return { id, choice: item.choice, ...(item.untried === true && { untried: true }) };
   if (typeof item.text === "string") return { id, text: item.text };
   throw damaged("an answer has no choice, settings or text");
 }
@@ -83,6 +96,7 @@ export function readProgress(json: string): Progress {
   if (value.version !== VERSION) throw damaged("they have no version");
   return {
     student: text(value.student ?? "", "student"),
+    ...(value.number !== undefined && { number: text(value.number, "number") }),
     lessons: list(value.lessons, "lessons", readRecord),
   };
 }

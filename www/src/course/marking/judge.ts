@@ -56,7 +56,7 @@ function read(check: Check, outcome: Outcome): Reading {
   return { check, ...compare(check, outcome, first), ...(first < 0 && { value: undefined, met: false }) };
 }
 
-export function judge({ checks }: Task, outcome: Outcome): Reading[] {
+export function judge({ checks }: Pick<Task, "checks">, outcome: Outcome): Reading[] {
   return checks.map((check) => read(check, outcome));
 }
 

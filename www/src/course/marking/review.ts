@@ -5,6 +5,7 @@ import { type Lesson, readLesson } from "../format/lesson.ts";
 import type { Answer, LessonRecord } from "../format/progress.ts";
 import { allMet, judge, type Reading } from "./judge.ts";
 import { experimentWith, recompute } from "./recompute.ts";
+import { withSeed } from "./seeds.ts";
 
 export interface Reply {
   exercise: Exercise;
@@ -28,6 +29,19 @@ export function answerTo(exercise: Exercise, answers: Answer[]): Answer | undefi
   const answer = answers.find(({ id }) => id === exercise.id);
   if (exercise.kind === "predict") return exercise.choices[answer?.choice ?? -1] && answer;
   return (exercise.kind === "task" ? answer?.settings : answer?.text?.trim()) ? answer : undefined;
+}
+
+export type Standing = "open" | "untried" | "wrong" | "right";
+
+/** How a student's own answer stands. A task is kept only once it is solved, and an explanation is never wrong. */
+export function standingOf(exercise: Exercise, answer: Answer | undefined): Standing {
+  if (!answer) return "open";
+  if (exercise.kind !== "predict") return "right";
+  return answer.untried ? "untried" : exercise.choices[answer.choice!].right ? "right" : "wrong";
+}
+
+export function allRight(exercises: Exercise[], answers: Answer[]): boolean {
+  return exercises.every((exercise) => standingOf(exercise, answerTo(exercise, answers)) === "right");
 }
 
 function ownCopy({ source = "" }: LessonRecord): Lesson | undefined {
@@ -75,7 +89,7 @@ export async function costOf(lab: Lab, attempts: Attempt[], signal: AbortSignal)
 }
 
 export function mark(lab: Lab, { task, answer }: Attempt, signal: AbortSignal): Promise<Mark> {
-  return recompute(lab, task.setup, answer.settings!, signal).then(
+  return recompute(lab, withSeed(task.setup, answer.seed), answer.settings!, signal).then(
     (outcome) => judge(task, outcome),
     (error: Error) => error,
   );

@@ -5,15 +5,17 @@ import { useEffect, useRef } from "preact/hooks";
 import { showDialog } from "../../services/dialogs.ts";
 import { report } from "../../services/notices.ts";
 import { Markdown } from "../../markdown/index.ts";
-import { Button, Dialog, TextField } from "../../ui/index.ts";
-import { exportAnswers, openFile } from "../files.ts";
+import { Button, Dialog } from "../../ui/index.ts";
+import { exportAnswers, openPicked } from "../files.ts";
 import { addressOf, COURSE, type Entry, opened } from "../library.ts";
-import { answerTo } from "../marking/review.ts";
-import { answersTo, clearProgress, progress, update } from "../store.ts";
+import { allRight, answerTo } from "../marking/review.ts";
+import { answersTo, clearProgress, progress } from "../store.ts";
+import { StudentFields } from "./ExportAnswers.tsx";
 
 function LessonLink({ entry, number }: { entry: Entry; number?: number }) {
   const { title, summary, exercises } = entry.lesson;
   const done = exercises.filter((exercise) => answerTo(exercise, answersTo(entry.id))).length;
+  const flawless = allRight(exercises, answersTo(entry.id));
   return (
     <li class="card course-entry">
       <span class="course-number">{number}</span>
@@ -22,8 +24,8 @@ function LessonLink({ entry, number }: { entry: Entry; number?: number }) {
       </a>
       <Markdown text={summary} />
       {exercises.length > 0 && (
-        <span class="course-count" data-done={done === exercises.length}>
-          {done === exercises.length && <CircleCheck size={14} aria-hidden="true" />}
+        <span class="course-count" data-done={flawless}>
+          {flawless && <CircleCheck size={14} aria-hidden="true" />}
           {done} of {exercises.length} done
         </span>
       )}
@@ -59,8 +61,7 @@ function confirmClearing(): void {
 function Files() {
   const picker = useRef<HTMLInputElement>(null);
   function pick({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
-    const file = input.files?.[0];
-    if (file) openFile(file).catch(report);
+    if (input.files?.length) openPicked([...input.files]).catch(report);
     input.value = "";
   }
   return (
@@ -68,14 +69,9 @@ function Files() {
       <h2>Your answers</h2>
       <p class="help">
         They stay in this browser. Export them to hand them in or to carry on elsewhere. Teachers can{" "}
-        <a href="#/manual/teaching">mark them, and write lessons of their own</a>.
+        <a href="#/manual/teaching">mark a whole class’s, and write lessons of their own</a>.
       </p>
-      <TextField
-        label="Name"
-        placeholder="optional"
-        value={progress.value.student}
-        onChange={(student) => update((old) => ({ ...old, student }))}
-      />
+      <StudentFields />
       <div class="row">
         <Button icon={Download} disabled={!progress.value.lessons.length} onClick={exportAnswers}>
           Export answers
@@ -87,7 +83,14 @@ function Files() {
           Start afresh
         </Button>
       </div>
-      <input ref={picker} type="file" accept=".md,.markdown,.txt,.json" hidden onChange={pick} />
+      <input
+        ref={picker}
+        type="file"
+        accept=".md,.markdown,.txt,.json,.zip"
+        multiple
+        hidden
+        onChange={pick}
+      />
     </section>
   );
 }

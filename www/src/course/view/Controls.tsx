@@ -4,6 +4,7 @@ import { clamp, formatCount, NumberField, Select, Switch } from "../../ui/index.
 import type { Setup } from "../format/blocks.ts";
 import type { Control } from "../format/control.ts";
 import { applySettings, valueAt } from "../format/settings.ts";
+import { titleOf } from "./titles.ts";
 
 /** A slider whose ends are this far apart is logarithmic. */
 const WIDE_RATIO = 100;
@@ -18,7 +19,7 @@ function ControlField({ control, setup }: { control: Control; setup: Setup }) {
     document.edit((draft) => applySettings(draft, { [path]: next }), path);
   if (control.kind === "switch") return <Switch label={label} value={value === true} onChange={onChange} />;
   if (control.kind === "choice") {
-    const options = control.choices.map((choice) => ({ value: choice, label: choice }));
+    const options = control.choices.map((choice) => ({ value: choice, label: titleOf(control, choice) }));
     return <Select label={label} value={String(value)} options={options} onChange={onChange} />;
   }
   const { range, whole } = control;

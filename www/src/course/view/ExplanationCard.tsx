@@ -6,7 +6,7 @@ import { Card, type CardProps } from "./Card.tsx";
 
 export function ExplanationCard({ exercise, answer, onAnswer }: CardProps<Explanation>) {
   return (
-    <Card exercise={exercise} done={!!answer}>
+    <Card exercise={exercise} answer={answer}>
       {(question) => (
         <>
           <textarea

@@ -1,22 +1,26 @@
 /** One step of a lesson: its prose and exercises, and its lab beside them or, on a phone, among them. */
-import { CircleCheck } from "lucide-preact";
+import { CircleCheck, CircleDot } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Markdown } from "../../markdown/index.ts";
 import { BenchContext } from "../../state/bench.ts";
 import { clamp } from "../../ui/index.ts";
-import type { Item, Step } from "../format/lesson.ts";
+import { Diagram } from "../diagrams/Diagram.tsx";
+import { isText, type Item, type Step } from "../format/lesson.ts";
 import type { Answer } from "../format/progress.ts";
 import { addressOf, COURSE, type Entry } from "../library.ts";
-import { answerTo } from "../marking/review.ts";
+import { allRight, answerTo } from "../marking/review.ts";
 import { answersTo, saveAnswer } from "../store.ts";
 import { ExplanationCard } from "./ExplanationCard.tsx";
 import { LessonLab, useLessonBench } from "./LessonLab.tsx";
 import { PredictionCard } from "./PredictionCard.tsx";
+import { ShowCard } from "./ShowCard.tsx";
 import { TaskCard } from "./TaskCard.tsx";
 
 function ItemView({ item, lesson }: { item: Item; lesson: string }) {
   if (item.kind === "lab") return null;
   if (item.kind === "prose") return <Markdown text={item.nodes} />;
+  if (item.kind === "diagram") return <Diagram {...item} />;
+  if (item.kind === "show") return <ShowCard {...item} />;
   const props = {
     answer: answerTo(item, answersTo(lesson)),
     onAnswer: (answer: Omit<Answer, "id">) => saveAnswer(lesson, { id: item.id, ...answer }),
@@ -27,15 +31,21 @@ function ItemView({ item, lesson }: { item: Item; lesson: string }) {
 }
 
 function Steps({ entry, current }: { entry: Entry; current: number }) {
-  function isDone({ items }: Step) {
-    const exercises = items.filter((item) => "question" in item);
-    return exercises.length > 0 && exercises.every((exercise) => answerTo(exercise, answersTo(entry.id)));
+  function badge({ items }: Step) {
+    const [exercises, answers] = [items.filter((item) => "question" in item), answersTo(entry.id)];
+    if (exercises.length === 0 || !exercises.every((exercise) => answerTo(exercise, answers)))
+      return undefined;
+    return allRight(exercises, answers) ? (
+      <CircleCheck class="all-right" size={14} role="img" aria-label="Done:" />
+    ) : (
+      <CircleDot size={14} role="img" aria-label="Answered:" />
+    );
   }
   return (
     <nav class="lesson-steps" aria-label="Steps">
       {entry.lesson.steps.map((step, index) => (
         <a href={addressOf(entry, index)} aria-current={index === current ? "step" : undefined}>
-          {isDone(step) ? <CircleCheck size={14} role="img" aria-label="Done:" /> : <b>{index + 1}</b>}
+          {badge(step) ?? <b>{index + 1}</b>}
           {step.title}
         </a>
       ))}
@@ -62,7 +72,7 @@ export function LessonPage({ entry, wanted }: { entry: Entry; wanted: number }) 
   const { title, summary, steps } = entry.lesson;
   const current = clamp(wanted, 0, steps.length - 1);
   const { items, setup } = steps[current];
-  const { bench, refusal } = useLessonBench(setup);
+  const { bench, refusal } = useLessonBench(entry, setup);
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     heading.current?.focus({ preventScroll: true });
@@ -71,7 +81,7 @@ export function LessonPage({ entry, wanted }: { entry: Entry; wanted: number }) 
 
   // A lab carried over from an earlier step goes before the first exercise.
   const own = items.indexOf(setup!);
-  const place = own >= 0 ? own : items.findIndex((item) => item.kind !== "prose");
+  const place = own >= 0 ? own : items.findIndex((item) => !isText(item));
   const views = items.map((item, index) => (
     <ItemView key={`${current} ${index}`} item={item} lesson={entry.id} />
   ));

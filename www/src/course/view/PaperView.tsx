@@ -6,6 +6,7 @@ import type { Answer } from "../format/progress.ts";
 import { type Mark, type Paper, passes, type Reply } from "../marking/review.ts";
 import { KIND_TITLES } from "./Card.tsx";
 import { Readings } from "./Readings.tsx";
+import { titleOf } from "./titles.ts";
 
 function Verdict({ right, children }: { right?: boolean; children: string }) {
   return (
@@ -30,7 +31,9 @@ function TaskReply({ task, answer, mark }: { task: Task; answer: Answer; mark?: 
         <Verdict right={mark && passes(mark)}>
           {!mark ? "Waiting." : passes(mark) ? "Passed." : "Failed."}
         </Verdict>{" "}
-        {used.map(({ label, path }) => `${label} = ${JSON.stringify(answer.settings?.[path])}`).join("; ")}
+        {used
+          .map((control) => `${control.label} = ${titleOf(control, answer.settings?.[control.path])}`)
+          .join("; ")}
       </p>
       <Readings checks={task.checks} readings={mark} />
     </>

@@ -47,26 +47,38 @@ function valueText({ value, bounds, check }: Reading): string {
   return blurred ? String(+value.toPrecision(5)) : formatNumber(value);
 }
 
-/** Without `readings`, the run is still going. */
-export function Readings({ checks, readings }: { checks: Check[]; readings?: Reading[] }) {
+function Line({ met, value, children }: { met?: boolean; value?: string; children: string }) {
+  const [Icon, state] = met === undefined ? [CircleDashed, "waiting"] : met ? [Tick, "met"] : [X, "not met"];
+  return (
+    <li data-state={state}>
+      <Icon size={16} role="img" aria-label={state} />
+      <span>{children}</span>
+      <b>{value}</b>
+    </li>
+  );
+}
+
+interface ReadingsProps {
+  checks: Check[];
+  /** Without them, the run is still going. */
+  readings?: Reading[];
+  /** For the student: checks that have words to show in their place become one line of those. */
+  discreet?: boolean;
+}
+
+export function Readings({ checks, readings, discreet }: ReadingsProps) {
   return (
     <ul class="readings">
       {checks.map((check, index) => {
-        const reading = readings?.[index];
-        const [Icon, state] = !reading
-          ? [CircleDashed, "waiting"]
-          : reading.met
-            ? [Tick, "met"]
-            : [X, "not met"];
+        const [reading, { shown }] = [readings?.[index], check];
+        if (discreet && shown) {
+          const met = readings?.every((other) => other.met || other.check.shown !== shown);
+          return checks[index - 1]?.shown !== shown && <Line met={met}>{shown}</Line>;
+        }
         return (
-          <li data-state={state}>
-            <Icon size={16} role="img" aria-label={state} />
-            <span>
-              {quantityText(check.quantity)} {boundsText(check, reading?.bounds)}
-              {whenText(check)}
-            </span>
-            <b>{reading ? valueText(reading) : "…"}</b>
-          </li>
+          <Line met={reading?.met} value={reading ? valueText(reading) : "…"}>
+            {`${quantityText(check.quantity)} ${boundsText(check, reading?.bounds)}${whenText(check)}`}
+          </Line>
         );
       })}
     </ul>

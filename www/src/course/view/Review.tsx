@@ -1,88 +1,111 @@
-/** A file of answers, marked by running each task again. */
-import { useEffect, useMemo, useState } from "preact/hooks";
-import { getLab } from "../../services/core.ts";
-import { report } from "../../services/notices.ts";
+/** Files of answers, marked by running each task again: a table of the class, and each student's paper. */
+import { Download } from "lucide-preact";
+import { useEffect, useMemo } from "preact/hooks";
+import { csv } from "../../exchange/csv.ts";
+import { download } from "../../exchange/download.ts";
 import { navigate } from "../../services/router.ts";
-import { isHuge } from "../../state/consent.ts";
 import { Button, Callout, plural, ProgressBar } from "../../ui/index.ts";
-import { type Answer, merged, type Progress } from "../format/progress.ts";
+import { exportMarks, type Pile } from "../files.ts";
+import { merged } from "../format/progress.ts";
 import { allLessons } from "../library.ts";
 import {
-  type Attempt,
-  attemptsIn,
-  costOf,
-  type Mark,
-  mark,
-  type Paper,
-  paperOf,
-  passes,
-} from "../marking/review.ts";
+  isTask,
+  lessonsOf,
+  type Marks,
+  markSheet,
+  remarksOn,
+  type Student,
+  studentsOf,
+} from "../marking/class.ts";
+import { attemptsIn, passes } from "../marking/review.ts";
 import { update } from "../store.ts";
+import { ClassTable } from "./ClassTable.tsx";
 import { PaperView } from "./PaperView.tsx";
-
-type Marks = Map<Answer, Mark>;
-
-/** Marks the attempts in turn. A huge job waits for `consent`. */
-function useMarks(attempts: Attempt[]) {
-  const [state, setState] = useState({ attempts, marks: new Map() as Marks, held: false });
-  const [consented, setConsented] = useState<Attempt[]>();
-  useEffect(() => {
-    const abort = new AbortController();
-    const marks: Marks = new Map();
-    const show = (held = false) =>
-      abort.signal.aborted || setState({ attempts, marks: new Map(marks), held });
-    async function markAll() {
-      show();
-      const lab = await getLab();
-      if (consented !== attempts && isHuge(await costOf(lab, attempts, abort.signal))) return show(true);
-      for (const attempt of attempts) {
-        if (abort.signal.aborted) break;
-        marks.set(attempt.answer, await mark(lab, attempt, abort.signal));
-        show();
-      }
-    }
-    markAll().catch(report);
-    return () => abort.abort();
-  }, [attempts, consented]);
-  const { marks, held } = state.attempts === attempts ? state : { marks: new Map() as Marks, held: false };
-  return { marks, held, consent: () => setConsented(attempts) };
-}
+import { useMarks } from "./use-marks.ts";
 
 /** Takes everything into this browser's progress but the tasks that failed. */
-function adopt(student: string, papers: Paper[], marks: Marks): void {
+function adopt({ progress, papers }: Student, marks: Marks): void {
   const records = papers
     .filter(({ lesson }) => lesson)
     .map(({ record: { id, source }, replies, unverified }) => ({
       id,
       ...(unverified && { source }),
-      answers: replies.flatMap(({ answer }) =>
-        answer && (!answer.settings || passes(marks.get(answer))) ? answer : [],
+      answers: replies.flatMap(({ exercise, answer }) =>
+        answer && (!isTask(exercise) || passes(marks.get(answer))) ? answer : [],
       ),
     }));
-  update((old) => records.reduce(merged, { ...old, student: student || old.student }));
+  update((old) =>
+    records.reduce(merged, {
+      ...old,
+      student: progress.student || old.student,
+      number: progress.number ?? old.number,
+    }),
+  );
   navigate("lessons");
 }
 
-export function Review({ name, progress }: { name: string; progress: Progress }) {
-  const papers = useMemo(() => {
-    const known = (id: string) => allLessons.peek().find((entry) => entry.id === id)?.lesson;
-    return progress.lessons.map((record) => paperOf(record, known(record.id)));
-  }, [progress]);
-  const attempts = useMemo(() => attemptsIn(papers), [papers]);
+function Refused({ refused }: Pick<Pile, "refused">) {
+  return (
+    <Callout kind="warning">
+      {plural(refused.length, "file")} could not be marked:
+      <ul>
+        {refused.map(({ name, reason }) => (
+          <li>
+            <b>{name}</b>: {reason}
+          </li>
+        ))}
+      </ul>
+    </Callout>
+  );
+}
+
+/** `chosen` is a student's place in the table. */
+export function Review({ pile, chosen }: { pile: Pile; chosen: number }) {
+  const { students, lessons, attempts } = useMemo(() => {
+    const known = new Map(allLessons.peek().map(({ id, lesson }) => [id, lesson]));
+    const students = studentsOf(pile.submissions, known);
+    return {
+      students,
+      lessons: lessonsOf(students, known),
+      attempts: attemptsIn(students.flatMap(({ papers }) => papers)),
+    };
+  }, [pile]);
   const { marks, held, consent } = useMarks(attempts);
-  const passed = [...marks.values()].filter(passes).length;
-  const finished = marks.size === attempts.length;
-  useEffect(() => scrollTo(0, 0), [progress]);
+  const alone = students.length === 1 && pile.refused.length === 0;
+  const student: Student | undefined = students[alone ? 0 : chosen];
+  const shown = student ? attemptsIn(student.papers) : attempts;
+  const marked = shown.filter(({ answer }) => marks.has(answer));
+  const passed = marked.filter(({ answer }) => passes(marks.get(answer))).length;
+  const finished = marked.length === shown.length;
+  const save = () => download("marks.csv", csv(markSheet(students, lessons, marks)));
+
+  useEffect(() => scrollTo(0, 0), [pile, student]);
+  useEffect(() => {
+    exportMarks.value = marks.size === attempts.length ? save : undefined;
+    return () => (exportMarks.value = undefined);
+  }, [marks, attempts]);
+  const { student: name, number } = student?.progress ?? {};
   return (
     <div class="gallery course stack">
       <p class="help">
-        <a href="#/lessons">Lessons</a> · {name}
+        <a href="#/lessons">Lessons</a>
+        {student && !alone && (
+          <>
+            {" · "}
+            <a href="#/lessons/answers">Marks of the class</a>
+          </>
+        )}
+        {student && ` · ${student.name}`}
       </p>
-      <h1>Answers{progress.student && ` of ${progress.student}`}</h1>
+      <h1>
+        {student
+          ? `Answers${name && ` of ${name}`}${number ? ` (${number})` : ""}`
+          : `Marks of ${plural(students.length, "student")}`}
+      </h1>
       <p class="page-lead" role="status">
         {finished
-          ? `${plural(attempts.length, "task")} run again here: ${passed} passed and ${attempts.length - passed} failed.`
-          : `${plural(attempts.length, "task")} to run again.`}
+          ? `${plural(shown.length, "task")} run again here: ${passed} passed and ${shown.length - passed} failed.`
+          : `${plural(shown.length, "task")} to run again.`}
       </p>
       {held && (
         <Callout kind="warning" actions={<Button onClick={consent}>Check them anyway</Button>}>
@@ -90,16 +113,33 @@ export function Review({ name, progress }: { name: string; progress: Progress })
           stops it.
         </Callout>
       )}
-      {!finished && !held && <ProgressBar label="Checking" fraction={marks.size / attempts.length} />}
-      <div class="row">
-        <Button disabled={!finished} onClick={() => adopt(progress.student, papers, marks)}>
-          Carry on from these answers
-        </Button>
-        <span class="help">Until you do, your own progress is untouched.</span>
-      </div>
-      {papers.map((paper) => (
-        <PaperView key={paper.record.id} paper={paper} marks={marks} />
-      ))}
+      {!finished && !held && <ProgressBar label="Checking" fraction={marked.length / shown.length} />}
+      {student ? (
+        <>
+          <div class="row">
+            <Button disabled={!finished} onClick={() => adopt(student, marks)}>
+              Carry on from these answers
+            </Button>
+            <span class="help">
+              Until you do, your own progress is untouched. {remarksOn(student, students).join(" ")}
+            </span>
+          </div>
+          {student.papers.map((paper) => (
+            <PaperView key={paper.record.id} paper={paper} marks={marks} />
+          ))}
+        </>
+      ) : (
+        <>
+          {pile.refused.length > 0 && <Refused refused={pile.refused} />}
+          <div class="row">
+            <Button kind="primary" icon={Download} disabled={!finished} onClick={save}>
+              Export marks as CSV
+            </Button>
+            <span class="help">Choose a student to read their answers.</span>
+          </div>
+          <ClassTable students={students} lessons={lessons} marks={marks} />
+        </>
+      )}
     </div>
   );
 }

@@ -1,24 +1,16 @@
 import { useEffect } from "preact/hooks";
 import { announce } from "../../services/notices.ts";
 import { Markdown } from "../../markdown/index.ts";
-import { type Bench, useBench } from "../../state/bench.ts";
+import { useBench } from "../../state/bench.ts";
 import { Button, Callout, Fold } from "../../ui/index.ts";
-import type { Setup, Task } from "../format/blocks.ts";
-import { settingsOf } from "../format/control.ts";
+import type { Task } from "../format/blocks.ts";
 import { applySettings, type Settings } from "../format/settings.ts";
-import { allMet, judge, type Outcome, unknownFigures } from "../marking/judge.ts";
+import { allMet, judge, unknownFigures } from "../marking/judge.ts";
+import { takesSeed } from "../marking/seeds.ts";
 import { Card, type CardProps } from "./Card.tsx";
-import { Controls } from "./Controls.tsx";
+import { outcomeOf } from "./outcome.ts";
 import { Readings } from "./Readings.tsx";
-
-/** Steps taken past a run's last iteration are left out, since an answer could not reproduce them. */
-function outcomeOf({ engine, document, opened }: Bench, { controls }: Setup): Outcome | undefined {
-  if (!opened.value || !engine.finished.value || engine.failures.value.size > 0) return undefined;
-  const histories = new Map(
-    engine.tracks.value.map(({ status, rows }) => [status.label, rows.slice(0, status.iterations + 1)]),
-  );
-  return { histories, settings: settingsOf(document.experiment.value, controls) };
-}
+import { Workbench } from "./Workbench.tsx";
 
 export function TaskCard({ exercise: task, answer, onAnswer }: CardProps<Task>) {
   const bench = useBench();
@@ -29,17 +21,19 @@ export function TaskCard({ exercise: task, answer, onAnswer }: CardProps<Task>) 
 
   useEffect(() => {
     if (!solved) return;
-    onAnswer({ settings: solved });
+    const { seed } = bench.document.experiment.peek().acquisition ?? {};
+    const own = takesSeed(task.setup) && seed !== task.setup.experiment.acquisition?.seed;
+    onAnswer({ settings: solved, ...(own && { seed }) });
     announce("Task solved.");
   }, [solved]);
 
   const restore = (settings: Settings) => bench.document.edit((draft) => applySettings(draft, settings));
   return (
-    <Card exercise={task} done={!!answer}>
+    <Card exercise={task} answer={answer}>
       {() => (
         <>
-          <Controls setup={task.setup} />
-          <Readings checks={task.checks} readings={readings} />
+          <Workbench setup={task.setup} />
+          <Readings checks={task.checks} readings={readings} discreet />
           {unknown.length > 0 && (
             <Callout kind="warning">
               Line {task.line} of the lesson checks {unknown.join(" and ")}, which the run does not measure.

@@ -1,0 +1,13 @@
+import type { Bench } from "../../state/bench.ts";
+import type { Setup } from "../format/blocks.ts";
+import { settingsOf } from "../format/control.ts";
+import type { Outcome } from "../marking/judge.ts";
+
+/** Steps taken past a run's last iteration are left out, since an answer could not reproduce them. */
+export function outcomeOf({ engine, document, opened }: Bench, { controls }: Setup): Outcome | undefined {
+  if (!opened.value || !engine.finished.value || engine.failures.value.size > 0) return undefined;
+  const histories = new Map(
+    engine.tracks.value.map(({ status, rows }) => [status.label, rows.slice(0, status.iterations + 1)]),
+  );
+  return { histories, settings: settingsOf(document.experiment.value, controls) };
+}
