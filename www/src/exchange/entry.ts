@@ -35,8 +35,10 @@ const NAMED_ROLES: [Role, RegExp][] = [
   ["blank", /blank/],
   ["transmission", /trans(?!ax|v)/],
   ["delayeds", /delay/],
-  ["background", /background|additive|random|scatter/],
-  ["factors", /factor|multiplicative|\bnorm\b|\bacfs?\b/],
+  ["additive", /additive|\badd ?sino/],
+  ["background", /background|random|scatter/],
+  ["normalisation", /\bnorm(ali[sz]ation|factors?|sino)?\b|\bacfs?\b|correction ?factor/],
+  ["factors", /factor|multiplicative/],
   ["prompts", /prompt|sino|\bproj/],
   ["attenuation", /atten|\b(mu|umap|mumap|att|ct)\b|μ/],
   ["anatomy", /anat|\b(mri?|t1w?|t2w?)\b/],
@@ -121,6 +123,6 @@ export async function survey(lab: Lab, files: Files, names: string[], earlier: E
   }
   // A scatter or randoms sinogram on its own is there to be looked at.
   const [only] = entries;
-  if (entries.length === 1 && only.role === "background") only.role = "prompts";
+  if (entries.length === 1 && ["background", "additive"].includes(only.role)) only.role = "prompts";
   return entries.sort((a, b) => Number(!a.contents) - Number(!b.contents));
 }

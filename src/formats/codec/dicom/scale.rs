@@ -88,7 +88,7 @@ impl Scale {
         }
         let is_calibrated = unit.as_deref().is_some_and(|unit| is_bq_per_ml(unit) || unit == "GML")
             || top.text(MODALITY).as_deref() == Some("CT");
-        if !is_calibrated || rule == IDENTITY {
+        if !is_calibrated || rule == IDENTITY && map.unit.as_deref().is_some_and(is_bq_per_ml) {
             return Ok(map);
         }
         let warning = "Its rescale and its real-world value map give different values. The rescale was used.";

@@ -111,7 +111,7 @@ pub fn describe(bytes: &[u8], file: usize) -> Parsed<Option<(Series, Vec<Slice>)
 
 /// Whether the frames are a gamma camera's views, and so no slices at all.
 pub fn holds_projections(header: &Header) -> bool {
-    header.top.get(ANGULAR_VIEW_VECTOR).is_some()
+    header.top.get(ANGULAR_VIEW_VECTOR).is_some() && header.top.get(SLICE_VECTOR).is_none()
 }
 
 impl Slice {
