@@ -55,7 +55,14 @@ export async function projectors(stage: BenchPage): Promise<Row[]> {
     );
     await checkSameOperator(w1, native.project);
     const modelled = await open(lab, { ...WORKLOADS.W1, runs: [{ algorithm: { name: "mlem" } }] });
+    const [siddon1, siddon2, siddon4] = await Promise.all(
+      [WORKLOADS.W1, WORKLOADS.W2, WORKLOADS.W4].map(({ grid, scanner }) =>
+        open(lab, { grid, scanner: { ...scanner, projector: "siddon" } }),
+      ),
+    );
     const quick = {
+      S1: projections(siddon1, 20),
+      S2: projections(siddon2, 5),
       called: calls(w1, 20),
       modelled: calls(modelled, 20, "mlem"),
       W1: projections(w1, 20),
@@ -66,11 +73,12 @@ export async function projectors(stage: BenchPage): Promise<Row[]> {
     const slow = {
       beside: projections(w1, 600),
       W4: projections(w4),
+      S4: projections(siddon4),
       astra: native.trial("astra"),
       skimage: native.trial("skimage"),
     };
-    const { called, modelled: withFactors, W1, W2, W3, scipy } = await medianOf(41, quick);
-    const { beside, W4, astra, skimage } = await medianOf(5, slow);
+    const { called, modelled: withFactors, W1, W2, W3, S1, S2, scipy } = await medianOf(41, quick);
+    const { beside, W4, S4, astra, skimage } = await medianOf(5, slow);
     const [line4, line1] = [W4 / LINES.W4, beside / LINES.W1].map((ms) => 1e6 * ms);
     return [
       ratio("SciPy CSR / W1, by `project` and `backproject`", [scipy, called], { least: 4 }),
@@ -82,6 +90,9 @@ export async function projectors(stage: BenchPage): Promise<Row[]> {
       ratio("scikit-image / W1", [skimage, beside]),
       ratio("W2 / W1", [W2, W1], { most: 4 }),
       ratio("W3 / W2", [W3, W2], { most: 8 }),
+      ratio("Siddon / Joseph, W1", [S1, W1], { most: 2 }),
+      ratio("Siddon / Joseph, W2", [S2, W2], { most: 2 }),
+      ratio("Siddon / Joseph, W4", [S4, W4]),
       {
         name: "W4 / W1, for each line",
         measured: `${line4.toFixed(0)} ns (${duration(W4)} in all) / ${line1.toFixed(0)} ns`,

@@ -8,10 +8,10 @@ use super::document::{AcquisitionSpec, PhantomSpec};
 use super::inputs::Inputs;
 use crate::error::check_range;
 use crate::formats::Source;
-use crate::geometry::{Geometry, Grid, ScannerSpec};
+use crate::geometry::{Geometry, Grid, ProjectorKind, ScannerSpec};
 use crate::import::Recording;
 use crate::phantom::{PRESETS, Preset, Shape};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, edition, limits};
 
 #[derive(Clone)]
 pub struct CheckedExperiment {
@@ -59,6 +59,9 @@ impl CheckedExperiment {
             psf_fwhm_mm,
             configs: Vec::new(),
         };
+        if checked.uses_siddon() {
+            edition::require_full()?;
+        }
         let Known { anatomy, attenuation, .. } = checked.known();
         let available = Available { views: checked.geometry.scanner.views, anatomy, attenuation };
         checked.configs = RunConfig::check_all(experiment.runs.as_deref().unwrap_or_default(), available)?;
@@ -96,6 +99,12 @@ impl CheckedExperiment {
 
     pub fn acquisition(&self) -> AcquisitionSpec {
         self.experiment.acquisition.clone().unwrap_or_default()
+    }
+
+    /// Whether the runs or the simulation ask for exact lengths.
+    pub fn uses_siddon(&self) -> bool {
+        [Some(self.geometry.scanner.projector), self.acquisition().projector]
+            .contains(&Some(ProjectorKind::Siddon))
     }
 
     pub fn seed(&self) -> u32 {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::formats::FileRef;
-use crate::geometry::{GridSpec, ScannerSpec};
+use crate::geometry::{GridSpec, ProjectorKind, ScannerSpec};
 use crate::import::DataSpec;
 use crate::metrics::Measure;
 use crate::phantom::{Mismatch, Section, Shape};
@@ -78,6 +78,8 @@ pub struct AcquisitionSpec {
     pub seed: Option<u32>,
     /// Simulates on a grid this many times finer in x and y.
     pub oversample: Option<usize>,
+    /// Simulates with this projector, while the runs keep the scanner's.
+    pub projector: Option<ProjectorKind>,
     /// The fraction of the counts kept by Poisson thinning.
     pub dose: Option<f64>,
 }

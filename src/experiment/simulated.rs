@@ -36,17 +36,16 @@ impl Simulation<'_> {
                 attenuation,
             )
         };
+        let mut own = Geometry { grid: geometry.grid.refined(finer), ..geometry.clone() };
+        own.scanner.projector = self.checked.acquisition().projector.unwrap_or(geometry.scanner.projector);
+        let own_models = || Model::pair(self.backend, &own, self.checked.psf_fwhm_mm);
         if let (1, Some(activity), Some(attenuation)) = (finer, &self.truth.activity, &self.truth.attenuation)
         {
-            return scan(self.models, activity, attenuation);
+            let same = own.scanner.projector == geometry.scanner.projector;
+            return scan(&if same { self.models.clone() } else { own_models() }, activity, attenuation);
         }
-        let fine = Geometry { grid: geometry.grid.refined(finer), ..geometry.clone() };
         let layers = self.object.render(finer, true);
-        scan(
-            &Model::pair(self.backend, &fine, self.checked.psf_fwhm_mm),
-            &layers.activity,
-            &layers.attenuation,
-        )
+        scan(&own_models(), &layers.activity, &layers.attenuation)
     }
 
     fn detection(&self, calibration: f64) -> Detection {

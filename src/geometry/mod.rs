@@ -17,7 +17,7 @@ pub use difference::Difference;
 pub use grid::Grid;
 pub use patient::PatientPosition;
 pub use presets::{SCANNERS, ScannerPreset};
-pub use scanner::{Plane, Ring, Scanner, Tof};
+pub use scanner::{Plane, ProjectorKind, Ring, Scanner, Tof};
 pub use spec::{GridSpec, ScannerSpec};
 
 /// FWHM over σ of a Gaussian.

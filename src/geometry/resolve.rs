@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Grid, GridSpec, Ring, SCANNERS, Scanner, ScannerPreset, ScannerSpec};
+use super::{Grid, GridSpec, ProjectorKind, Ring, SCANNERS, Scanner, ScannerPreset, ScannerSpec};
 use crate::error::{Error, Result, check_range};
 use crate::limits;
 
@@ -82,6 +82,7 @@ impl ScannerSpec {
             centre_bin: self.centre_bin.or(other.centre_bin),
             first_view_deg: self.first_view_deg.or(other.first_view_deg),
             psf_fwhm_mm: self.psf_fwhm_mm.or(other.psf_fwhm_mm),
+            projector: self.projector.or(other.projector),
             tof: self.tof.or(other.tof),
             radius_mm: self.radius_mm.or(other.radius_mm),
             detectors: self.detectors.or(other.detectors),
@@ -119,6 +120,7 @@ impl ScannerSpec {
             first_view_deg: self.first_view_deg.unwrap_or(0.0),
             ring,
             tof: self.tof.flatten(),
+            projector: self.projector.unwrap_or_default(),
             patient_position: self.patient_position,
         };
         check_range("centre_bin", scanner.centre_bin, [-0.5, radial_bins as f64 - 0.5])?;
@@ -216,6 +218,7 @@ impl Scanner {
             radial_mm: Some(self.radial_mm),
             centre_bin: Some(self.centre_bin),
             first_view_deg: Some(self.first_view_deg),
+            projector: Some(self.projector).filter(|&kind| kind != ProjectorKind::Joseph),
             tof: self.tof.map(Some),
             radius_mm: ring.map(|ring| ring.radius_mm),
             detectors: ring.map(|ring| ring.detectors),

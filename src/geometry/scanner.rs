@@ -45,6 +45,18 @@ impl Tof {
     }
 }
 
+/// How a line is traced through the voxels.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum ProjectorKind {
+    /// Interpolates between the centres of the voxels.
+    #[default]
+    Joseph,
+    /// Weights each voxel by the exact length of the line within it.
+    Siddon,
+}
+
 /// The detector cylinder.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ring {
@@ -82,6 +94,7 @@ pub struct Scanner {
     /// Without one, the lines are evenly spaced and each slice has a plane of its own.
     pub ring: Option<Ring>,
     pub tof: Option<Tof>,
+    pub projector: ProjectorKind,
     /// Absent where nothing tells the patient's sides.
     pub patient_position: Option<PatientPosition>,
 }
@@ -98,6 +111,7 @@ impl Scanner {
             first_view_deg: 0.0,
             ring: None,
             tof: None,
+            projector: ProjectorKind::Joseph,
             patient_position: None,
         }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{PatientPosition, Tof};
+use super::{PatientPosition, ProjectorKind, Tof};
 
 /// The reconstruction grid. Left out, it comes from the phantom, the data or the scanner.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -36,6 +36,9 @@ pub struct ScannerSpec {
     /// Gaussian blur in image space, in both simulation and reconstruction.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub psf_fwhm_mm: Option<f64>,
+    /// How lines are traced through the voxels; `joseph` by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub projector: Option<ProjectorKind>,
     /// `null` switches a preset's TOF off.
     #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
     pub tof: Option<Option<Tof>>,

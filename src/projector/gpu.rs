@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use std::sync::{Arc, OnceLock};
 
 use super::joseph::{planes_are_slices, steps_along_rows};
-use super::{Projector, cpu};
+use super::{Projector, TofAccuracy, cpu};
 use crate::geometry::{Geometry, Plane, Subset};
 
 /// A TOF bin is taken to end this many σ beyond its edges, where its weight is below 3e-7.
@@ -59,9 +59,60 @@ impl<D: Device> GpuProjector<D> {
     }
 }
 
+/// The processor's projector, in the place of one for which the GPU has no kernels.
+pub struct HandedToCpu(Arc<dyn Projector>);
+
+impl HandedToCpu {
+    pub fn new(geometry: &Geometry) -> Self {
+        Self(cpu()(geometry))
+    }
+}
+
+impl Projector for HandedToCpu {
+    fn geometry(&self) -> &Geometry {
+        self.0.geometry()
+    }
+
+    fn gpu_was_chosen(&self) -> bool {
+        true
+    }
+
+    fn forward(&self, image: &[f32], subset: Subset, sinogram: &mut [f32]) {
+        self.0.forward(image, subset, sinogram);
+    }
+
+    fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]) {
+        self.0.back(sinogram, subset, image);
+    }
+
+    fn forward_pair(
+        &self,
+        images: [&[f32]; 2],
+        subset: Subset,
+        second: TofAccuracy,
+        sinograms: [&mut [f32]; 2],
+    ) {
+        self.0.forward_pair(images, subset, second, sinograms);
+    }
+
+    fn back_pair(
+        &self,
+        sinograms: [&[f32]; 2],
+        subset: Subset,
+        second: TofAccuracy,
+        images: [&mut [f32]; 2],
+    ) {
+        self.0.back_pair(sinograms, subset, second, images);
+    }
+}
+
 impl<D: Device> Projector for GpuProjector<D> {
     fn geometry(&self) -> &Geometry {
         &self.geometry
+    }
+
+    fn gpu_was_chosen(&self) -> bool {
+        true
     }
 
     fn forward(&self, image: &[f32], subset: Subset, sinogram: &mut [f32]) {

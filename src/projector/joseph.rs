@@ -1,4 +1,4 @@
-//! The rules of Joseph's method that every back end shares.
+//! The rules of Joseph's walk, which every back end shares, and Siddon's projector too.
 
 use crate::geometry::Geometry;
 

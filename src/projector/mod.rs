@@ -1,4 +1,4 @@
-//! Joseph projection and its exact transpose.
+//! Projection by Joseph's interpolation or Siddon's exact lengths, and its exact transpose.
 
 mod cpu;
 #[cfg(all(target_arch = "wasm32", feature = "web"))]
@@ -8,7 +8,8 @@ pub mod reference;
 
 use std::sync::Arc;
 
-use crate::geometry::{Geometry, Subset};
+use crate::edition;
+use crate::geometry::{Geometry, ProjectorKind, Subset};
 
 /// How exact the TOF weights of a pair's second member must be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +28,11 @@ pub trait Projector: Send + Sync {
 
     fn back(&self, sinogram: &[f32], subset: Subset, image: &mut [f32]);
 
+    /// Whether it was made by the GPU's back end, even if that left the work to the processor.
+    fn gpu_was_chosen(&self) -> bool {
+        false
+    }
+
     /// Two images in one walk along the lines.
     fn forward_pair(&self, images: [&[f32]; 2], subset: Subset, _: TofAccuracy, sinograms: [&mut [f32]; 2]) {
         for (image, sinogram) in images.into_iter().zip(sinograms) {
@@ -44,6 +50,12 @@ pub trait Projector: Send + Sync {
 
 /// Makes the projector for a geometry. Solvers never learn which back end they run on.
 pub type Backend = Arc<dyn Fn(&Geometry) -> Arc<dyn Projector> + Send + Sync>;
+
+/// Whether a geometry asks for Siddon's projector. An experiment that does is refused by the starter core.
+#[inline(always)]
+pub fn has_exact_lengths(geometry: &Geometry) -> bool {
+    edition::FULL && geometry.scanner.projector == ProjectorKind::Siddon
+}
 
 /// The processor's back end.
 pub fn cpu() -> Backend {

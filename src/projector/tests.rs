@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::reference::Reference;
 use super::{Projector, TofAccuracy, cpu};
-use crate::geometry::{Geometry, Grid, Scanner, ScannerSpec, Subset, Tof};
+use crate::geometry::{Geometry, Grid, ProjectorKind, Scanner, ScannerSpec, Subset, Tof};
 use crate::numeric::{distance, dot, peak, sum};
 use crate::testing::{random, random_values};
 
@@ -18,7 +18,7 @@ fn back(projector: &dyn Projector, sinogram: &[f32], subset: Subset) -> Vec<f32>
     image
 }
 
-/// Half the cases keep each symmetry, and half break it.
+/// Half the cases keep each symmetry, and half break it. Every third is Siddon's.
 fn random_case(seed: u32) -> (Arc<dyn Projector>, Subset) {
     let mut random = random(seed);
     let mut pick = |choices: &[f64]| choices[random.below(choices.len())];
@@ -48,6 +48,7 @@ fn random_case(seed: u32) -> (Arc<dyn Projector>, Subset) {
         ring_spacing_mm: Some(pick(&[5.0, 5.0, 2.5, 7.3])),
         span: Some(pick(&[1.0, 3.0, 11.0]) as usize),
         max_ring_difference: Some((rings - 1).min(6)),
+        projector: (seed % 3 == 2).then_some(ProjectorKind::Siddon),
         ..ScannerSpec::default()
     };
     let count = (pick(&[1.0, 1.0, 2.0, 3.0, 4.0]) as usize).min(views);
@@ -63,14 +64,19 @@ fn random_pair(projector: &dyn Projector, subset: Subset, seed: u32) -> [Vec<f32
 
 #[test]
 fn random_geometries_are_adjoint_and_match_the_plain_projector() {
-    for seed in 0..250 {
+    for seed in 0..375 {
         let (fast, subset) = random_case(seed);
         let ([image, sinogram], plain) =
             (random_pair(&*fast, subset, seed), Reference(fast.geometry().clone()));
         let results = [forward(&*fast, &image, subset), back(&*fast, &sinogram, subset)];
         let (left, right) = (dot(&results[0], &sinogram), dot(&results[1], &image));
         assert!((left - right).abs() <= 1e-5 * left, "seed {seed}");
-        let tolerance = if plain.0.scanner.tof.is_some() { 1e-4 } else { 1e-6 };
+        // Positions have 23 bits. For a line in a face, Siddon's weights magnify the last one 4,096 times.
+        let tolerance = match plain.0.scanner {
+            Scanner { projector: ProjectorKind::Siddon, .. } => 3e-4,
+            Scanner { tof: Some(_), .. } => 1e-4,
+            _ => 1e-6,
+        };
         for (ours, exact) in
             results.iter().zip([forward(&plain, &image, subset), back(&plain, &sinogram, subset)])
         {
@@ -190,6 +196,56 @@ fn a_disc_and_a_sphere_give_their_chords_within_half_a_voxel() {
                     "line {line}: {value} against {chord}"
                 );
             }
+        }
+    }
+}
+
+/// A box of whole voxels has no sampling error, so Siddon's projector must give its chords exactly.
+#[test]
+fn exact_lengths_give_the_chords_of_a_box() {
+    let siddon = ScannerSpec {
+        projector: Some(ProjectorKind::Siddon),
+        views: Some(14),
+        radial_mm: Some(1.37),
+        ..Default::default()
+    };
+    // Lines so steep that they cross several slices in one step.
+    let steep =
+        ScannerSpec { rings: Some(5), ring_spacing_mm: Some(21.3), radius_mm: Some(40.0), ..siddon.clone() };
+    let cases = [
+        (Grid { shape: [1, 30, 30], voxel_mm: [2.0; 3] }, &siddon, 0..1),
+        (Grid { shape: [1, 25, 34], voxel_mm: [2.0, 2.3, 1.1] }, &siddon, 0..1),
+        (Grid { shape: [61, 24, 26], voxel_mm: [0.7, 2.0, 2.0] }, &steep, 9..47),
+    ];
+    for (grid, spec, slices) in cases {
+        let (geometry, sides) = (Geometry::new(grid, spec.resolve(&grid).unwrap()), [slices, 0..17, 5..21]);
+        let ([_, rows, columns], scanner) = (grid.shape, &geometry.scanner);
+        let inside = |voxel: usize| {
+            let place = [voxel / columns / rows, voxel / columns % rows, voxel % columns];
+            f32::from((0..3).all(|axis| sides[axis].contains(&place[axis])))
+        };
+        let image: Vec<f32> = (0..grid.len()).map(inside).collect();
+        let sinogram = forward(&*cpu()(&geometry), &image, Subset::ALL);
+        assert!(peak(&sinogram) > 30.0);
+        for (line, &value) in sinogram.iter().enumerate() {
+            let (bin, view) = (line % scanner.radial_bins, line / scanner.radial_bins % scanner.views);
+            let (plane, (sin, cos)) =
+                (&geometry.planes[line / scanner.radial_bins / scanner.views], scanner.angle(view).sin_cos());
+            let (r, slope) = (scanner.offset_mm(bin), scanner.slope(plane, bin));
+            let (origin, direction) = ([plane.z_mm, r * sin, r * cos], [slope, cos, -sin]);
+            let (mut enters, mut leaves) = (f64::NEG_INFINITY, f64::INFINITY);
+            for axis in 0..3 {
+                let [a, b] = [sides[axis].start, sides[axis].end].map(|face| {
+                    (face as f64 * grid.voxel_mm[axis] - grid.extent_mm(axis) / 2.0 - origin[axis])
+                        / direction[axis]
+                });
+                (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+            }
+            let chord = (leaves - enters).max(0.0) * slope.hypot(1.0);
+            assert!(
+                (f64::from(value) - chord).abs() < 1e-4,
+                "{grid:?}, line {line}: {value} against {chord}"
+            );
         }
     }
 }

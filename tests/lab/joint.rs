@@ -12,10 +12,14 @@ fn tvsaa() -> Value {
 
 /// The paper's phantom and geometry.
 fn paper(acquisition: Value, runs: Value) -> Option<Session> {
+    paper_with("joseph", acquisition, runs)
+}
+
+fn paper_with(projector: &str, acquisition: Value, runs: Value) -> Option<Session> {
     let file = |layer: &str| json!({ "file": format!("UWDRO1_slice40_{layer}.npy"), "crop": [[40, 216], [40, 216]] });
     let document = json!({
         "grid": { "shape": [176, 176], "voxel_mm": [1.7045, 1.7045] },
-        "scanner": { "views": 176, "radial_bins": 176, "radial_mm": 1.7045, "tof": { "bins": 17, "bin_mm": 22.5, "fwhm_ps": 300 } },
+        "scanner": { "projector": projector, "views": 176, "radial_bins": 176, "radial_mm": 1.7045, "tof": { "bins": 17, "bin_mm": 22.5, "fwhm_ps": 300 } },
         "phantom": { "activity": file("activity"), "attenuation": file("attenuation") },
         "acquisition": acquisition,
         "runs": runs,
@@ -33,6 +37,20 @@ fn the_first_iterations_match_the_authors_log() {
     assert!(
         errors[1..].iter().zip([0.761, 0.513, 0.430]).all(|(ours, theirs)| (ours - theirs).abs() <= 0.02)
     );
+}
+
+#[test]
+fn with_exact_lengths_the_attenuation_follows_the_authors_log() {
+    let noiseless = json!({ "counts": 4e6, "noise": false });
+    let Some(mut session) = paper_with("siddon", noiseless, json!([tvsaa()])) else { return };
+    let errors = column(&finish(&mut session, "admm-saa"), "attenuation_nrmse");
+    for (iteration, theirs) in [(50, 0.2124), (100, 0.1548), (200, 0.0701)] {
+        println!(
+            "ADMM-TVSAA with Siddon, attenuation at {iteration}: {:.4} against {theirs}",
+            errors[iteration]
+        );
+        assert!((errors[iteration] - theirs).abs() <= 0.005);
+    }
 }
 
 #[test]

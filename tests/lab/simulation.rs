@@ -19,6 +19,27 @@ fn the_mean_is_factors_times_projection_plus_background() {
 }
 
 #[test]
+fn a_simulation_with_the_other_projector_cannot_be_fitted_exactly() {
+    let scan = |scanner: &str, simulation: Option<&str>| {
+        let mut session = open(&with(
+            &small(),
+            json!({
+                "scanner": { "projector": scanner },
+                "acquisition": { "noise": false, "projector": simulation },
+                "runs": [run("lbfgsb-pc", &Value::Null)],
+            }),
+        ));
+        let misfit = session.step("lbfgsb-pc", 100).unwrap().metrics["objective"];
+        (array(&mut session, "prompts", None), misfit)
+    };
+    for (one, other) in [("joseph", "siddon"), ("siddon", "joseph")] {
+        let (crime, honest) = (scan(one, None), scan(other, Some(one)));
+        assert_eq!(crime.0, honest.0, "the same counts, whichever projector the runs have");
+        assert!(honest.1 > 20.0 * crime.1, "{} against {}", honest.1, crime.1);
+    }
+}
+
+#[test]
 fn a_water_disc_attenuates_by_its_diameter() {
     let disc =
         json!({ "kind": "ellipse", "size_mm": [200, 200], "activity": 1, "attenuation_per_cm": 0.096 });

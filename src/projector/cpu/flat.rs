@@ -1,6 +1,7 @@
 //! One slice. Copies of it are interleaved, so that one index and weight serve up to eight lines.
 
 use std::collections::HashMap;
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,6 +16,7 @@ use super::path::overlap;
 use super::ray::Frame;
 use super::symmetry::{Bundle, Member, Offset, Pass, offsets, passes};
 use super::tof_kernel::TofKernel;
+use super::weights::Weights;
 use crate::geometry::{Geometry, Subset};
 use crate::projector::{Projector, TofAccuracy};
 
@@ -23,7 +25,8 @@ const BATCH: usize = 256;
 
 type Passes = Arc<[Pass]>;
 
-pub struct Flat {
+pub struct Flat<W> {
+    weights: PhantomData<W>,
     geometry: Geometry,
     tof_kernel: Option<TofKernel>,
     offsets: Vec<Offset>,
@@ -37,9 +40,15 @@ fn is_rough<const N: usize>(second: TofAccuracy) -> bool {
     N == 2 && second == TofAccuracy::Rough
 }
 
-impl Flat {
+impl<W: Weights> Flat<W> {
     pub fn new(geometry: &Geometry, tof_kernel: Option<TofKernel>) -> Self {
-        Self { geometry: geometry.clone(), tof_kernel, offsets: offsets(geometry), passes: Mutex::default() }
+        Self {
+            weights: PhantomData,
+            geometry: geometry.clone(),
+            tof_kernel,
+            offsets: offsets(geometry),
+            passes: Mutex::default(),
+        }
     }
 
     fn passes(&self, subset: Subset, images: usize) -> Passes {
@@ -117,7 +126,7 @@ impl Flat {
             for (offset, bins) in offsets.iter().zip(values.chunks_exact_mut(tof_bins)) {
                 let ray = fan.ray(offset.mm);
                 if let Some(tof_kernel) = &self.tof_kernel {
-                    line_samples(&ray, packed, row_len, &mut samples);
+                    line_samples::<N, W>(&ray, packed, row_len, &mut samples);
                     let gather = if is_rough::<N>(second) {
                         TofKernel::gather::<N, true>
                     } else {
@@ -125,7 +134,7 @@ impl Flat {
                     };
                     gather(tof_kernel, &ray, &ray.steps, &samples, bins);
                 } else {
-                    bins[0] = line_sum(&ray, packed, row_len);
+                    bins[0] = line_sum::<N, W>(&ray, packed, row_len);
                 }
             }
             for (image, views) in sinograms.iter().enumerate() {
@@ -210,9 +219,9 @@ impl Flat {
                             TofKernel::spread::<N, false>
                         };
                         spread(tof_kernel, &ray, [&ray.steps, band], bins, &mut samples);
-                        smear_samples(&ray, steps, layout, rows, &samples);
+                        smear_samples::<N, W>(&ray, steps, layout, rows, &samples);
                     }
-                    None => smear(&ray, steps, layout, rows, bins[0]),
+                    None => smear::<N, W>(&ray, steps, layout, rows, bins[0]),
                 }
             }
         }
@@ -266,7 +275,7 @@ impl Flat {
     }
 }
 
-impl Projector for Flat {
+impl<W: Weights> Projector for Flat<W> {
     fn geometry(&self) -> &Geometry {
         &self.geometry
     }

@@ -7,16 +7,17 @@ use wide::f32x4;
 
 use super::copies::Lanes;
 use super::ray::Ray;
+use super::weights::Weights;
 
 /// Calls `take` with each step's number in the walk and its interpolated value.
 #[inline(always)]
-fn sample<const N: usize>(
+fn sample<const N: usize, W: Weights>(
     ray: &Ray,
     packed: &[Lanes<N>],
     row_len: usize,
     mut take: impl FnMut(usize, Lanes<N>),
 ) {
-    ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len()]).for_each(
+    ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len()], W::along(ray.across)).for_each(
         #[inline(always)]
         |nth, index, fraction| {
             // SAFETY: the walk checked that two items from each of its indices lie in `packed`.
@@ -28,14 +29,14 @@ fn sample<const N: usize>(
 
 /// The transpose of [`sample`] over `steps`, into `rows` from step `first`.
 #[inline(always)]
-fn deposit<const N: usize>(
+fn deposit<const N: usize, W: Weights>(
     ray: &Ray,
     steps: Range<usize>,
     [first, row_len]: [usize; 2],
     rows: &mut [Lanes<N>],
     value: impl Fn(usize) -> Lanes<N>,
 ) {
-    ray.across.walk(steps, [first, row_len], [2, rows.len()]).for_each(
+    ray.across.walk(steps, [first, row_len], [2, rows.len()], W::along(ray.across)).for_each(
         #[inline(always)]
         |nth, index, fraction| {
             // SAFETY: the walk checked that two items from each of its indices lie in `rows`.
@@ -50,14 +51,14 @@ fn deposit<const N: usize>(
 }
 
 #[inline(never)]
-pub fn line_sum<const N: usize>(ray: &Ray, packed: &[Lanes<N>], row_len: usize) -> Lanes<N> {
+pub fn line_sum<const N: usize, W: Weights>(ray: &Ray, packed: &[Lanes<N>], row_len: usize) -> Lanes<N> {
     let mut sums = [f32x4::ZERO; N];
-    sample(ray, packed, row_len, |_, value| sums = std::array::from_fn(|n| sums[n] + value[n]));
+    sample::<N, W>(ray, packed, row_len, |_, value| sums = std::array::from_fn(|n| sums[n] + value[n]));
     sums
 }
 
 #[inline(never)]
-pub fn line_samples<const N: usize>(
+pub fn line_samples<const N: usize, W: Weights>(
     ray: &Ray,
     packed: &[Lanes<N>],
     row_len: usize,
@@ -65,22 +66,22 @@ pub fn line_samples<const N: usize>(
 ) {
     let samples = &mut samples[ray.steps.clone()];
     // SAFETY: there is a sample for each step of the walk.
-    sample(ray, packed, row_len, |nth, value| unsafe { *samples.get_unchecked_mut(nth) = value });
+    sample::<N, W>(ray, packed, row_len, |nth, value| unsafe { *samples.get_unchecked_mut(nth) = value });
 }
 
 #[inline(never)]
-pub fn smear<const N: usize>(
+pub fn smear<const N: usize, W: Weights>(
     ray: &Ray,
     steps: Range<usize>,
     layout: [usize; 2],
     rows: &mut [Lanes<N>],
     value: Lanes<N>,
 ) {
-    deposit(ray, steps, layout, rows, move |_| value);
+    deposit::<N, W>(ray, steps, layout, rows, move |_| value);
 }
 
 #[inline(never)]
-pub fn smear_samples<const N: usize>(
+pub fn smear_samples<const N: usize, W: Weights>(
     ray: &Ray,
     steps: Range<usize>,
     layout: [usize; 2],
@@ -89,5 +90,5 @@ pub fn smear_samples<const N: usize>(
 ) {
     let samples = &samples[steps.clone()];
     // SAFETY: there is a sample for each step of the walk.
-    deposit(ray, steps, layout, rows, |nth| unsafe { *samples.get_unchecked(nth) });
+    deposit::<N, W>(ray, steps, layout, rows, |nth| unsafe { *samples.get_unchecked(nth) });
 }

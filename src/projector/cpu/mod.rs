@@ -10,11 +10,13 @@ mod flat;
 mod lane;
 mod line;
 mod path;
+mod pieces;
 mod ray;
 mod sheet;
 mod symmetry;
 mod tof_kernel;
 mod volume;
+mod weights;
 
 use std::sync::Arc;
 
@@ -22,6 +24,7 @@ use super::Projector;
 use super::reference::Reference;
 use crate::geometry::Geometry;
 use tof_kernel::TofKernel;
+use weights::{ExactLengths, Interpolated};
 
 pub fn projector(geometry: &Geometry) -> Arc<dyn Projector> {
     let tof_kernel = match geometry.scanner.tof.map(|tof| TofKernel::new(&tof, &geometry.grid)) {
@@ -30,7 +33,10 @@ pub fn projector(geometry: &Geometry) -> Arc<dyn Projector> {
         tof_kernel => tof_kernel.flatten(),
     };
     match geometry.planes.len() == 1 && super::joseph::planes_are_slices(geometry) {
-        true => Arc::new(flat::Flat::new(geometry, tof_kernel)),
+        true if super::has_exact_lengths(geometry) => {
+            Arc::new(flat::Flat::<ExactLengths>::new(geometry, tof_kernel))
+        }
+        true => Arc::new(flat::Flat::<Interpolated>::new(geometry, tof_kernel)),
         false => Arc::new(volume::Volume::new(geometry, tof_kernel)),
     }
 }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use wide::{f32x4, u32x4};
 
+use super::weights::Weights;
+
 const ONE: f64 = (1u64 << 32) as f64;
 
 /// A position in 32.32 fixed point, so that it is the same wherever a walk begins.
@@ -14,7 +16,8 @@ pub struct LinearPath {
 }
 
 /// Some steps of a track through rows. Its indices lie between the two that [`LinearPath::walk`] checked.
-pub struct Walk {
+pub struct Walk<W> {
+    weights: W,
     position: i64,
     stride: i64,
     /// The low bits of the next four positions, from which their fractions are made at once.
@@ -22,7 +25,7 @@ pub struct Walk {
     left: usize,
 }
 
-/// An index, and the fraction of the way to the next index in every lane.
+/// An index, and the next index's share of the step in every lane.
 pub type Step = (usize, f32x4);
 
 impl LinearPath {
@@ -37,6 +40,11 @@ impl LinearPath {
 
     pub fn raised(self, by: usize) -> Self {
         Self { start: self.start + ((by as i64) << 32), ..self }
+    }
+
+    #[inline(always)]
+    pub fn stride(self) -> f64 {
+        self.stride as f64 / ONE
     }
 
     fn at(self, step: usize) -> i64 {
@@ -70,7 +78,13 @@ impl LinearPath {
     /// Follows `steps` through rows of `row_len` items, the first of which belongs to step `first`.
     /// It panics unless `reach` items from each index lie within `len`.
     #[inline(always)]
-    pub fn walk(self, steps: Range<usize>, [first, row_len]: [usize; 2], [reach, len]: [usize; 2]) -> Walk {
+    pub fn walk<W>(
+        self,
+        steps: Range<usize>,
+        [first, row_len]: [usize; 2],
+        [reach, len]: [usize; 2],
+        weights: W,
+    ) -> Walk<W> {
         let skipped = ((steps.start.saturating_sub(first) * row_len) as i64) << 32;
         let (position, stride) = (self.at(steps.start) + skipped, self.stride + ((row_len as i64) << 32));
         let fits = |position: i64| position >= 0 && (position >> 32) + reach as i64 <= len as i64;
@@ -78,11 +92,11 @@ impl LinearPath {
         let low_bits = u32x4::from(
             [position, position + stride, position + 2 * stride, position + 3 * stride].map(|at| at as u32),
         );
-        Walk { position, stride, low_bits, left: steps.len() }
+        Walk { weights, position, stride, low_bits, left: steps.len() }
     }
 }
 
-impl Walk {
+impl<W: Weights> Walk<W> {
     #[inline(always)]
     fn advance(&mut self, fraction: f32) -> Step {
         let index = (self.position >> 32) as usize;
@@ -95,7 +109,7 @@ impl Walk {
     pub fn four(&mut self) -> Option<[Step; 4]> {
         self.left = self.left.checked_sub(4)?;
         let from_one_to_two: f32x4 = bytemuck::cast(self.low_bits >> 9u32 | u32x4::splat(1f32.to_bits()));
-        let [a, b, c, d] = (from_one_to_two - f32x4::ONE).to_array();
+        let [a, b, c, d] = self.weights.share(from_one_to_two - f32x4::ONE).to_array();
         self.low_bits += u32x4::splat((4 * self.stride) as u32);
         Some([self.advance(a), self.advance(b), self.advance(c), self.advance(d)])
     }
@@ -104,10 +118,12 @@ impl Walk {
     #[inline(always)]
     pub fn one(&mut self) -> Option<[Step; 1]> {
         self.left = self.left.checked_sub(1)?;
-        Some([self.advance(f32::from_bits(self.position as u32 >> 9 | 1f32.to_bits()) - 1.0)])
+        let (index, fraction) =
+            self.advance(f32::from_bits(self.position as u32 >> 9 | 1f32.to_bits()) - 1.0);
+        Some([(index, self.weights.share(fraction))])
     }
 
-    /// Calls `visit` with each step's number in the walk, its index and its fraction.
+    /// Calls `visit` with each step's number in the walk, its index and the next index's share.
     #[inline(always)]
     pub fn for_each(mut self, mut visit: impl FnMut(usize, usize, f32x4)) {
         let mut nth = 0;

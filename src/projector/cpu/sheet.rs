@@ -7,6 +7,7 @@ use wide::f32x4;
 
 use super::path::{LinearPath, Step, Walk, overlap};
 use super::ray::Ray;
+use super::weights::Interpolated;
 
 /// The most vectors of planes that are walked together.
 pub const MOST_VECTORS: usize = 12;
@@ -41,7 +42,7 @@ impl Sheet {
     #[inline(never)]
     pub fn fill(&mut self, ray: &Ray, packed: &[f32x4], row_len: usize) {
         let depth = self.depth;
-        let walk = ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len() / depth]);
+        let walk = ray.across.walk(ray.steps.clone(), [0, row_len], [2, packed.len() / depth], Interpolated);
         walk.for_each(
             #[inline(always)]
             |nth, index, fraction| {
@@ -60,7 +61,8 @@ impl Sheet {
     pub fn drain(&mut self, ray: &Ray, band: &Range<usize>, rows: &mut [f32x4]) {
         let (depth, steps) = (self.depth, overlap(&ray.steps, band));
         let columns = rows.len() / depth;
-        let walk = ray.across.walk(steps.clone(), [band.start, columns / band.len()], [2, columns]);
+        let walk =
+            ray.across.walk(steps.clone(), [band.start, columns / band.len()], [2, columns], Interpolated);
         walk.for_each(
             #[inline(always)]
             |nth, index, fraction| {
@@ -88,9 +90,9 @@ impl Sheet {
 
     /// A walk whose indices count floats from the pointer. `floats` values from each lie in the sheet.
     #[inline(always)]
-    fn walk(&mut self, climb: &Climb, steps: Range<usize>, floats: usize) -> (Walk, *mut f32) {
+    fn walk(&mut self, climb: &Climb, steps: Range<usize>, floats: usize) -> (Walk<Interpolated>, *mut f32) {
         let (row_len, len) = (4 * (self.depth + MARGIN), 4 * self.values.len());
-        (climb.height.walk(steps, [0, row_len], [floats, len]), self.values.as_mut_ptr().cast())
+        (climb.height.walk(steps, [0, row_len], [floats, len], Interpolated), self.values.as_mut_ptr().cast())
     }
 
     /// The sums along as many planes as `sums` has. Each slice is read once, for the plane above it

@@ -8,15 +8,19 @@ use wide::f32x4;
 
 use super::bands::for_bands;
 use super::path::overlap;
+use super::pieces::{Heights, Pieces};
 use super::ray::{Direction, Frame, Orientation, Ray};
-use super::sheet::{Climb, MOST_VECTORS, Sheet};
+use super::sheet::{MOST_VECTORS, Sheet};
 use super::tof_kernel::TofKernel;
 use crate::geometry::{Geometry, Subset};
-use crate::projector::Projector;
 use crate::projector::joseph::steps_along_rows;
+use crate::projector::{Projector, has_exact_lengths};
 
 /// Planes whose heights differ from whole slices by less than this share their weights.
 const SAME: f64 = 1e-7;
+
+/// The planes that are walked together with TOF, in two vectors.
+const TOF_PLANES: usize = 8;
 
 /// Neighbouring views take turns at each radial bin, where they read the same part of the image.
 const VIEWS_TOGETHER: usize = 6;
@@ -68,7 +72,7 @@ fn combs(Geometry { grid, planes, .. }: &Geometry, tallest: usize) -> Vec<Comb> 
 
 impl Volume {
     pub fn new(geometry: &Geometry, tof_kernel: Option<TofKernel>) -> Self {
-        let tallest = if tof_kernel.is_some() { 8 } else { 4 * MOST_VECTORS - 1 };
+        let tallest = if tof_kernel.is_some() { TOF_PLANES } else { 4 * MOST_VECTORS - 1 };
         Self { geometry: geometry.clone(), combs: combs(geometry, tallest), tof_kernel }
     }
 
@@ -125,24 +129,16 @@ impl Volume {
         });
     }
 
-    /// A comb's way through a sheet, and the length in mm of each of its steps.
-    fn climb(
-        &self,
-        sheet: &Sheet,
-        comb: &Comb,
-        ray: &Ray,
-        direction: Direction,
-        slope_per_rise: f64,
-    ) -> (Climb, f32) {
+    /// A comb's heights over a line, and the length in mm of each of its steps.
+    fn heights(&self, comb: &Comb, ray: &Ray, direction: Direction, slope_per_rise: f64) -> (Heights, f32) {
         let slope = self.geometry.planes[comb.teeth[0].0].rise_mm * slope_per_rise;
         let slices_per_mm = if direction.reversed { -slope } else { slope } / self.geometry.grid.voxel_mm[0];
-        let climb = sheet.climb(
-            ray,
-            comb.height(),
-            comb.slice + ray.start_mm * slices_per_mm,
-            ray.step_mm * slices_per_mm,
-        );
-        (climb, (ray.step_mm * (1.0 + slope * slope).sqrt()) as f32)
+        let heights = Heights {
+            planes: comb.height(),
+            slice: comb.slice + ray.start_mm * slices_per_mm,
+            stride: ray.step_mm * slices_per_mm,
+        };
+        (heights, (ray.step_mm * (1.0 + slope * slope).sqrt()) as f32)
     }
 
     /// A radial bin's line in the plane, and dz/dt for each mm of rise.
@@ -154,7 +150,7 @@ impl Volume {
 
     /// Where a line's TOF bin lies among the floats of eight planes' bins.
     fn timed(&self, direction: Direction, bin: usize, tooth: usize) -> usize {
-        8 * if direction.reversed { self.geometry.tof_bins() - 1 - bin } else { bin } + tooth
+        TOF_PLANES * if direction.reversed { self.geometry.tof_bins() - 1 - bin } else { bin } + tooth
     }
 
     /// The order in which views, by number, and radial bins are walked.
@@ -172,22 +168,46 @@ impl Volume {
             (Sheet::new(frame.steps, self.geometry.grid.shape[0]), self.geometry.tof_bins());
         let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
         let mut sums = [0.0; 4 * MOST_VECTORS];
+        let (exact, mut pieces) =
+            (has_exact_lengths(&self.geometry), Pieces::new(self.geometry.grid.shape[0]));
+        let voxels: &[f32] = bytemuck::cast_slice(packed);
         for (view, radial) in self.turns(views.len()) {
             let (direction, ref mut planes) = views[view];
             let (ray, slope_per_rise) = self.ray(frame, direction, radial);
-            sheet.fill(&ray, packed, frame.width + 2);
+            match exact {
+                true => {
+                    pieces.cut(&ray, ray.steps.clone(), [0, frame.width + 2], packed.len() / self.depth())
+                }
+                false => sheet.fill(&ray, packed, frame.width + 2),
+            }
             for comb in &self.combs {
-                let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
+                let (heights, step_mm) = self.heights(comb, &ray, direction, slope_per_rise);
+                let climb = sheet.climb(&ray, heights.planes, heights.slice, heights.stride);
                 let Some(tof_kernel) = &self.tof_kernel else {
-                    sheet.sum(&climb, &mut sums[..comb.height()]);
+                    if exact {
+                        sums.fill(0.0);
+                        pieces.sum(heights, voxels, &mut sums, 0);
+                    } else {
+                        sheet.sum(&climb, &mut sums[..comb.height()]);
+                    }
                     comb.teeth
                         .iter()
                         .for_each(|&(plane, tooth)| planes[plane][radial] = step_mm * sums[tooth]);
                     continue;
                 };
-                sheet.sample(&climb, &mut samples);
+                if exact {
+                    samples[ray.steps.clone()].fill([f32x4::ZERO; 2]);
+                    pieces.sum(heights, voxels, bytemuck::cast_slice_mut(&mut samples), TOF_PLANES);
+                } else {
+                    sheet.sample(&climb, &mut samples);
+                }
                 bins.fill([f32x4::ZERO; 2]);
-                tof_kernel.gather::<_, false>(&ray, &climb.steps, &samples, &mut bins);
+                tof_kernel.gather::<_, false>(
+                    &ray,
+                    if exact { &ray.steps } else { &climb.steps },
+                    &samples,
+                    &mut bins,
+                );
                 let values: &[f32] = bytemuck::cast_slice(&bins);
                 for &(plane, tooth) in &comb.teeth {
                     for (bin, value) in planes[plane][radial * tof_bins..][..tof_bins].iter_mut().enumerate()
@@ -204,6 +224,8 @@ impl Volume {
         let (mut sheet, plane_len) =
             (Sheet::new(frame.steps, self.geometry.grid.shape[0]), sinogram.len() / planes);
         let (mut samples, mut bins) = (vec![[f32x4::ZERO; 2]; frame.steps], vec![[f32x4::ZERO; 2]; tof_bins]);
+        let (exact, mut pieces) =
+            (has_exact_lengths(&self.geometry), Pieces::new(self.geometry.grid.shape[0]));
         for (nth, radial) in self.turns(side.views.len()) {
             let (view, direction) = side.views[nth];
             let (ray, slope_per_rise) = self.ray(frame, direction, radial);
@@ -211,14 +233,26 @@ impl Volume {
                 continue;
             }
             let lines = &sinogram[(view * radial_bins + radial) * tof_bins..];
+            if exact {
+                pieces.cut(
+                    &ray,
+                    overlap(&ray.steps, band),
+                    [band.start, frame.width + 2],
+                    rows.len() / self.depth(),
+                );
+            }
             for comb in &self.combs {
-                let (climb, step_mm) = self.climb(&sheet, comb, &ray, direction, slope_per_rise);
+                let (heights, step_mm) = self.heights(comb, &ray, direction, slope_per_rise);
+                let climb = sheet.climb(&ray, heights.planes, heights.slice, heights.stride);
                 let Some(tof_kernel) = &self.tof_kernel else {
                     let mut values = [0.0; 4 * MOST_VECTORS + 4];
                     comb.teeth
                         .iter()
                         .for_each(|&(plane, tooth)| values[tooth + 1] = step_mm * lines[plane * plane_len]);
-                    sheet.smear(&climb, band, &values[..comb.height() + 5]);
+                    match exact {
+                        true => pieces.smear(heights, &values[1..], 0, bytemuck::cast_slice_mut(rows)),
+                        false => sheet.smear(&climb, band, &values[..comb.height() + 5]),
+                    }
                     continue;
                 };
                 bins.fill([f32x4::ZERO; 2]);
@@ -228,10 +262,22 @@ impl Volume {
                         values[self.timed(direction, bin, tooth)] = step_mm * value;
                     }
                 }
-                tof_kernel.spread::<_, false>(&ray, [&climb.steps, band], &bins, &mut samples);
-                sheet.deposit(&climb, band, &samples);
+                let steps = if exact { &ray.steps } else { &climb.steps };
+                tof_kernel.spread::<_, false>(&ray, [steps, band], &bins, &mut samples);
+                if exact {
+                    pieces.smear(
+                        heights,
+                        bytemuck::cast_slice(&samples),
+                        TOF_PLANES,
+                        bytemuck::cast_slice_mut(rows),
+                    );
+                } else {
+                    sheet.deposit(&climb, band, &samples);
+                }
             }
-            sheet.drain(&ray, band, rows);
+            if !exact {
+                sheet.drain(&ray, band, rows);
+            }
         }
     }
 }

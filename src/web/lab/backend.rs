@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use super::host;
 use crate::geometry::{Geometry, Subset};
-use crate::projector::gpu::{Device, GpuProjector};
-use crate::projector::{Backend, Projector, cpu};
+use crate::projector::gpu::{Device, GpuProjector, HandedToCpu};
+use crate::projector::{Backend, Projector, cpu, has_exact_lengths};
 
 /// A calibration projects a subset of about this many voxel-line steps: a tenth of a second's work.
 const CALIBRATION_STEPS: u64 = 200_000_000;
@@ -46,6 +46,9 @@ impl Device for Lease {
 }
 
 fn gpu(geometry: &Geometry) -> Arc<dyn Projector> {
+    if has_exact_lengths(geometry) {
+        return Arc::new(HandedToCpu::new(geometry));
+    }
     Arc::new(GpuProjector::new(geometry, Lease::new()))
 }
 
@@ -53,6 +56,9 @@ fn gpu(geometry: &Geometry) -> Arc<dyn Projector> {
 fn faster() -> Backend {
     let verdicts = Mutex::new(Vec::<(Geometry, bool)>::new());
     Arc::new(move |geometry| {
+        if has_exact_lengths(geometry) {
+            return cpu()(geometry);
+        }
         let verdicts = || verdicts.lock().expect("a panic ends the worker");
         let (gpu, cpu) = (gpu(geometry), cpu()(geometry));
         let known = verdicts().iter().find(|(raced, _)| raced == geometry).map(|&(_, wins)| wins);

@@ -8,6 +8,7 @@ import { Button, formatNumber, Select, TextField, useSteady } from "../../ui/ind
 import { Control } from "../Control.tsx";
 import { type Bound, NumberAt, SwitchAt, useCatalogue, useField } from "../fields.tsx";
 import { copyRun, MOST_RUNS, setPenalty, takesPenalty } from "./edits.ts";
+import { type Form, formOf, setForm } from "./published.ts";
 
 export interface RunProps {
   index: number;
@@ -31,7 +32,7 @@ const RIVALS = [
 ];
 
 const inWords = (choice: string) =>
-  /^(osem|mlem|fbp|d\d)$/.test(choice) ? choice.toUpperCase() : choice[0].toUpperCase() + choice.slice(1);
+  /^(osem|mlem|fbp|ct|d\d)$/.test(choice) ? choice.toUpperCase() : choice[0].toUpperCase() + choice.slice(1);
 
 function Setting({ setting, resolved, brief, ...bound }: SettingProps) {
   const [value, set] = useField<string | number>(bound);
@@ -84,7 +85,9 @@ function MethodSettings({ index, spec, status, part, method, primary }: MethodPr
   const implied = spec[part] === undefined;
   const chosen = useBench().document.view.value.show;
   // Where a view names its few controls, they are all shown with the primary ones.
-  const settings = method?.settings.filter((setting) => (chosen ? primary : setting.primary === primary));
+  const settings = method?.settings
+    .filter(({ kind }) => kind !== "program")
+    .filter((setting) => (chosen ? primary : setting.primary === primary));
   const also = (name: string) => (draft: Experiment) => {
     const target = draft.runs![index][part]!;
     if (implied) Object.assign(target, { name: method!.name, kappa: target.kappa ?? resolved.kappa });
@@ -190,6 +193,35 @@ function CommonSettings({ index, spec, status }: RunProps) {
   );
 }
 
+/** Our form of the method, or its paper's. */
+function FormSelect({ index, spec }: RunProps) {
+  const { document, engine } = useBench();
+  const catalogue = useCatalogue();
+  const { published } = algorithmOf(catalogue, spec);
+  if (!published) return null;
+  const views = engine.summary.value?.plan.scanner.views ?? Infinity;
+  const form = formOf(catalogue, spec, views);
+  const options = [
+    { value: "ours", label: "With our changes" },
+    { value: "published", label: "As published" },
+    ...(Object.keys(published.misprints).length > 0
+      ? [{ value: "misprinted", label: "As published, misprints too" }]
+      : []),
+    ...(form === "mixed" ? [{ value: "mixed", label: "Partly as published", disabled: true }] : []),
+  ];
+  return (
+    <Control id={`runs[${index}].algorithm.form`}>
+      <Select
+        label="Form"
+        help={`“As published” sets what is below to follow ${published.source}.`}
+        value={form}
+        options={options}
+        onChange={(chosen) => document.edit((draft) => setForm(catalogue, draft.runs![index], chosen as Form, views))}
+      />
+    </Control>
+  );
+}
+
 /** Each reason why the algorithm refuses penalties, with those that it applies to. */
 function Refusals({ algorithm }: { algorithm: MethodInfo }) {
   const { penalties } = useCatalogue();
@@ -228,6 +260,7 @@ export function OtherSettings({ onRemove, ...run }: RunProps & { onRemove: () =>
           onChange={(text) => setLabel(text.trim() || undefined)}
         />
       </Control>
+      <FormSelect {...run} />
       <CommonSettings {...run} />
       <MethodSettings {...run} part="algorithm" method={algorithm} primary={false} />
       {penalty && <h3>{penalty.title} penalty</h3>}

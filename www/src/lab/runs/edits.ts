@@ -28,8 +28,8 @@ export function withAlgorithm(catalogue: Catalogue, old: RunSpec | undefined, na
 
 /** The strength and κ mean the same for every penalty, and stay. */
 export function setPenalty(run: RunSpec, name: string): void {
-  const { strength, kappa, kappa_form } = run.penalty ?? { name };
-  run.penalty = name ? { name, strength, kappa, kappa_form } : undefined;
+  const { strength, kappa, kappa_form, kappa_subsets, kappa_floor } = run.penalty ?? { name };
+  run.penalty = name ? { name, strength, kappa, kappa_form, kappa_subsets, kappa_floor } : undefined;
 }
 
 export function addRun(catalogue: Catalogue, draft: Experiment): void {

@@ -5,10 +5,11 @@ import { useBench } from "../../state/bench.ts";
 import { Button, formatCount, formatNumber, NumberField } from "../../ui/index.ts";
 import { Control, More } from "../Control.tsx";
 import { NumberAt, SwitchAt, useField } from "../fields.tsx";
+import { ProjectorAt } from "./Projector.tsx";
 
 const COUNTS_PER_SLICE = 1e6;
 const LAST_SEED = 2 ** 32 - 1;
-const NOISE = ["noise", "dose", "scatter_fraction", "efficiency_spread", "oversample"];
+const NOISE = ["noise", "dose", "scatter_fraction", "efficiency_spread", "oversample", "projector"];
 
 /** The document holds trues over background, which has no value for none; a share of the counts does. */
 function Background() {
@@ -121,6 +122,12 @@ export function NoiseControls() {
         range={[1, 8]}
         slider={[1, 4]}
         help="Scans on a finer grid than the solvers know of."
+      />
+      <ProjectorAt
+        path="acquisition.projector"
+        label="Simulate with"
+        unset="The solvers’ projector"
+        help="Scanning with the solvers’ own model flatters them: an inverse crime."
       />
     </More>
   );

@@ -4,9 +4,10 @@ import { useBench } from "../../state/bench.ts";
 import { formatBytes, formatNumber, NumberField } from "../../ui/index.ts";
 import { Control, More } from "../Control.tsx";
 import { NumberAt } from "../fields.tsx";
+import { ProjectorAt } from "./Projector.tsx";
 import { isVolume } from "../views/sections.ts";
 
-const SAMPLING = ["psf_fwhm_mm", "views", "radial_bins", "radial_mm", "span", "max_ring_difference"];
+const SAMPLING = ["psf_fwhm_mm", "projector", "views", "radial_bins", "radial_mm", "span", "max_ring_difference"];
 
 function GridSize({ plan: { grid } }: { plan: Plan }) {
   const { document } = useBench();
@@ -107,6 +108,11 @@ export function GeometryControls({ plan }: { plan: Plan }) {
         slider={[0, 15]}
         step={0.5}
         help="The scanner’s resolution (FWHM), which the solvers model."
+      />
+      <ProjectorAt
+        path="scanner.projector"
+        label="Projector"
+        help="Joseph’s interpolates between voxels. Siddon’s takes each line’s exact length within them."
       />
       {!document.experiment.value.data && <Sampling plan={plan} />}
       <GridSize plan={plan} />
