@@ -112,6 +112,24 @@ test("reconstructions agree to M ≤ 0.01", async () => {
   assert.ok(m > 0 && m <= 0.01, `M = ${m}`);
 });
 
+test("Siddon's projector is handed to the CPU, with a warning", async () => {
+  const experiment: Experiment = { ...SMALL, scanner: { ...SMALL.scanner, projector: "siddon" } };
+  const [cpu, gpu] = await page.evaluate(async (experiment) => {
+    const scan = async (backend: LabOptions["backend"]) => {
+      const lab = await startLab({ threads: 1, backend });
+      const session = await lab.open(experiment);
+      const { data } = await session.project((await session.array("truth")).data);
+      const { warnings } = session.summary;
+      lab.close();
+      return { values: [...data], warnings: warnings.join() };
+    };
+    return [await scan("cpu"), await scan("webgpu")];
+  }, experiment);
+  assert.deepEqual(gpu.values, cpu.values);
+  assert.doesNotMatch(cpu.warnings, /Siddon/);
+  assert.match(gpu.warnings, /Siddon's projector .* processor/);
+});
+
 const LOSSES = {
   "a lost device": () => {
     const { createCommandEncoder } = GPUDevice.prototype;
