@@ -99,6 +99,9 @@ impl Scene {
         scene.metrics = Metrics::new(&checked.geometry.grid, scene.truth.clone(), scene.regions.clone())
             .with(experiment.measures.as_deref().unwrap_or_default());
         scene.warnings.extend(scene.scan.as_ref().and_then(warning_about));
+        if checked.uses_siddon() && models[0].projector().gpu_was_chosen() {
+            scene.warnings.push("Siddon's projector has no GPU kernels, so it runs on the processor.".into());
+        }
         Ok(scene)
     }
 
