@@ -17,6 +17,7 @@ mod fitted;
 mod formats;
 mod geometry;
 mod import;
+mod inside;
 mod language;
 mod limits;
 mod metrics;
@@ -33,6 +34,7 @@ mod settings;
 mod solver;
 #[cfg(test)]
 mod testing;
+mod trace;
 mod warp;
 #[cfg(target_arch = "wasm32")]
 mod web;

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 
 use super::Bounds;
 use super::memory::{Memory, Row, Square, add_scaled, inner, times};
+use crate::trace;
 
 /// Thesis (3.6): the feasible point f† to search towards, or `None` if the memory has become singular.
 pub fn target<const WIDTH: usize>(
@@ -16,6 +17,12 @@ pub fn target<const WIDTH: usize>(
 ) -> Option<Vec<f64>> {
     let middle = memory.middle()?;
     let (cauchy, free, c) = cauchy_point(x, gradient, bounds, memory, &middle);
+    if trace::is_on() {
+        trace::series("lbfgsb.point", x.iter().copied());
+        trace::series("lbfgsb.gradient", gradient.iter().copied());
+        trace::series("lbfgsb.cauchy", cauchy.iter().copied());
+        memory.trace();
+    }
     memory.set_free(free);
     if memory.is_empty() {
         return Some(cauchy);
@@ -81,6 +88,7 @@ fn cauchy_point<const WIDTH: usize>(
     let rest = if slope < 0.0 { -slope / curvature } else { 0.0 };
     add_scaled(&mut c, rest, &p);
     let point = (0..x.len()).map(|i| bounds.clamp(i, x[i] - (time + rest) * gradient[i])).collect();
+    trace::number("cauchy_time", time + rest);
     (point, free, c)
 }
 

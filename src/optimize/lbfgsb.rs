@@ -4,6 +4,7 @@ use super::cauchy::target;
 use super::line_search::{Trial, strong_wolfe};
 use super::memory::Memory;
 use crate::edition;
+use crate::trace;
 
 /// The pairs that are kept by default, as in the thesis.
 pub const FEW_PAIRS: usize = 5;
@@ -177,6 +178,7 @@ impl Lbfgsb {
             // Thesis (3.11): α₀ = min(1/‖∇Φ‖, 1)
             FirstStep::Normalised => dot(&direction, &direction).sqrt().recip().min(1.0),
         };
+        trace::series("lbfgsb.direction", direction.iter().copied());
         let longest = self.bounds.longest_step(&self.x, &direction).max(1.0);
         let (mut x, mut gradient) = (vec![0.0; self.x.len()], vec![0.0; self.x.len()]);
         // Thesis (3.3): f ← f + αd, for an α that meets the Wolfe conditions

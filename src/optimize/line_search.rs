@@ -1,5 +1,7 @@
 //! A line search for the strong Wolfe conditions, by bracketing and cubic interpolation.
 
+use crate::trace;
+
 /// λ₁ of thesis (3.4).
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// λ₂ of thesis (3.5).
@@ -21,11 +23,14 @@ pub fn strong_wolfe(
     longest: f64,
     mut evaluate: impl FnMut(f64) -> Trial,
 ) -> Option<Trial> {
-    // `best` is the lowest trial so far_slope. Once there is a trial `beyond`, the two bracket an acceptable step.
+    // `best` is the lowest trial so far. Once there is a trial `beyond`, the two bracket an acceptable step.
     let (mut best, mut beyond) = (start, None);
     let mut step = first.min(longest);
+    trace::series("wolfe", [SUFFICIENT_DECREASE, CURVATURE]);
+    trace::series("trials", [start.step, start.value, start.slope]);
     for _ in 0..TRIALS {
         let trial = evaluate(step);
+        trace::append("trials", [trial.step, trial.value, trial.slope]);
         // Thesis (3.4): Φ(α) ≤ Φ(0) + λ₁αΦ′(0). The second test below is (3.5): |Φ′(α)| ≤ λ₂|Φ′(0)|.
         let decreases = trial.value <= start.value + SUFFICIENT_DECREASE * step * start.slope;
         if !(decreases && trial.value < best.value) {

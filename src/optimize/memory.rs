@@ -1,5 +1,7 @@
 //! The compact limited-memory Hessian B = θI − W·M·Wᵀ of Byrd, Nocedal and Schnabel (1994).
 
+use crate::trace;
+
 /// One variable's row of W: its gradient changes y in the first half, and its steps s in the second.
 /// Unused slots are zero. The width is a constant, so that the loops over a row unroll.
 pub type Row<const WIDTH: usize> = [f64; WIDTH];
@@ -57,6 +59,16 @@ impl<const WIDTH: usize> Memory<WIDTH> {
 
     pub fn is_empty(&self) -> bool {
         self.stamps == [0; WIDTH]
+    }
+
+    /// Names θ and the pairs, the oldest first.
+    pub fn trace(&self) {
+        let mut slots: Vec<usize> = (0..Self::SLOTS).filter(|&slot| self.stamps[slot] > 0).collect();
+        slots.sort_by_key(|&slot| self.stamps[slot]);
+        let column = |column: usize| self.rows.iter().map(move |row| row[column]);
+        trace::series("lbfgsb.steps", slots.iter().flat_map(|slot| column(Self::SLOTS + slot)));
+        trace::series("lbfgsb.changes", slots.iter().flat_map(|&slot| column(slot)));
+        trace::number("theta", self.theta);
     }
 
     /// Forgets the pairs, but keeps θ.

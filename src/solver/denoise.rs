@@ -5,6 +5,7 @@ use super::arrays::ArrayInfo;
 use crate::geometry::Difference;
 use crate::numeric::{dot, elementwise, larger, quotient, smaller};
 use crate::settings::{Fixed, Setting};
+use crate::trace;
 
 pub const FAMILY: &str = "Total variation";
 pub const REFERENCE: &str = "Yu, Wang, Hu and Liu (2016), Low dose PET image reconstruction with total variation using alternating direction method";
@@ -84,6 +85,10 @@ impl ExactTv {
         }
         let image = primal(&dual);
         self.dual = dual;
+        for (name, values) in [("noisy", noisy), ("denoised", &image)] {
+            trace::image(name, values);
+            trace::within(name, || trace::image_with("edges", || self.edges(values)));
+        }
         image
     }
 }

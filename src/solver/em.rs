@@ -12,6 +12,7 @@ use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 pub const FAMILY: &str = "Expectation maximisation";
 
@@ -88,7 +89,11 @@ impl EmSubsets {
     /// Aᵀ(g/ḡ) and Aᵀ1 as the subset that is due estimates them.
     pub fn expectation(&self, problem: &Problem, image: &[f32], at: SubIteration) -> (Vec<f32>, &[f32]) {
         let (subset, sensitivity) = &self.subsets[at.substep];
-        (problem.scaled_up(*subset, problem.data.back_ratio(image, *subset)), sensitivity)
+        let back = problem.scaled_up(*subset, problem.data.back_ratio(image, *subset));
+        trace::subset(*subset);
+        trace::image("back", &back);
+        trace::image("sensitivity", sensitivity);
+        (back, sensitivity)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::data_term::SinogramTerm;
 use crate::geometry::{Geometry, Scanner, Subset};
 use crate::numeric::{dot, larger, quotient, sum};
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 const CORRECTED: ArrayInfo =
     ArrayInfo::image("corrected", "Corrected projections", "p").kind(ArrayKind::Lines).signed();
@@ -61,6 +62,7 @@ impl Fbp {
             (0.16 * libm::cbrt(setup.statistics().trues_per_voxel())).clamp(0.05, 4.0) * resolvable
         });
         let kernel = ramp(&geometry.scanner, &settings.choice("filter"), cutoff);
+        trace::series("kernel", kernel.iter().copied());
         let mut image = reconstruct(&setup.problem, data, Some(&kernel));
         if !settings.flag("negatives") {
             image.iter_mut().for_each(|value| *value = larger(*value, 0.0));

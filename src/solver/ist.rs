@@ -9,6 +9,7 @@ use super::{Algorithm, Problem, Published, Solver, Stop, SubIteration, ls_tv};
 use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, peak};
+use crate::trace;
 
 pub const IST: Algorithm = Algorithm {
     name: "ist",
@@ -60,6 +61,7 @@ impl Solver for Ist {
         let z = &self.momentum.extrapolated;
         let mut moved = self.data.back(z, Subset::ALL, |mean, bin| mean - bin.count);
         elementwise!((gradient in &mut moved, &z in z) *gradient = z - self.step * *gradient);
+        trace::number("step", self.step);
         self.momentum.advance(self.tv.denoise(&moved, self.step, &problem.support, self.denoising_steps));
         Ok(())
     }

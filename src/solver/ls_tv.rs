@@ -13,6 +13,7 @@ use crate::data_term::SinogramTerm;
 use crate::geometry::Subset;
 use crate::numeric::{dot, elementwise, larger, peak};
 use crate::settings::{Fixed, Setting, Settings};
+use crate::trace;
 
 const SHRUNK: ArrayInfo = ArrayInfo::image("shrunk", "Length of the shrunk gradient", r"\|w\|");
 
@@ -143,6 +144,9 @@ impl LsTv {
         // Yu (7): w = shrink(∇f − v/ρ, β/ρ), which is that vector less its part within the threshold
         self.shrunk = self.tv.difference.apply(&self.image);
         elementwise!((w in &mut self.shrunk, &v in &self.multiplier) *w -= v);
+        trace::image("ahead", &self.image);
+        trace::image_with("unshrunk", || self.tv.difference.lengths(&self.shrunk));
+        trace::image_with("thresholds", || self.tv.weights.iter().map(|weight| weight / self.rho).collect());
         let mut clipped = self.shrunk.clone();
         self.tv.clip(&mut clipped, self.rho.recip());
         elementwise!((w in &mut self.shrunk, &clipped in &clipped) *w -= clipped);
@@ -190,6 +194,9 @@ impl LsTv {
         if let Some(watch) = &self.watch {
             watch.check(&next)?;
         }
+        trace::image("gradient", gradient);
+        trace::number("step", self.step);
+        trace::number("length", length);
         self.image = next;
         elementwise!((residual in &mut *self.residual, &change in &*projected) *residual += length * change);
         // Yu (12): α = ΔfᵀΔf/ΔfᵀΔd
@@ -206,7 +213,14 @@ impl Solver for LsTv {
         }
         // Yu (13): v ← v − ρ(∇f − w)
         let differences = self.tv.difference.apply(&self.image);
+        trace::image_with("old_multiplier", || self.tv.difference.lengths(&self.multiplier));
         elementwise!((v in &mut self.multiplier, &difference in &differences, &w in &self.shrunk) *v -= difference - w);
+        trace::number("rho", self.rho);
+        trace::image_with("multiplier", || self.tv.difference.lengths(&self.multiplier));
+        trace::image_with("gap", || {
+            let gap: Vec<f32> = differences.iter().zip(&self.shrunk).map(|(slope, w)| slope - w).collect();
+            self.tv.difference.lengths(&gap)
+        });
         // Yu (14): λ ← λ − μ(Af + n − g), times the share that is fed back
         if let Some(multiplier) = &mut self.data_multiplier {
             elementwise!((sum in multiplier, &residual in &*self.residual) *sum += self.feedback * residual);

@@ -16,6 +16,7 @@ use crate::geometry::Subset;
 use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::{self, Curvature, Penalty};
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 pub const MLAA: Algorithm = Algorithm {
     name: "mlaa",
@@ -103,6 +104,9 @@ impl Mlaa {
     fn update_activity(&mut self, problem: &Problem) -> std::result::Result<(), Stop> {
         // Ren (5), one-step-late in (37): λ ← λ·Aᵀ(C/(t + n))/(Aᵀ1 + β∇R), where A = exp(−Pμ)·T
         let [back, sensitivity] = self.data.back_ratio_and_sensitivity(&self.activity, Subset::ALL);
+        self.data.trace_fit(&self.activity);
+        trace::image("back", &back);
+        trace::image_with("sensitivity", || problem.masked(sensitivity.clone()));
         em::one_step_late(problem, &mut self.activity, &back, &sensitivity, self.damped)?;
         self.sensitivity.keep_positive(&mut self.activity);
         self.rescale();
@@ -123,6 +127,7 @@ impl Mlaa {
         };
         let (line_gradients, line_curvatures): (Vec<f32>, Vec<f32>) =
             self.lengths.par_iter().enumerate().with_min_len(2048).map(line).unzip();
+        trace::lines("excess", &line_gradients);
         let [mut ascent, mut curvature] =
             [line_gradients, line_curvatures].map(|lines| self.data.lines().back_from_depth(&lines));
         if self.beta > 0.0 {

@@ -2,6 +2,7 @@
 
 use crate::numeric::larger;
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 pub const MOMENTUM: Setting = Setting::number(
     "momentum",
@@ -31,9 +32,13 @@ impl Momentum {
         // Kim, algorithm 3, lines 6 and 7: b₊ = (1 + √(1 + 4b²))/2, γ = t_γ(b − 1)/b₊
         let b = (1.0 + (1.0 + 4.0 * self.b * self.b).sqrt()) / 2.0;
         let gamma = (self.damping * (self.b - 1.0) / b) as f32;
+        trace::image("ahead", &self.extrapolated);
+        trace::number("momentum", gamma);
+        trace::number("momentum_share", self.damping);
         // Line 10: z ← [f₊ + γ(f₊ − f)]₊
         self.extrapolated =
             next.iter().zip(&self.image).map(|(new, old)| larger(new + gamma * (new - old), 0.0)).collect();
+        trace::image("next_ahead", &self.extrapolated);
         (self.image, self.b) = (next, b);
     }
 }

@@ -12,6 +12,7 @@ use super::{Algorithm, CostFunction, Problem, Setup, Solver, Stop, SubIteration}
 use crate::geometry::Subset;
 use crate::numeric::{elementwise, positive_root};
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 const DENOISED: ArrayInfo = ArrayInfo::image("denoised", "Denoised copy", "u");
 const MULTIPLIER: ArrayInfo = ArrayInfo::image("multiplier", "Scaled multiplier", "w").signed();
@@ -103,6 +104,11 @@ impl Solver for PoissonTv {
         for _ in 0..self.inner_iterations {
             // Yu (22) and (23), with the coupling of (18): S₊ is the root of ρS₊² + (s − ρ(u − w))S₊ − S·Aᵀ(g/ḡ)
             let back = problem.data.back_ratio(&self.image, Subset::ALL);
+            trace::number("rho", rho);
+            trace::image("ahead", &self.image);
+            trace::image("denoised_before", &self.denoised);
+            trace::image("back", &back);
+            trace::image("sensitivity", &self.sensitivity.image);
             elementwise!((f in &mut self.image, &back in &back, &s in &self.sensitivity.image, &u in &self.denoised, &w in &self.multiplier) {
                 *f = positive_root(rho, s - coupling * (u - w), *f * back);
             });

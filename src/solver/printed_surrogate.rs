@@ -113,6 +113,10 @@ impl PrintedSurrogate {
             return Err(Stop::Undefined(UNBOUNDED));
         }
         let (data, form, epsilon) = (&self.data, self.form, self.epsilon);
+        data.trace_bins("bin_curvature", image, move |projection, bin| {
+            form.curvature(projection, bin, epsilon)
+        });
+        data.trace_fit(image);
         let [mut gradient, mut denominator] = match &self.uniform_projection {
             Some(whole) => [data.project(image, subset), data.select(whole, subset)],
             None => data.model().project_pair([image, u], subset, TofAccuracy::Exact),

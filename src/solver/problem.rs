@@ -7,6 +7,7 @@ use super::subsets;
 use crate::data_term::DataTerm;
 use crate::geometry::{Grid, Subset};
 use crate::numeric::elementwise;
+use crate::trace;
 
 pub struct Problem {
     /// L.
@@ -59,6 +60,8 @@ impl Problem {
     pub fn subset_gradient(&self, image: &[f32], subset: Subset) -> Vec<f32> {
         let mut gradient = self.scaled_up(subset, self.data.gradient(image, subset));
         self.prior.add_gradient(image, &mut gradient);
+        trace::subset(subset);
+        trace::image_with("gradient", || self.masked(gradient.clone()));
         gradient
     }
 }

@@ -4,6 +4,7 @@ use super::Setup;
 use super::published::{DivergenceWatch, safeguards};
 use crate::numeric::{larger, smaller};
 use crate::settings::{Setting, Settings};
+use crate::trace;
 
 pub const STEP: Setting =
     Setting::number("step", "First step", [1e-6, 10.0], "The step's length in the first pass.")
@@ -29,7 +30,9 @@ pub fn watch(setup: &Setup, settings: &Settings, start: &[f32]) -> Option<Diverg
 
 /// Thesis (B.1): α = σ/(1 + γk) in pass k.
 pub fn relaxed(step: f64, relaxation: f64, iteration: usize) -> f32 {
-    (step / (1.0 + relaxation * iteration as f64)) as f32
+    let step = (step / (1.0 + relaxation * iteration as f64)) as f32;
+    trace::number("step", step);
+    step
 }
 
 /// `value` + `change`, but at least a quarter of `value` and at most `value` + `greatest_rise`.

@@ -16,6 +16,7 @@ use crate::geometry::{Blur, Subset};
 use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::Curvature;
 use crate::settings::{Fixed, POSITIVE, Setting, Settings};
+use crate::trace;
 use crate::{edition, limits};
 
 pub const FAMILY: &str = "Separable surrogates";
@@ -235,6 +236,8 @@ impl Solver for Sqs {
             None => problem.data.surrogate_sums(z, &self.u, subset, self.curvature),
         };
         let weight = subsets::weight(&problem.data.statistics(), subset);
+        trace::subset(subset);
+        trace::image_with("data_gradient", || problem.scaled_up(subset, data_gradient.clone()));
         // Kim (22), (28) and (35): D = S·Aₛᵀ(v·Aₛu)/u + d_R
         self.denominator = problem.prior.curvature(z, Curvature::Separable);
         elementwise!((d in &mut self.denominator, &sum in &sums, &u in &self.u) {

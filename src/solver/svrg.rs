@@ -17,6 +17,7 @@ use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
 use crate::random::{Purpose, Random};
 use crate::settings::{Fixed, Setting, Settings};
+use crate::trace;
 
 const DIRECTION: ArrayInfo = ArrayInfo::image("direction", "Variance-reduced gradient", "v").signed();
 const SMOOTHING_MM: f64 = 5.0;
@@ -178,15 +179,20 @@ impl Solver for Svrg {
         }
         let subset = self.order[at.substep];
         let mut gradient = problem.data.gradient(&self.image, subset);
+        trace::subset(subset);
+        trace::image_with("subset_gradient", || problem.masked(gradient.clone()));
         if snapshot {
             elementwise!((whole in &mut self.whole, &part in &gradient) *whole += part);
             self.stored[subset.index] = gradient;
+            trace::image_with("whole", || problem.masked(self.whole.clone()));
             if at.substep + 1 == self.order.len() {
                 self.descend(problem, self.whole.clone(), at.iteration)?;
             }
         } else {
             // v = S·(∇Lₛ(f) − gₛ) + Σgₜ
             let count = self.order.len() as f32;
+            trace::image_with("stored", || problem.masked(self.stored[subset.index].clone()));
+            trace::image_with("whole", || problem.masked(self.whole.clone()));
             elementwise!((new in &mut gradient, &old in &self.stored[subset.index], &whole in &self.whole) {
                 *new = count * (*new - old) + whole;
             });

@@ -26,6 +26,12 @@ impl Lattice {
         self.shape.iter().product()
     }
 
+    /// The nodes along z, y and x, which are centred on the grid, and the voxels between them.
+    pub fn layout(&self) -> [f64; 4] {
+        let [z, y, x] = self.shape.map(|nodes| nodes as f64);
+        [z, y, x, self.spacing]
+    }
+
     /// The grid's axis along which each component points.
     pub fn axes(&self) -> &'static [usize] {
         if self.grid.is_3d() { &[2, 1, 0] } else { &[2, 1] }

@@ -5,6 +5,7 @@ mod convergence;
 mod custom;
 mod defaults;
 mod documents;
+mod inside;
 mod joint;
 mod methods;
 mod misalignment;

@@ -2,6 +2,7 @@
 
 mod measurements;
 mod poisson;
+mod traced;
 
 use std::borrow::Cow;
 use std::ops::Range;

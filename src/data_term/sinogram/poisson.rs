@@ -133,6 +133,7 @@ impl SinogramTerm {
         subset: Subset,
         c: impl Fn(f32, Bin) -> f32 + Sync + Copy,
     ) -> [Vec<f32>; 2] {
+        self.trace_bins("bin_curvature", image, move |projection, bin| c(bin.mean(projection), bin));
         let ([mut gradient, mut denominator], accuracy) = match &self.uniform_projection {
             Some(whole) => ([self.project(image, subset), self.select(whole, subset)], TofAccuracy::Exact),
             None => (self.project_pair([image, u], subset), TofAccuracy::Rough),

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod history;
+mod replay;
 
 use std::sync::Arc;
 
@@ -16,6 +17,8 @@ use crate::projector::Backend;
 use crate::settings::Settings;
 use crate::solver::{Estimate, Problem, Setup, Solver, Stop, SubIteration};
 use crate::{Result, progress};
+
+pub use replay::Looks;
 
 /// What a run is set up in.
 #[derive(Clone, Copy)]
@@ -44,6 +47,7 @@ pub struct Run {
     twin: Option<Twin>,
     /// Unfiltered, so that runs with the same objective can share it.
     pub converged: Option<Arc<Vec<f32>>>,
+    pub looks: Looks,
     post_filter: Option<Blur>,
     settings: Settings,
     at: SubIteration,
@@ -79,6 +83,7 @@ impl Run {
             recorded: solver.image().to_vec(),
             main: Reconstruction { setup, solver },
             twin: None,
+            looks: Looks::default(),
             converged,
             post_filter: config.spec.post_filter_fwhm_mm.map(|fwhm_mm| Blur::new(scan.model.grid(), fwhm_mm)),
             settings,

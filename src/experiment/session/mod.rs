@@ -1,5 +1,6 @@
 //! An open experiment, whose runs can be stepped and looked into.
 
+mod inside;
 mod program;
 mod research;
 

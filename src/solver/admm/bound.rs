@@ -5,6 +5,7 @@ use crate::numeric::{dot, elementwise, larger, quotient};
 use crate::optimize::simplex_threshold;
 use crate::settings::Settings;
 use crate::solver::Problem;
+use crate::trace;
 use crate::{Error, Result, progress};
 
 const POWER_ITERATIONS: usize = 12;
@@ -105,17 +106,27 @@ impl Primal {
         if let Some(bound) = &self.bound {
             self.difference.add_transpose(&bound.augmented_dual, self.sigma * bound.nu, &mut gradient);
         }
+        trace::image("gradient", &gradient);
         elementwise!((value in &mut self.image, &gradient in &gradient) *value -= self.tau * gradient);
     }
 
     /// Updates z and v. z itself is never stored, since only v and the augmented dual are needed.
     pub fn update_bound(&mut self) {
+        trace::number("sigma", self.sigma);
+        trace::number("tau", self.tau);
         let Some(Bound { gamma, nu, multiplier, augmented_dual }) = &mut self.bound else { return };
         // Ren (A4): z is the projection of w = v/σ + ν∇x onto the fields whose lengths sum to at most νγ
         let mut w = self.difference.apply(&self.image);
         elementwise!((w in &mut w, &v in &*multiplier) *w = v + *nu * *w);
         let mut lengths = self.difference.lengths(&w);
         let threshold = larger(simplex_threshold(lengths.iter().copied(), f64::from(*nu) * *gamma), 0.0);
+        if trace::is_on() {
+            trace::image("lengths", &lengths);
+            trace::number("threshold", threshold);
+            trace::number("nu", *nu);
+            trace::number("gamma", *gamma);
+            trace::number("variation", self.difference.total_variation(&self.image));
+        }
         // Ren (18): v ← v + σ(ν∇x − z), so v/σ = w − z, which is w with its lengths cut to the threshold
         lengths.iter_mut().for_each(|length| *length = quotient(threshold, larger(*length, threshold)));
         self.difference.rescale(&mut w, &lengths);

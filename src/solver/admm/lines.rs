@@ -7,6 +7,7 @@ use crate::data_term::{Bin, DataTerm, SinogramTerm};
 use crate::geometry::Subset;
 use crate::numeric::{exp, larger, positive_root, quotient, sum};
 use crate::settings::Settings;
+use crate::trace;
 
 /// Lines that are solved together.
 const BLOCK: usize = 64;
@@ -108,6 +109,9 @@ impl Split {
         p_mu: &mut [f32],
         first: bool,
     ) -> f64 {
+        if trace::is_on() {
+            self.trace_inputs(data, t_lambda, p_mu, first);
+        }
         let tof_bins = data.geometry().tof_bins();
         let (sigmas, floor, with_background) = (self.sigmas, data.floor(), self.with_background);
         let (alternations, newton_steps, bins) = (self.alternations, self.newton_steps, BLOCK * tof_bins);
@@ -132,7 +136,7 @@ impl Split {
                         // With a background n, C·t/(t + n) stands for C, t being the latest expected trues.
                         let n = if with_background { background[at] } else { 0.0 };
                         let t = if first { t_lambda[at] } else { split_survival * y_lambda[at] };
-                        let true_fraction = if n > 0.0 { quotient(t, t + n) } else { 1.0 };
+                        let true_fraction = true_fraction(t, n);
                         block.counts[row][lane] = counts[at] * true_fraction;
                         block.offsets[lane] += counts[at] * true_fraction;
                         block.targets[row][lane] = u_lambda[at] + sigmas[0] * t_lambda[at];
@@ -152,7 +156,29 @@ impl Split {
                 sum(&block.deviances[..counts.len()])
             },
         );
-        deviances.collect::<Vec<f64>>().iter().sum()
+        let deviance = deviances.collect::<Vec<f64>>().iter().sum();
+        trace::within("new", || self.trace());
+        deviance
+    }
+
+    fn trace(&self) {
+        trace::sinogram("y_lambda", &self.y_lambda);
+        trace::sinogram("u_lambda", &self.u_lambda);
+        trace::lines("y_mu", &self.y_mu);
+        trace::lines("u_mu", &self.u_mu);
+    }
+
+    fn trace_inputs(&self, data: &SinogramTerm, t_lambda: &[f32], p_mu: &[f32], first: bool) {
+        trace::within("old", || self.trace());
+        trace::sinogram("t_lambda", t_lambda);
+        trace::lines("p_mu", p_mu);
+        let (all, tof_bins) = (0..t_lambda.len(), data.geometry().tof_bins());
+        let (counts, background) = (data.counts(all.clone()), data.background(all.clone()));
+        let trues = |at: usize| {
+            let t = if first { t_lambda[at] } else { exp(-self.y_mu[at / tof_bins]) * self.y_lambda[at] };
+            counts[at] * true_fraction(t, if self.with_background { background[at] } else { 0.0 })
+        };
+        trace::sinogram("true_counts", &all.map(trues).collect::<Vec<_>>());
     }
 }
 
@@ -163,4 +189,9 @@ fn update_dual(sigma: f32, projected: &mut [f32], y: &[f32], u: &mut [f32]) {
         *u += gap;
         *projected = *u + gap;
     }
+}
+
+#[inline(always)]
+fn true_fraction(trues: f32, background: f32) -> f32 {
+    if background > 0.0 { quotient(trues, trues + background) } else { 1.0 }
 }

@@ -18,6 +18,7 @@ use crate::geometry::Subset;
 use crate::numeric::{elementwise, larger, sum};
 use crate::optimize::simplex_threshold;
 use crate::settings::{Fixed, POSITIVE, Setting, Settings};
+use crate::trace;
 use bound::Primal;
 use lines::Split;
 
@@ -190,12 +191,15 @@ impl Solver for Admm {
         let before = [self.activity.image.clone(), self.attenuation.image.clone()];
         // Ren (26) and (27): x ← x − τ·Kᵀ(u + σ(Kx − y)), for x = λ and μ. At first all of these are zero.
         if let Some([bins, lines]) = self.augmented_duals.take() {
-            self.activity.descend(self.data.adjoint(bins, Subset::ALL));
-            self.attenuation.descend(self.data.lines().back_from_depth(&lines));
+            trace::within("activity", || self.activity.descend(self.data.adjoint(bins, Subset::ALL)));
+            trace::within("attenuation", || {
+                self.attenuation.descend(self.data.lines().back_from_depth(&lines))
+            });
         }
         // Ren (29) and (28): λ is projected onto {λ ≥ 0, Σλ = N}, and μ onto μ ≥ 0
         let inside = self.activity.image.iter().zip(&problem.support).filter(|(_, inside)| **inside > 0.0);
         let threshold = simplex_threshold(inside.map(|(&value, _)| value), self.total);
+        trace::number("level", threshold);
         elementwise!((lambda in &mut self.activity.image, mu in &mut self.attenuation.image, &inside in &problem.support) {
             (*lambda, *mu) = (inside * larger(*lambda - threshold, 0.0), inside * larger(*mu, 0.0));
         });
@@ -212,8 +216,8 @@ impl Solver for Admm {
         self.deviance = self.split.update(&self.data, &mut bins, &mut lines, at.iteration == 0);
         self.augmented_duals = Some([bins, lines]);
         // Ren (A4), (A5) and (18): z, then v
-        self.activity.update_bound();
-        self.attenuation.update_bound();
+        trace::within("activity", || self.activity.update_bound());
+        trace::within("attenuation", || self.attenuation.update_bound());
         Ok(())
     }
 

@@ -10,6 +10,7 @@ use crate::settings::Settings;
 use crate::solver::arrays::{KAPPA, SURVIVAL};
 use crate::solver::scaling::Scaling;
 use crate::solver::{Problem, Setup, Solver, Stop, SubIteration, common_array};
+use crate::trace;
 
 pub struct Alternation {
     objective: JointObjective,
@@ -54,23 +55,38 @@ impl Alternation {
         if self.settings.flag("level") {
             level::restore(&self.objective, &self.pose, &mut self.latest.activity.values);
         }
+        if trace::is_on() {
+            self.trace_forces();
+        }
         let (scale, first_step) = match self.settings.choice("first_step").as_str() {
             "unit" => (self.objective.node_curvature.sqrt() as f32, FirstStep::Unit),
             _ => (1.0, FirstStep::Normalised),
         };
         let scales = vec![scale; self.pose.theta.len()];
         // Thesis algorithm 3: θ ← L-BFGS(Φ, θ, InnerIter1), with f fixed
-        let (next, _) = minimise(
-            "Aligning",
-            self.settings.count("alignment_iterations"),
-            (&Scaling::new(&scales, &scales), Bounds::none(), first_step),
-            &self.pose.theta,
-            self.objective.of_theta(&self.pose, &self.latest.activity),
-        );
+        let (next, _) = trace::within("aligning", || {
+            minimise(
+                "Aligning",
+                self.settings.count("alignment_iterations"),
+                (&Scaling::new(&scales, &scales), Bounds::none(), first_step),
+                &self.pose.theta,
+                self.objective.of_theta(&self.pose, &self.latest.activity),
+            )
+        });
         let changes = next.iter().zip(&self.theta_before_momentum);
         self.pose =
             self.objective.pose(changes.map(|(new, old)| new + self.momentum * (new - old)).collect());
         (self.theta_before_momentum, self.attenuation) = (next, non_negative(&self.pose.attenuation));
+        trace::series("theta", self.pose.theta.iter().copied());
+    }
+
+    /// The misfit and the gradient that the step in θ begins with.
+    fn trace_forces(&self) {
+        let of_theta = self.objective.of_theta(&self.pose, &self.latest.activity);
+        trace::series("theta_gradient", trace::within("start", || of_theta(&self.pose.theta)).1);
+        trace::series("old_theta", self.pose.theta.iter().copied());
+        trace::series("lattice", self.objective.lattice.layout());
+        self.pose.data().trace_fit(&self.in_pet_frame());
     }
 
     fn update_activity(&mut self) {
@@ -96,7 +112,7 @@ impl Solver for Alternation {
         if at.substep == 0 {
             self.update_theta()
         } else {
-            self.update_activity()
+            trace::within("reconstructing", || self.update_activity())
         }
         self.image = non_negative(&self.in_pet_frame());
         Ok(())

@@ -12,6 +12,7 @@ use crate::numeric::dot;
 use crate::settings::Settings;
 use crate::solver::prior::{Prior, PriorBuilder};
 use crate::solver::{PenaltyChoice, Setup, Truth};
+use crate::trace;
 use crate::warp::{Lattice, Spline, Warp, prefilter};
 use crate::{Error, Result};
 
@@ -277,7 +278,9 @@ impl JointObjective {
             derivatives.iter_mut().for_each(|derivative| *derivative *= *line);
             *line = -dot(derivatives, bins) as f32;
         }
-        warp.add_derivative(&self.attenuation, &data.lines().back_from_depth(&lines), gradient);
+        let in_attenuation = data.lines().back_from_depth(&lines);
+        trace::image("attenuation_gradient", &in_attenuation);
+        warp.add_derivative(&self.attenuation, &in_attenuation, gradient);
         value
     }
 }

@@ -9,6 +9,7 @@ use crate::settings::Settings;
 use crate::solver::Setup;
 use crate::solver::pilot::pilot_subsets;
 use crate::solver::scaling::Scaling;
+use crate::trace;
 use crate::warp::{Spline, Warp, prefilter};
 
 /// How the step in the activity is taken.
@@ -138,11 +139,13 @@ pub fn minimise(
 ) -> (Vec<f32>, f64) {
     let mut function = scaling.function(function);
     let mut optimiser = Lbfgsb::new(scaling.variables(start), bounds, first_step, &mut function);
+    trace::number("values", optimiser.value());
     for done in 0..iterations {
         progress::report(stage, done, iterations);
         if optimiser.iterate(&mut function).is_err() {
             break;
         }
+        trace::append("values", [optimiser.value()]);
     }
     (scaling.image(optimiser.point()), optimiser.value())
 }

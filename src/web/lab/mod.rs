@@ -2,6 +2,7 @@
 
 mod backend;
 mod host;
+mod inside;
 mod research;
 mod session;
 mod study;

@@ -1,0 +1,40 @@
+use std::collections::BTreeMap;
+
+use js_sys::{Float32Array, Object, Reflect};
+use wasm_bindgen::prelude::*;
+
+use super::host::{in_pool, now};
+use super::session::Session;
+use super::values::{Answer, to_js};
+
+fn object<'a>(entries: impl IntoIterator<Item = (&'a str, JsValue)>) -> JsValue {
+    let object = Object::new();
+    for (name, value) in entries {
+        Reflect::set(&object, &name.into(), &value).expect("a new object takes any field");
+    }
+    object.into()
+}
+
+fn arrays(named: &BTreeMap<String, Vec<f32>>) -> JsValue {
+    object(named.iter().map(|(name, values)| (name.as_str(), Float32Array::from(&values[..]).into())))
+}
+
+#[wasm_bindgen]
+impl Session {
+    /// Undefined if `budget_ms` ran out first.
+    pub fn look(&mut self, label: &str, question: &str, budget_ms: f64) -> Answer {
+        crate::edition::require_full()?;
+        let session = &mut self.0;
+        let facts = in_pool(move || {
+            let deadline = now() + budget_ms;
+            session.look(label, question, &|| now() >= deadline)
+        })?;
+        let Some(facts) = facts else { return Ok(JsValue::UNDEFINED) };
+        Ok(object([
+            ("images", arrays(&facts.images)),
+            ("sinograms", arrays(&facts.sinograms)),
+            ("lines", arrays(&facts.lines)),
+            ("series", to_js(&facts.series)?),
+        ]))
+    }
+}
