@@ -12,6 +12,10 @@ const EXPERIMENT = {
   acquisition: { counts: 4e6, true_to_background: 1.23 },
   runs: [
     { label: "mlem", algorithm: { name: "mlem" } },
+    {
+      label: "custom",
+      algorithm: { name: "custom", setup: "s = back(1)", step: "f = f / s * back(g / (forward(f) + n))" },
+    },
     { label: "osem8", algorithm: { name: "osem", subsets: 8 } },
     { label: "osem11", algorithm: { name: "osem", subsets: 11 } },
     { label: "pc", algorithm: { name: "lbfgsb-pc" }, penalty },
@@ -41,6 +45,7 @@ export async function solvers(stage: BenchPage): Promise<Row[]> {
   const [mlem, osem, projected] = [run("mlem"), run("osem8"), projections(session, 4)];
   return [
     ratio("MLEM iteration / its projections", await compare(mlem, projected)),
+    ratio("Custom MLEM / built-in MLEM", await compare(run("custom"), mlem), { most: 1.3 }),
     ratio("OSEM pass of 8 subsets / MLEM", await compare(osem, mlem), { most: 2 }),
     ratio("OSEM pass of 11 subsets / MLEM", await compare(run("osem11"), mlem), { most: 2 }),
     ratio("L-BFGS-B-PC iteration / its projections", await compare(run("pc"), projected), { most: 1.6 }),

@@ -5,6 +5,7 @@ import type {
   FileRef,
   Grid,
   History,
+  Language,
   Plan,
   RunStatus,
   ScannerSpec,
@@ -102,6 +103,8 @@ export interface WrittenFiles {
 export interface Lab {
   readonly info: LabInfo;
   readonly catalogue: Catalogue;
+  /** The names that a program of the algorithm `custom` can use, and its templates. */
+  language(): Promise<Language>;
   /** Checks an experiment and sizes it without running it. */
   plan(experiment: Experiment, options?: OpenOptions): Promise<Plan>;
   open(experiment: Experiment, options?: OpenOptions): Promise<Session>;
@@ -132,6 +135,8 @@ export interface Session {
   step(label: string, iterations?: number, options?: CallOptions): Promise<RunStatus>;
   /** One subset, or half an outer iteration. */
   substep(label: string, options?: CallOptions): Promise<RunStatus>;
+  /** One statement of a `custom` run's step. For any other run it is `substep`. */
+  stepLine(label: string, options?: CallOptions): Promise<RunStatus>;
   reset(label: string): Promise<RunStatus>;
   image(label: string): Promise<NdArray>;
   /** Any array that the summary or a run's status lists. */

@@ -46,7 +46,7 @@ export type Measure = "regional-ssim" | "regional-error" | "total-ratio" | "kapp
  */
 export type Section = "transaxial" | "coronal";
 export type ArrayKind = "image" | "sinogram" | "lines" | "field";
-export type SettingKind = "number" | "integer" | "flag" | "choice";
+export type SettingKind = "number" | "integer" | "flag" | "choice" | "program";
 
 /**
  * A phantom, a scan of it and its reconstructions.
@@ -636,6 +636,7 @@ export interface MethodInfo {
    * How to run an algorithm as its paper has it. `null` where it already runs so, and for a penalty.
    */
   published: Published | null;
+  has_template: boolean;
   /**
    * The source to cite.
    */
@@ -840,6 +841,7 @@ export interface RunStatus {
    * Caveats about this run on these data.
    */
   notes: string[];
+  program?: ProgramStatus | null;
   projections: number;
   /**
    * The algorithm's and penalty's settings with defaults resolved, such as `beta`.
@@ -892,4 +894,29 @@ export interface Summary {
   regions: RegionInfo[];
   runs: RunStatus[];
   warnings: string[];
+}
+export interface ProgramStatus {
+  line: number | null;
+  numbers: {
+    [k: string]: number;
+  };
+  variables: string[];
+}
+export interface Language {
+  names: NameInfo[];
+  templates: Template[];
+}
+export interface NameInfo {
+  name: string;
+  parameters: string[];
+  help: string;
+}
+export interface Template {
+  name: string;
+  title: string;
+  twin: string | null;
+  subsets: number;
+  penalty: string | null;
+  setup: string;
+  step: string;
 }

@@ -21,6 +21,7 @@ export async function startLab({ threads, backend = "cpu", onNotice }: LabOption
       return core.info;
     },
     catalogue,
+    language: () => core.turn((pool) => pool.call("language", [])),
     async plan(experiment, options = {}) {
       const job = toJob(experiment, options.files);
       return core.turn((pool) => pool.call("plan", [pool.pack(job)], options), options);

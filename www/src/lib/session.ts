@@ -14,7 +14,7 @@ const MAX_REPEATS = 1000;
 function restarted(run: RunStatus): RunStatus {
   if (run.arrays.length === 0) return run;
   const position = { iteration: 0, substep: 0, projections: 0, stopped: null };
-  return { ...run, ...position, metrics: {}, arrays: [], notes: [RESTARTED] };
+  return { ...run, ...position, metrics: {}, arrays: [], program: undefined, notes: [RESTARTED] };
 }
 
 export async function openSession(core: Core, first: Experiment, opening: OpenOptions): Promise<Session> {
@@ -47,6 +47,13 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
       if (iterations > 0) options.onProgress?.({ stage: label, fraction: 1 - left / iterations });
       if (left === 0 || status.stopped !== null) return status;
     }
+  }
+
+  async function stepPart(name: "substep" | "stepLine", label: string, options: CallOptions) {
+    checkName("label", label);
+    const advance = () =>
+      handle.advance((pool) => pool.call(name, [id, label], options).then(record), options);
+    return handle.inOrder(advance, options);
   }
 
   async function array(name: string, { run, plane, tof }: ArrayOptions = {}) {
@@ -100,12 +107,8 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
       checkCount("iterations", iterations);
       return handle.inOrder(() => step(label, iterations, options), options);
     },
-    async substep(label, options = {}) {
-      checkName("label", label);
-      const advance = () =>
-        handle.advance((pool) => pool.call("substep", [id, label], options).then(record), options);
-      return handle.inOrder(advance, options);
-    },
+    substep: (label, options = {}) => stepPart("substep", label, options),
+    stepLine: (label, options = {}) => stepPart("stepLine", label, options),
     reset: (label) => handle.ask((pool) => pool.call("reset", [id, checkName("label", label)]).then(record)),
     image: async (label) => array("activity", { run: checkName("label", label) }),
     array,

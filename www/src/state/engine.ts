@@ -5,7 +5,7 @@ import { report } from "../services/notices.ts";
 import type { CallOptions, Lab, Progress } from "../lib/index.ts";
 import { Consent } from "./consent.ts";
 import type { Document, Job } from "./document.ts";
-import { Runner } from "./runner.ts";
+import { Runner, type Stride } from "./runner.ts";
 import { type Axis, isFinished, isSetUp, laggards } from "./run-record.ts";
 
 type Task = (options: CallOptions) => Promise<void>;
@@ -102,6 +102,12 @@ export class Engine {
       const able = this.sound.peek().filter(({ status }) => status.stopped === null);
       for (const { status } of able) await this.advance(status.label, by, options);
     });
+  }
+
+  /** Moves one run on by a line of its program. */
+  stepLine(label: string): void {
+    this.pause();
+    this.order((options) => this.advance(label, "line", options));
   }
 
   reset(): void {
@@ -207,7 +213,7 @@ export class Engine {
     }
   }
 
-  private async advance(label: string, by: 0 | 1 | "subset", options: CallOptions): Promise<void> {
+  private async advance(label: string, by: Stride, options: CallOptions): Promise<void> {
     if (!this.current.peek()) return;
     try {
       await this.runner.advance(label, by, options);

@@ -4,6 +4,9 @@ import type { CallOptions, Lab, RunStatus, Session, Summary } from "../lib/index
 import type { Job } from "./document.ts";
 import { isSetUp, rowsOf, type RunRecord, withFrame } from "./run-record.ts";
 
+/** How far a run moves. 0 iterations only set it up. */
+export type Stride = 0 | 1 | "subset" | "line";
+
 const unstarted = (status: RunStatus): RunRecord => ({ status, rows: [], frames: [] });
 
 export class Runner {
@@ -37,12 +40,11 @@ export class Runner {
     if (session) this.tracks.value = await this.recall(session);
   }
 
-  /** 0 iterations only set a run up. */
-  async advance(label: string, by: 0 | 1 | "subset", options: CallOptions): Promise<void> {
+  async advance(label: string, by: Stride, options: CallOptions): Promise<void> {
     const session = this.session.peek();
     if (!session) return;
-    const status = await (by === "subset"
-      ? session.substep(label, options)
+    const status = await (typeof by === "string"
+      ? session[by === "line" ? "stepLine" : "substep"](label, options)
       : session.step(label, by, options));
     const track = await this.extend(session, status, this.find(label));
     this.tracks.value = this.tracks.peek().map((old) => (old.status.label === label ? track : old));

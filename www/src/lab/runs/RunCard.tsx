@@ -11,6 +11,7 @@ import { Control, useControl } from "../Control.tsx";
 import { useCatalogue } from "../fields.tsx";
 import { JointDetails } from "../joint/index.tsx";
 import { withAlgorithm } from "./edits.ts";
+import { EditProgram } from "./EditProgram.tsx";
 import { Inside } from "./Inside.tsx";
 import { RunImages } from "./RunImages.tsx";
 import { MainSettings, OtherSettings } from "./RunSettings.tsx";
@@ -48,6 +49,7 @@ export function RunCard({ index, spec, name, double, adjusting, onAdjust }: Card
   const brief = onPhone.value && adjustable;
   const details = track && <JointDetails track={track} />;
   const notes = track?.status.notes.map((note) => <Callout key={note}>{note}</Callout>);
+  const program = spec.algorithm.name === "custom" && <EditProgram index={index} spec={spec} />;
   const failure = track && engine.failures.value.get(track.status.label);
 
   const options = catalogue.algorithms.map((each) => ({
@@ -90,10 +92,12 @@ export function RunCard({ index, spec, name, double, adjusting, onAdjust }: Card
         {!brief && (
           <div class="stack settings">
             <p class="help summary">{summary}</p>
+            {program}
             <MainSettings {...run} />
           </div>
         )}
         <div class="stack remarks">
+          {brief && program}
           {failure && <Callout kind="error">{failure}</Callout>}
           {track?.status.stopped && <Stopped track={track} />}
           {!brief && details}
@@ -113,6 +117,7 @@ export function RunCard({ index, spec, name, double, adjusting, onAdjust }: Card
                 {details}
               </div>
             )}
+            {!program && <EditProgram index={index} spec={spec} />}
             <OtherSettings {...run} onRemove={onAdjust} />
           </Sheet>
         )}

@@ -27,6 +27,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
 
   return {
     catalogue: () => lab.catalogue(),
+    language: () => lab.language(),
     memoryBytes: () => memory.buffer.byteLength,
     parse: (bytes: Uint8Array) => lab.parse(bytes),
     plan: async (job: PackedInputs) => lab.plan(await input(job)),
@@ -46,6 +47,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
     step: (id: number, label: string, iterations: number) =>
       session(id).step(label, iterations, STEP_SLICE_MS),
     substep: (id: number, label: string) => session(id).substep(label),
+    stepLine: (id: number, label: string) => session(id).stepLine(label),
     reset: (id: number, label: string) => session(id).reset(label),
     array: (id: number, name: string, { run, plane, tof }: ArrayOptions) =>
       session(id).array(name, run, plane, tof === "sum" ? undefined : tof, tof === "sum"),

@@ -3,6 +3,7 @@ declare module "#wasm/single" {
   type Reports = {
     catalogue: import("../generated.ts").Catalogue;
     history: import("../generated.ts").History;
+    language: import("../generated.ts").Language;
     plan: import("../generated.ts").Plan;
     status: import("../generated.ts").RunStatus;
     study: import("../generated.ts").StudyReport;
@@ -22,6 +23,7 @@ declare module "#wasm/single" {
   export class Lab {
     constructor(backend: string);
     catalogue(): Reports["catalogue"];
+    language(): Reports["language"];
     parse(bytes: Uint8Array): string;
     plan(input: Input): Reports["plan"];
     open(input: Input): Session;
@@ -33,6 +35,7 @@ declare module "#wasm/single" {
     summary(): Reports["summary"];
     step(label: string, iterations: number, budgetMs: number): { status: Reports["status"]; done: number };
     substep(label: string): Reports["status"];
+    stepLine(label: string): Reports["status"];
     reset(label: string): Reports["status"];
     array(name: string, run?: string, plane?: number, tofBin?: number, tofSum?: boolean): NdArray;
     history(label: string): Reports["history"];
