@@ -31,7 +31,11 @@ async function passing(settingsFor: (task: Task) => Settings): Promise<string[]>
 test("there are ten lessons, each with every kind of exercise, as the teaching page lists them", () => {
   assert.equal(LESSONS.length, 10);
   for (const { id, lesson } of LESSONS) {
-    assert.equal(new Set(lesson.exercises.map(({ kind }) => kind)).size, 3, id);
+    const kinds = lesson.exercises.map(({ kind }) => kind);
+    assert.ok(
+      (["predict", "task", "explain"] as const).every((kind) => kinds.includes(kind)),
+      id,
+    );
     assert.ok(
       lesson.steps.some(({ items }) => items.some(({ kind }) => kind === "diagram")),
       id,

@@ -55,7 +55,7 @@ test("a lesson is done with its controls, kept, exported, and marked afresh else
   await page.reload();
   assert.equal(await exercise(page, "best-cut-off").getByRole("textbox").inputValue(), "<b>Higher</b>, =1+1");
   await go(page, "lessons");
-  assert.match(await count(page, "Sinograms"), /6 of 6/);
+  assert.match(await count(page, "Sinograms"), /6 of 7/);
   await type(page, "Name", "Zoë");
   const [download] = await Promise.all([
     page.waitForEvent("download"),
@@ -77,7 +77,7 @@ test("a lesson is done with its controls, kept, exported, and marked afresh else
   await other.page.getByText("controls do not allow").waitFor();
   assert.equal(await other.page.evaluate(() => localStorage.getItem("petlab.course")), null);
   await other.page.getByRole("button", { name: "Carry on" }).click();
-  assert.match(await count(other.page, "Sinograms"), /4 of 6/);
+  assert.match(await count(other.page, "Sinograms"), /4 of 7/);
   assert.deepEqual(other.errors, []);
   await other.close();
 });

@@ -1,6 +1,7 @@
 /** A lesson's labs and exercises. */
 import type { Experiment } from "../../lib/index.ts";
 import { type Check, readCheck } from "./check.ts";
+import type { CodingTask } from "./coding.ts";
 import { type Control, findControl, readControl, readSolution } from "./control.ts";
 import { errorAt } from "./error.ts";
 import { Fields, readJson } from "./fields.ts";
@@ -13,7 +14,7 @@ export interface Setup {
   controls: Control[];
 }
 
-interface Question {
+export interface Question {
   /** Names its answer in the student's progress. */
   id: string;
   line: number;
@@ -43,7 +44,7 @@ export interface Explanation extends Question {
   kind: "explain";
 }
 
-export type Exercise = Prediction | Task | Explanation;
+export type Exercise = Prediction | Task | CodingTask | Explanation;
 
 const MOST_PARTS = 20;
 const CHOICE = /^[ \t]*[-*][ \t]+\[([ xX]?)\][ \t]+/m;

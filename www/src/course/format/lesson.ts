@@ -2,6 +2,7 @@
 import { countNodes, headingLevel, type Node, parse, plainText } from "../../markdown/parse.ts";
 import { type Illustration, readIllustration, readShowing, type Showing } from "./asides.ts";
 import { type Exercise, type Setup, readExplanation, readPrediction, readSetup, readTask } from "./blocks.ts";
+import { readCoding } from "./coding.ts";
 import { CourseError, errorAt, quote } from "./error.ts";
 
 export type Item = { kind: "prose"; nodes: Node[] } | Illustration | Showing | Setup | Exercise;
@@ -24,7 +25,7 @@ export interface Lesson {
 
 export const LESSON_LIMITS = { bytes: 4 << 20, lines: 20_000, elements: 20_000, steps: 50, exercises: 200 };
 
-const KINDS = ["lab", "predict", "task", "explain", "diagram", "show"] as const;
+const KINDS = ["lab", "predict", "task", "code", "explain", "diagram", "show"] as const;
 
 function limit(count: number, name: keyof typeof LESSON_LIMITS): void {
   if (count <= LESSON_LIMITS[name]) return;
@@ -42,6 +43,8 @@ function blockOf({ token }: Node) {
   // Without a name or a view, these two are code, as they always were.
   if (kind === "diagram" ? name.length === 0 : kind === "show" && !/^\s*view\s*:/im.test(token.content))
     return;
+  // A listing may be marked as code too.
+  if (kind === "code" && !/^[ \t]*(check|answer):/im.test(token.content)) return;
   return kind && { kind, name: name.join("-") };
 }
 
@@ -70,7 +73,7 @@ function addBlock(lesson: Lesson, step: Step, node: Node): void {
     return;
   }
   if (kind === "lab") {
-    if (step.items.some((item) => item.kind === "lab" || item.kind === "task")) {
+    if (step.items.some((item) => item.kind === "lab" || item.kind === "task" || item.kind === "code")) {
       throw errorAt(
         line,
         "A step has one lab, which comes before its tasks. Put a ## heading above this one.",
@@ -85,7 +88,16 @@ function addBlock(lesson: Lesson, step: Step, node: Node): void {
   if (lesson.exercises.some((other) => other.id === id)) {
     throw errorAt(line, `Two blocks are named ${quote(id)}. Rename one.`);
   }
-  const read = { predict: readPrediction, explain: readExplanation, task: readTask }[kind];
+  if (
+    kind === "code" &&
+    (!step.items.includes(step.setup!) || step.items.some((item) => item.kind === "code"))
+  ) {
+    throw errorAt(
+      line,
+      "A coding task has a step and a lab to itself. Put a ## heading and a lab block above it.",
+    );
+  }
+  const read = { predict: readPrediction, explain: readExplanation, task: readTask, code: readCoding }[kind];
   const exercise = read(id, source, line, step.setup);
   limit(lesson.exercises.push(exercise), "exercises");
   step.items.push(exercise);

@@ -1,4 +1,5 @@
 /** A student's answers, in the one form that the browser keeps and that is exported. */
+import type { Program } from "../../editor/program.ts";
 import { CourseError } from "./error.ts";
 import { isObject, type Settings } from "./settings.ts";
 
@@ -15,6 +16,10 @@ export interface Answer {
   /** The scan's seed when a task was solved, if a student number gave it one. */
   seed?: number;
   text?: string;
+  /** The program that solved a coding task. */
+  code?: Program;
+  /** The program that the student last typed, if that is another. */
+  draft?: Program;
 }
 
 export interface LessonRecord {
@@ -65,13 +70,20 @@ function readSeed({ seed }: Settings): Pick<Answer, "seed"> {
   return { seed };
 }
 
+function readProgram(value: unknown): Program {
+  if (!isObject(value)) throw damaged("a program is not a set-up and a step");
+  return { setup: text(value.setup, "setup"), step: text(value.step, "step") };
+}
+
 function readAnswer(item: Settings): Answer {
   const id = text(item.id, "id");
   if (isObject(item.settings)) return { id, settings: item.settings, ...readSeed(item) };
   if (typeof item.choice === "number" && Number.isInteger(item.choice))
     return { id, choice: item.choice, ...(item.untried === true && { untried: true }) };
   if (typeof item.text === "string") return { id, text: item.text };
-  throw damaged("an answer has no choice, settings or text");
+  const programs = (["code", "draft"] as const).filter((name) => item[name] !== undefined);
+  if (programs.length === 0) throw damaged("an answer has no choice, settings, text or code");
+  return { id, ...Object.fromEntries(programs.map((name) => [name, readProgram(item[name])])) };
 }
 
 function readRecord(item: Settings): LessonRecord {

@@ -1,8 +1,10 @@
 /** Marks a file of answers. It trusts none of them: each task is run again. */
 import type { Lab, Plan } from "../../lib/index.ts";
 import type { Exercise, Task } from "../format/blocks.ts";
+import type { CodingTask } from "../format/coding.ts";
 import { type Lesson, readLesson } from "../format/lesson.ts";
 import type { Answer, LessonRecord } from "../format/progress.ts";
+import { type CodeMark, experimentFor, markProgram } from "./behaviour.ts";
 import { allMet, judge, type Reading } from "./judge.ts";
 import { experimentWith, recompute } from "./recompute.ts";
 import { withSeed } from "./seeds.ts";
@@ -21,13 +23,14 @@ export interface Paper {
   replies: Reply[];
 }
 
-/** The readings of a task, or why it could not be run. */
-export type Mark = Reading[] | Error;
+/** The readings of a task, what a program did, or why either could not be run. */
+export type Mark = Reading[] | CodeMark | Error;
 
 /** An answer counts only if it is of its exercise's kind. */
 export function answerTo(exercise: Exercise, answers: Answer[]): Answer | undefined {
   const answer = answers.find(({ id }) => id === exercise.id);
   if (exercise.kind === "predict") return exercise.choices[answer?.choice ?? -1] && answer;
+  if (exercise.kind === "code") return answer?.code && answer;
   return (exercise.kind === "task" ? answer?.settings : answer?.text?.trim()) ? answer : undefined;
 }
 
@@ -63,7 +66,7 @@ export function paperOf(record: LessonRecord, known?: Lesson): Paper {
 }
 
 export interface Attempt {
-  task: Task;
+  task: Task | CodingTask;
   answer: Answer;
 }
 
@@ -71,14 +74,17 @@ export function attemptsIn(papers: Paper[]): Attempt[] {
   return papers
     .flatMap(({ replies }) => replies)
     .flatMap(({ exercise, answer }) =>
-      exercise.kind === "task" && answer ? [{ task: exercise, answer }] : [],
+      (exercise.kind === "task" || exercise.kind === "code") && answer ? [{ task: exercise, answer }] : [],
     );
 }
 
 /** Of all the attempts, one after another. Those that will be refused cost nothing. */
 export async function costOf(lab: Lab, attempts: Attempt[], signal: AbortSignal) {
   const cost: Pick<Plan, "work" | "memory_bytes"> = { work: 0, memory_bytes: 0 };
-  const planOf = async ({ task, answer }: Attempt) => lab.plan(experimentWith(task.setup, answer.settings!));
+  const planOf = async ({ task, answer }: Attempt) =>
+    lab.plan(
+      task.kind === "code" ? experimentFor(task, answer.code!) : experimentWith(task.setup, answer.settings!),
+    );
   for (const attempt of attempts) {
     if (signal.aborted) break;
     const plan = await planOf(attempt).catch(() => undefined);
@@ -89,6 +95,8 @@ export async function costOf(lab: Lab, attempts: Attempt[], signal: AbortSignal)
 }
 
 export function mark(lab: Lab, { task, answer }: Attempt, signal: AbortSignal): Promise<Mark> {
+  if (task.kind === "code")
+    return markProgram(lab, task, answer.code!, signal).catch((error: Error) => error);
   return recompute(lab, withSeed(task.setup, answer.seed), answer.settings!, signal).then(
     (outcome) => judge(task, outcome),
     (error: Error) => error,
@@ -96,5 +104,6 @@ export function mark(lab: Lab, { task, answer }: Attempt, signal: AbortSignal): 
 }
 
 export function passes(given?: Mark): boolean {
-  return Array.isArray(given) && allMet(given);
+  if (!given || given instanceof Error) return false;
+  return Array.isArray(given) ? allMet(given) : given.findings.every(({ met }) => met);
 }

@@ -12,7 +12,7 @@ export interface CardProps<T extends Exercise> {
   onAnswer: (answer: Omit<Answer, "id">) => void;
 }
 
-export const KIND_TITLES = { predict: "Predict", task: "Try", explain: "Explain" };
+export const KIND_TITLES = { predict: "Predict", task: "Try", code: "Write", explain: "Explain" };
 
 interface Props {
   exercise: Exercise;

@@ -3,7 +3,7 @@ import { CircleCheck, CircleDot } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Markdown } from "../../markdown/index.ts";
 import { BenchContext } from "../../state/bench.ts";
-import { clamp } from "../../ui/index.ts";
+import { clamp, lazy } from "../../ui/index.ts";
 import { Diagram } from "../diagrams/Diagram.tsx";
 import { isText, type Item, type Step } from "../format/lesson.ts";
 import type { Answer } from "../format/progress.ts";
@@ -16,11 +16,15 @@ import { PredictionCard } from "./PredictionCard.tsx";
 import { ShowCard } from "./ShowCard.tsx";
 import { TaskCard } from "./TaskCard.tsx";
 
+/** It brings the editor, which other steps do without. */
+const CodingCard = lazy(() => import("./CodingCard.tsx").then(({ CodingCard }) => CodingCard));
+
 function ItemView({ item, lesson }: { item: Item; lesson: string }) {
   if (item.kind === "lab") return null;
   if (item.kind === "prose") return <Markdown text={item.nodes} />;
   if (item.kind === "diagram") return <Diagram {...item} />;
   if (item.kind === "show") return <ShowCard {...item} />;
+  if (item.kind === "code") return <CodingCard task={item} lesson={lesson} />;
   const props = {
     answer: answerTo(item, answersTo(lesson)),
     onAnswer: (answer: Omit<Answer, "id">) => saveAnswer(lesson, { id: item.id, ...answer }),

@@ -2,9 +2,11 @@
 import { Markdown } from "../../markdown/index.ts";
 import { Callout } from "../../ui/index.ts";
 import type { Task } from "../format/blocks.ts";
+import type { CodingTask } from "../format/coding.ts";
 import type { Answer } from "../format/progress.ts";
 import { type Mark, type Paper, passes, type Reply } from "../marking/review.ts";
 import { KIND_TITLES } from "./Card.tsx";
+import { CodeReply } from "./CodeReply.tsx";
 import { Readings } from "./Readings.tsx";
 import { titleOf } from "./titles.ts";
 
@@ -35,7 +37,21 @@ function TaskReply({ task, answer, mark }: { task: Task; answer: Answer; mark?: 
           .map((control) => `${control.label} = ${titleOf(control, answer.settings?.[control.path])}`)
           .join("; ")}
       </p>
-      <Readings checks={task.checks} readings={mark} />
+      <Readings checks={task.checks} readings={Array.isArray(mark) ? mark : undefined} />
+    </>
+  );
+}
+
+function CodingReply({ task, answer, mark }: { task: CodingTask; answer: Answer; mark?: Mark }) {
+  return (
+    <>
+      <p>
+        <Verdict right={mark && passes(mark)}>
+          {!mark ? "Waiting." : passes(mark) ? "Passed." : "Failed."}
+        </Verdict>{" "}
+        {mark instanceof Error && mark.message}
+      </p>
+      <CodeReply task={task} program={answer.code!} mark={mark && "findings" in mark ? mark : undefined} />
     </>
   );
 }
@@ -43,6 +59,7 @@ function TaskReply({ task, answer, mark }: { task: Task; answer: Answer; mark?: 
 function ReplyView({ exercise, answer, mark }: Reply & { mark?: Mark }) {
   if (!answer) return <p class="help">Not answered.</p>;
   if (exercise.kind === "task") return <TaskReply task={exercise} answer={answer} mark={mark} />;
+  if (exercise.kind === "code") return <CodingReply task={exercise} answer={answer} mark={mark} />;
   if (exercise.kind === "explain") return <p class="paper-text">{answer.text}</p>;
   const { text, right } = exercise.choices[answer.choice!];
   return (
