@@ -4,6 +4,7 @@ use super::arrays::ArrayInfo;
 use super::{PenaltyChoice, Problem, Published, Setup, Solver, Stop, SubIteration, subsets};
 use crate::Result;
 use crate::acquisition::Statistics;
+use crate::fitted;
 use crate::penalty::Kind;
 use crate::settings::{Setting, Settings};
 
@@ -109,8 +110,8 @@ impl Algorithm {
     /// iteration of least error on the presets.
     pub fn default_iterations(&self, scan: &Statistics, settings: &Settings, penalised: bool) -> usize {
         let Some(rate) = self.rate.filter(|_| !penalised) else { return self.iterations };
-        let sharpening = if scan.tof_bins.is_some() { 2.0 } else { 1.0 };
-        let best_for_mlem = 2.4 * libm::pow(scan.trues_per_voxel(), 0.42) / sharpening;
+        let tof_rate = if scan.tof_bins.is_some() { fitted::TOF_RATE } else { 1.0 };
+        let best_for_mlem = fitted::MLEM_ITERATIONS.at(scan.trues_per_voxel()) / tof_rate;
         let passes = best_for_mlem.max(2.0) / (rate(scan) * self.resolve_subsets(scan, settings));
         (passes.round() as usize).clamp(1, self.iterations)
     }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::arrays::{ArrayInfo, ArrayKind};
 use super::{Algorithm, CostFunction, Problem, Setup, Solver, Stop, SubIteration};
 use crate::data_term::SinogramTerm;
+use crate::fitted;
 use crate::geometry::{Geometry, Scanner, Subset};
 use crate::numeric::{dot, larger, quotient, sum};
 use crate::settings::{Setting, Settings};
@@ -59,7 +60,8 @@ impl Fbp {
         let geometry = data.geometry();
         let cutoff = settings.number_or("cutoff", || {
             let resolvable = (geometry.scanner.radial_mm / geometry.grid.voxel_mm[2]).min(1.0);
-            (0.16 * libm::cbrt(setup.statistics().trues_per_voxel())).clamp(0.05, 4.0) * resolvable
+            (fitted::FBP_CUTOFF * libm::cbrt(setup.statistics().trues_per_voxel())).clamp(0.05, 4.0)
+                * resolvable
         });
         let kernel = ramp(&geometry.scanner, &settings.choice("filter"), cutoff);
         trace::series("kernel", kernel.iter().copied());
@@ -182,8 +184,8 @@ fn reconstruct(problem: &Problem, data: &SinogramTerm, kernel: Option<&[f32]>) -
 }
 
 impl Solver for Fbp {
-    fn step(&mut self, _: &Problem, turn: SubIteration) -> Result<(), Stop> {
-        if turn.iteration == 0 { Ok(()) } else { Err(Stop::Direct) }
+    fn step(&mut self, _: &Problem, at: SubIteration) -> Result<(), Stop> {
+        if at.iteration == 0 { Ok(()) } else { Err(Stop::Direct) }
     }
 
     fn image(&self) -> &[f32] {

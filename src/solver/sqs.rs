@@ -12,6 +12,7 @@ use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration};
 use crate::acquisition::Statistics;
 use crate::data_term::{Bin, BinCurvature};
+use crate::fitted;
 use crate::geometry::{Blur, Subset};
 use crate::numeric::{dot, elementwise, larger, quotient, sum};
 use crate::penalty::Curvature;
@@ -140,7 +141,7 @@ pub const NUSQS: Algorithm = Algorithm {
     published: Some(Published { settings: KIM_NON_UNIFORM, ..KIM }),
     arrays: &[RATIO, GRADIENT, STEP_MAP, DENOMINATOR, KAPPA],
     iterations: 80,
-    rate: Some(|_| 1.4),
+    rate: Some(|_| fitted::NUSQS_RATE),
     start: |setup, settings| {
         let fwhm_mm = settings.number_or("smoothing_mm", || 2.0 * setup.grid().voxel_mm[2]);
         let non_uniform = NonUniform {
@@ -179,7 +180,7 @@ struct Sqs {
 fn optimal_rate(scan: &Statistics) -> f64 {
     let trues = 2.0 * (scan.trues() / scan.background).min(1e3) as f32;
     let bin = Bin { count: trues + 1.0, background: 1.0, factor: 1.0, floor: 0.0 };
-    1.3 * libm::pow((bin.count * bin.optimal_curvature(bin.count)).into(), -1.25)
+    fitted::SPS_RATE.at((bin.count * bin.optimal_curvature(bin.count)).into())
 }
 
 impl Sqs {

@@ -12,6 +12,7 @@ use super::relaxation::{self, SAFEGUARDS, STEP, limited};
 use super::sensitivity::Sensitivity;
 use super::subsets::{self, SUBSETS};
 use super::{Algorithm, Problem, Setup, Solver, Stop, SubIteration, lbfgsb};
+use crate::fitted;
 use crate::geometry::{Blur, Subset};
 use crate::numeric::{elementwise, larger};
 use crate::penalty::Curvature;
@@ -61,7 +62,7 @@ pub const SVRG: Algorithm = Algorithm {
     }),
     arrays: &[GRADIENT, DIRECTION, preconditioner(r"\tilde f/(s/\alpha + \tfrac34 d_R \tilde f)"), KAPPA],
     iterations: 20,
-    rate: Some(|_| 1.5),
+    rate: Some(|_| fitted::SVRG_RATE),
     usual_subsets: |scan| subsets::suitable(scan, 32, 4),
     memory: |subsets| [2, 14 + subsets],
     start: |setup, settings| Ok(Box::new(Svrg::new(setup, settings))),

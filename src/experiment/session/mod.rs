@@ -139,7 +139,8 @@ impl Session {
     fn status(&self, index: usize) -> RunStatus {
         let config = &self.checked.configs[index];
         let usual = |scan| {
-            config.algorithm.default_iterations(&scan, &config.settings.clone(), config.penalty.is_some())
+            let penalised = config.penalty.is_some() || config.plugins.prior.is_some();
+            config.algorithm.default_iterations(&scan, &config.settings.clone(), penalised)
         };
         let idle = RunStatus {
             label: config.label.clone(),
