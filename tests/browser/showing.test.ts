@@ -1,6 +1,8 @@
 /** What the lab shows, and where: the first screen, units, regions, keys, the presenter's view and the tour. */
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import axe from "axe-core";
@@ -10,7 +12,7 @@ import { encodeLink } from "../../www/src/link.ts";
 import { parseNumber } from "../../www/src/ui/format.ts";
 import { seriousFindings } from "./support/axe.ts";
 import { drop, openInLab, type } from "./support/exchange.ts";
-import { dataPath, needsData, ROOT, setUp } from "./support/index.ts";
+import { dataPath, needsData, PYTHON, ROOT, setUp } from "./support/index.ts";
 import { addressed, button, finished, linkTo, onScreen, valueAt } from "./support/lab-page.ts";
 
 const { site, open } = await setUp();
@@ -260,29 +262,66 @@ test("a first visit is welcomed with a tour, once", async () => {
   await close();
 });
 
-test("a speckled run does not widen the window of measured data", needsData, async () => {
+test(
+  "measured data say what is uncorrected, and a speckled run does not widen their window",
+  needsData,
+  async () => {
+    const { page, close } = await open(linkTo());
+    await drop(
+      page,
+      ...["blank", "trans"].map((scan) => dataPath(`sinogram/ecat_exact_thorax/phan_${scan}.mat`)),
+    );
+    await type(page, "Centre bin", "80");
+    await type(page, "Bin size", "3.375");
+    await openInLab(page);
+    const top = async () => {
+      await page
+        .locator(".run", { hasText: /Iteration (\d+) of \1/ })
+        .first()
+        .waitFor();
+      await finished(page);
+      return parseFloat((await page.locator(".run .colour-bar span").last().textContent())!);
+    };
+    const filtered = await top();
+    const notice = page.locator(".callout", { hasText: /not corrected for/i });
+    assert.deepEqual([await notice.count(), await outOfSight(notice)], [1, []]);
+    await button(page, "Run settings").first().click();
+    await type(page, "Post-filter", "0");
+    await addressed(page, ({ runs }) => runs![0].post_filter_fwhm_mm === 0);
+    const speckled = await top();
+    // Bone has about 0.17 /cm.
+    assert.ok(filtered < 0.22 && speckled < 0.27, `the window ends at ${filtered} and ${speckled} /cm`);
+    await close();
+  },
+);
+
+/** 10 kBq/ml everywhere, from 350 MBq in 70 kg, which is an SUV of 2. */
+const UNIFORM_PET = `
+import sys, numpy as np, pydicom
+from pydicom.dataset import Dataset
+image, drug = Dataset(), Dataset()
+drug.RadionuclideTotalDose, drug.RadionuclideHalfLife, drug.RadiopharmaceuticalStartTime = 350e6, 6586, "090000"
+image.update(dict(
+    SOPClassUID=pydicom.uid.PositronEmissionTomographyImageStorage, Modality="PT", Units="BQML",
+    PatientWeight=70, DecayCorrection="ADMIN", RadiopharmaceuticalInformationSequence=[drug],
+    PixelSpacing=[8, 8], SliceThickness=4, ImagePositionPatient=[0, 0, 0], ImageOrientationPatient=[1, 0, 0, 0, 1, 0],
+))
+image.set_pixel_data(np.full((24, 24), 10000, np.uint16), "MONOCHROME2", 16)
+image.save_as(sys.argv[1], enforce_file_format=True)
+`;
+
+test("a DICOM image is shown in Bq/ml, or as SUV", async (context) => {
+  const folder = mkdtempSync(join(tmpdir(), "petlab-suv-"));
+  context.after(() => rmSync(folder, { recursive: true }));
+  execFileSync(PYTHON, ["-c", UNIFORM_PET, join(folder, "pet.dcm")]);
   const { page, close } = await open(linkTo());
-  await drop(
-    page,
-    ...["blank", "trans"].map((scan) => dataPath(`sinogram/ecat_exact_thorax/phan_${scan}.mat`)),
-  );
-  await type(page, "Centre bin", "80");
-  await type(page, "Bin size", "3.375");
+  await drop(page, join(folder, "pet.dcm"));
   await openInLab(page);
-  const top = async () => {
-    await page
-      .locator(".run", { hasText: /Iteration (\d+) of \1/ })
-      .first()
-      .waitFor();
-    await finished(page);
-    return parseFloat((await page.locator(".run .colour-bar span").last().textContent())!);
-  };
-  const filtered = await top();
-  await button(page, "Run settings").first().click();
-  await type(page, "Post-filter", "0");
-  await addressed(page, ({ runs }) => runs![0].post_filter_fwhm_mm === 0);
-  const speckled = await top();
-  // Bone has about 0.17 /cm.
-  assert.ok(filtered < 0.22 && speckled < 0.27, `the window ends at ${filtered} and ${speckled} /cm`);
+  await page.locator(".run .colour-bar", { hasText: "10000 Bq/ml" }).waitFor();
+  await button(page, "Colours and window").click();
+  await page.getByLabel("Show as SUV").check();
+  await page.locator(".run .colour-bar", { hasText: "2 SUV" }).waitFor();
+  await page.keyboard.press("Escape");
+  assert.equal(await valueAt(page, ".object", [4, 4]), 2);
   await close();
 });

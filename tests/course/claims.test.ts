@@ -32,9 +32,9 @@ const CLAIMS = [
     "attenuation/timing",
     "800 ps gets further, but not far enough",
     "Timing in ps = 800",
-    "0.26 < MLEM.nrmse < 0.4",
+    "0.26 < MLEM.nrmse < 0.32",
   ],
-  ["attenuation/timing", "3,000 ps is far behind", "", "MLEM.nrmse > 0.4"],
+  ["attenuation/timing", "3,000 ps is behind 800", "", "MLEM.nrmse > 0.35"],
   [
     "attenuation/timing",
     "a timing well above the least allowed will do",

@@ -107,3 +107,27 @@ test("every step opens its lab, with only its own controls, typesets its maths, 
   assert.deepEqual(errors, []);
   await close();
 });
+
+test("each lesson's buttons open the stage or view that they name, and close it again", async () => {
+  const { page, errors, close } = await open("#/lessons");
+  for (const { id, lesson } of LESSONS) {
+    const steps = [...lesson.steps.entries()].filter(([, { items }]) =>
+      items.some(({ kind }) => kind === "show"),
+    );
+    assert.ok(steps.length > 0, id);
+    for (const [index, { title, items }] of steps) {
+      const { view } = items.find((item) => item.kind === "show")!;
+      await go(page, `lessons/${id}/${index + 1}`);
+      await page.getByRole("heading", { name: title, exact: true }).waitFor();
+      await page.getByRole("button", { name: "Show me" }).click();
+      const { stage } = (view.inside ?? {}) as { stage?: string };
+      if (stage) await page.locator(`.inside-body[data-stage="${stage}"]`).waitFor();
+      if (view.landscape) await page.locator(".landscape .run-path").first().waitFor();
+      assert.equal(await page.locator(".callout.error").count(), 0, `${id}: ${title}`);
+      await page.getByRole("button", { name: "Back to the images" }).click();
+      await page.locator(".panels").waitFor();
+    }
+  }
+  assert.deepEqual(errors, []);
+  await close();
+});

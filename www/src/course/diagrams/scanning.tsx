@@ -2,7 +2,7 @@
 import { Arrow, Bar, curve, Dot, Ellipse, Label, Line, type Point, polar, range, through } from "./pen.tsx";
 
 export function Coincidence() {
-  const [centre, ring, φ, r, t] = [[84, 78] as Point, 64, 35, 26, -14];
+  const [centre, ring, φ, r, t] = [[84, 78] as Point, 64, 35, 30, -32];
   const foot = polar(centre, r, φ);
   const half = Math.sqrt(ring ** 2 - r ** 2);
   const decay = polar(foot, t, φ + 90);
@@ -34,10 +34,10 @@ export function Coincidence() {
         <Arrow along={[decay, polar(foot, end, φ + 90)]} ink="accent" />
       ))}
       <Dot at={decay} ink="warm" radius={3.5} />
-      <Label at={[90, 94]} ink="ink" maths>
+      <Label at={[91, 94]} ink="ink" maths>
         r
       </Label>
-      <Label at={[101, 69]} ink="ink" maths>
+      <Label at={[108, 84]} ink="ink" maths>
         φ
       </Label>
       <Arrow
@@ -116,7 +116,7 @@ export function Filters() {
       <Line d="M60 10V124H320" ink="muted" />
       <Line d={through([at(0, 0), at(1, 1), at(1, 0)])} ink="warm" bold />
       <Line d={curve(0, 1, (ν) => at(ν, (ν * (1 + Math.cos(Math.PI * ν))) / 2))} ink="accent" bold />
-      <Label at={[190, 48]} ink="warm">
+      <Label at={[180, 48]} ink="warm">
         ramp
       </Label>
       <Label at={[236, 96]} ink="accent">

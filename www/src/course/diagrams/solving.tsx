@@ -20,7 +20,7 @@ export function EmLoop() {
       <Box at={[90, 26]} name="project" formula="ḡ = Af + n" />
       <Box at={[270, 26]} name="compare" formula="g / ḡ" />
       <Box at={[270, 106]} name="back-project" formula="Aᵀ(g / ḡ) / Aᵀ1" />
-      <Box at={[90, 106]} name="multiply" formula="f ← f × correction" />
+      <Box at={[90, 106]} name="multiply" formula="f × correction" />
       <Arrow
         along={[
           [151, 26],
