@@ -1,16 +1,25 @@
 //! The page's first screen waits for a small core, the starter, which leaves out what it does not need.
 //! Asked for such a part, the starter refuses, and the library carries on in the full core.
 //!
-//! Code that is reached only past [`require_full`] or `if FULL` is left out of the starter by the linker.
+//! Code that is reached only past [`require_full`], [`assert_full`] or `if FULL` is left out of the starter.
+//! The starter may refuse anything, but must never answer differently.
 
 use crate::{Error, Result};
 
 pub const FULL: bool = !cfg!(feature = "starter");
 
-/// The subject of the starter's refusal, which the library looks for.
-const SUBJECT: &str = "starter";
+/// The words that www/src/lib/runtime/edition.ts looks for, in an error of any subject.
+pub const REFUSAL: &str = "This needs the full core.";
 
 #[inline(always)]
 pub fn require_full() -> Result<()> {
-    if FULL { Ok(()) } else { Err(Error::new(SUBJECT, "This needs the full core.")) }
+    if FULL { Ok(()) } else { Err(Error::new("starter", REFUSAL)) }
+}
+
+/// For code that cannot refuse, and that an earlier refusal keeps the starter from reaching.
+#[inline(always)]
+pub fn assert_full() {
+    if !FULL {
+        unreachable!("{REFUSAL}");
+    }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use crate::edition;
 use crate::geometry::PatientPosition;
 
 /// A file's name, or its name with what the file cannot say about itself.
@@ -162,6 +163,9 @@ impl<'de> Deserialize<'de> for FileRef {
             }
         }
 
+        if !edition::FULL {
+            return Err(de::Error::custom(edition::REFUSAL));
+        }
         input.deserialize_any(Visitor)
     }
 }

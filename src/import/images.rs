@@ -11,7 +11,7 @@ use crate::formats::{
 };
 use crate::geometry::PatientPosition::{self, Lps, Unknown};
 use crate::geometry::{Grid, GridSpec};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, edition, limits};
 
 /// A suggested grid is coarsened until it has no more voxels across than this.
 const USUAL_SIDE: usize = 256;
@@ -45,6 +45,7 @@ pub struct PlacedImages {
 impl Image {
     fn load(source: &dyn Source, file: Option<&FileRef>) -> Result<Option<Self>> {
         let Some(file) = file else { return Ok(None) };
+        edition::require_full()?;
         let options = file.options();
         let dataset = Dataset::clone(&*source.dataset(file)?).into_image(&options)?;
         super::check_magnitude(&options.file, &dataset.values)?;
@@ -184,6 +185,7 @@ impl Images {
     /// the grid themselves, unless an array can only lie on it.
     pub fn suggested_grid(&self) -> GridSpec {
         let Some(image) = self.all().next() else { return GridSpec::default() };
+        edition::assert_full();
         let first = usize::from(image.shape()[0] == 1);
         let mut shape = image.shape();
         let Some((model, placement)) = self.own_or_twin(image) else {
@@ -241,6 +243,10 @@ impl Images {
 
     /// `position` is the grid's: see [`Self::patient_position`].
     pub fn place(&self, grid: &Grid, position: Option<PatientPosition>) -> Result<PlacedImages> {
+        if self.all().next().is_none() {
+            return Ok(PlacedImages::default());
+        }
+        edition::require_full()?;
         let mut warnings = self.warnings(grid, position);
         let mut place = |image: &Option<Image>, is_activity: bool| -> Result<Option<Vec<f32>>> {
             let Some(image) = image else { return Ok(None) };

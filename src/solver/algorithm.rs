@@ -4,6 +4,7 @@ use super::arrays::ArrayInfo;
 use super::{PenaltyChoice, Problem, Published, Setup, Solver, Stop, SubIteration, subsets};
 use crate::Result;
 use crate::acquisition::Statistics;
+use crate::edition;
 use crate::fitted;
 use crate::penalty::Kind;
 use crate::settings::{Setting, Settings};
@@ -82,6 +83,20 @@ impl Algorithm {
         suit_penalty: |_, _, _| Ok(()),
         start: |setup, _| Ok(Box::new(Idle(setup.problem.zeros()))),
     };
+
+    /// Leaves its code, but not its description, out of the starter core.
+    pub(super) const fn full_only(self) -> Self {
+        if edition::FULL {
+            return self;
+        }
+        Self {
+            suit_penalty: |_, _, _| edition::require_full(),
+            start: |setup, settings| {
+                edition::require_full().and_then(|()| (Self::USUAL.start)(setup, settings))
+            },
+            ..self
+        }
+    }
 
     pub fn takes(&self, setting: &str) -> bool {
         self.settings.iter().any(|declared| declared.name() == setting)

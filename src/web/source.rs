@@ -6,7 +6,7 @@ use js_sys::{Float32Array, Function, Object};
 use wasm_bindgen::prelude::*;
 
 use crate::formats::{Dataset, FileRef, NoFiles, Source};
-use crate::{Error, Result};
+use crate::{Error, Result, edition};
 
 #[wasm_bindgen]
 extern "C" {
@@ -38,6 +38,7 @@ impl JsSource {
 
 impl Source for JsSource {
     fn dataset(&self, file: &FileRef) -> Result<Arc<Dataset>> {
+        edition::require_full()?;
         let Some(files) = &self.0 else { return NoFiles.dataset(file) };
         let decoded = files.decode(&serde_json::to_string(&file.decoding()).expect("options are plain data"));
         if let Some(problem) = decoded.problem() {

@@ -17,7 +17,7 @@ use crate::error::check_range;
 use crate::formats::Source;
 use crate::metrics::METRICS;
 use crate::projector::{self, Backend};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, edition, limits};
 use cases::{Case, cases};
 use held::{Reference, automatic, references};
 use tally::{Tally, narrowed};
@@ -63,7 +63,10 @@ pub struct Study {
 /// Checks an experiment, with every case of its study, and sizes it without running it.
 #[cfg(all(target_arch = "wasm32", feature = "web"))]
 pub fn plan(experiment: &Experiment, source: &dyn Source) -> Result<Plan> {
-    Ok(Study::new(experiment, source)?.plan())
+    match experiment.study {
+        Some(_) => Ok(Study::new(experiment, source)?.plan()),
+        None => Ok(CheckedExperiment::new(experiment, source, None)?.plan()),
+    }
 }
 
 fn check(spec: &StudySpec, cases: &[Case]) -> Result<()> {
@@ -103,6 +106,7 @@ impl Study {
         source: &dyn Source,
         backend: Backend,
     ) -> Result<Self> {
+        edition::require_full()?;
         let spec = experiment.study.clone().unwrap_or_default();
         let cases = cases(experiment, spec.sweeps.as_deref().unwrap_or_default(), source)?;
         check(&spec, &cases).map_err(|error| error.within("study"))?;

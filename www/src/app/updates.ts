@@ -1,7 +1,7 @@
 import { watchForNewVersion } from "../hosting/version.ts";
 import { notices, offer } from "../services/notices.ts";
 
-const NEWS = "There is a new version of petlab. Reloading keeps your experiment, and starts its runs again.";
+const NEWS = "There is a new version of petlab. This tab keeps the old one until you reload it.";
 
 export function offerUpdates(): void {
   const look = watchForNewVersion(() => offer(NEWS, { label: "Reload", act: () => location.reload() }));

@@ -3,7 +3,7 @@ import { PetlabError } from "../error.ts";
 
 export type Edition = "starter" | "full";
 
-/** From `require_full` in src/edition.rs. Its subject may have been placed under a field, but these words stay. */
+/** As in src/edition.rs. The subject of an error changes as it is passed up, but these words stay. */
 const REFUSAL = "This needs the full core.";
 
 let first: Edition = "full";
