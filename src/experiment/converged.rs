@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::metrics::convergence;
 use crate::settings::Settings;
 use crate::solver::{Algorithm, Setup, SubIteration, minimiser};
-use crate::{Result, progress};
+use crate::{Result, edition, progress};
 
 const MOST_ITERATIONS: usize = 3000;
 /// It has converged once this many iterations move it by less than [`STILL`] in M.
@@ -14,6 +14,7 @@ const STILL: f64 = 2e-4;
 
 /// The minimiser of an algorithm's objective, and whether it settled. `None` where there is no such image.
 pub fn solve(setup: &Setup, algorithm: &Algorithm) -> Result<Option<(Vec<f32>, bool)>> {
+    edition::require_full()?;
     let Some(minimiser) = minimiser(algorithm) else { return Ok(None) };
     let mut setup = setup.with_data(setup.problem.data.fresh());
     let settings = Settings::check(minimiser.settings.iter(), &BTreeMap::new())?;
