@@ -1,9 +1,12 @@
-//! Any experiment within the limits runs to finite, non-negative images, or is refused by name.
+//! Any experiment within the limits runs to finite, non-negative images, unless its settings are to blame.
 
 use petlab::{Experiment, NoFiles, Result, Session};
 use serde_json::{Map, Value, json};
 
 use crate::support::*;
+
+/// How the reasons begin for which a sound run may stop.
+const ENDINGS: [&str; 3] = ["Done", "Converged", "There are no counts"];
 
 /// A linear congruential generator, which is random enough to choose test cases.
 struct Dice(u64);
@@ -33,12 +36,12 @@ impl Dice {
     }
 
     /// A method with some of its settings anywhere in their ranges. Counts stay small, to be quick.
-    fn method(&mut self, entries: &Value) -> Value {
-        let entry = self.pick(entries);
+    fn method(&mut self, entry: &Value) -> Value {
         let mut method = Map::from_iter([("name".into(), entry["name"].clone())]);
         for setting in entry["settings"].as_array().unwrap() {
             let [low, high] = [0, 1].map(|end| setting["range"][end].as_f64().unwrap_or(1.0));
             let value = match setting["kind"].as_str().unwrap() {
+                "program" => continue,
                 "flag" => json!(self.unit() < 0.5),
                 "choice" => self.pick(&setting["choices"]),
                 "integer" => json!((low + self.below(6) as f64).min(high)),
@@ -86,13 +89,17 @@ impl Dice {
             "oversample": 1 + self.below(3),
             "dose": self.between(1e-3, 1.0),
         });
+        let (algorithm, penalty) = (self.pick(&catalogue["algorithms"]), self.pick(&catalogue["penalties"]));
+        let takes_penalty = algorithm["refusals"].get(penalty["name"].as_str().unwrap()).is_none();
+        let finds_attenuation =
+            ["mlaa", "admm-saa", "misalignment"].contains(&algorithm["name"].as_str().unwrap());
         let extras = json!({
-            "penalty": self.method(&catalogue["penalties"]),
+            "penalty": takes_penalty.then(|| self.method(&penalty)),
             "post_filter_fwhm_mm": self.between(1.0, 50.0),
             "perturbation": true,
-            "attenuation_correction": self.unit() < 0.7,
+            "attenuation_correction": self.unit() < 0.7 || finds_attenuation,
         });
-        let run = json!({ "label": "run", "algorithm": self.method(&catalogue["algorithms"]) });
+        let run = json!({ "label": "run", "algorithm": self.method(&algorithm) });
         let first = usize::from(!three_d);
         json!({
             "grid": { "shape": shape[first..], "voxel_mm": voxel_mm[first..] },
@@ -105,44 +112,66 @@ impl Dice {
     }
 }
 
-fn exercise(experiment: &Experiment, context: &str) -> Result<()> {
-    let mut session = Session::new(experiment, &NoFiles)?;
-    for run in session.summary().runs {
-        for info in session.step(&run.label, 3)?.arrays {
-            let array = session.array(info.name, Some(&run.label)).expect(context);
-            assert_eq!(array.values.len(), array.shape.iter().product::<usize>(), "{}: {context}", info.name);
-            if ["activity", "attenuation"].contains(&info.name) {
-                let may_undershoot = context.contains("\"negatives\":true");
-                assert!(
-                    array.values.iter().all(|&value| value.is_finite() && (value >= 0.0 || may_undershoot)),
-                    "{context}"
-                );
-            }
+/// Steps the run and checks its arrays. Returns why it stopped, if it did.
+fn exercise(document: &Value) -> Result<Option<String>> {
+    let (mut session, context) = (Session::new(&parse(document).unwrap(), &NoFiles)?, document.to_string());
+    let status = session.step("run", 3)?;
+    for info in status.arrays {
+        let array = session.array(info.name, Some("run")).expect(&context);
+        assert_eq!(array.values.len(), array.shape.iter().product::<usize>(), "{}: {context}", info.name);
+        if ["activity", "attenuation"].contains(&info.name) {
+            let may_undershoot = context.contains("\"negatives\":true");
+            assert!(
+                array.values.iter().all(|&value| value.is_finite() && (value >= 0.0 || may_undershoot)),
+                "{context}"
+            );
         }
     }
-    Ok(())
+    Ok(status.stopped)
+}
+
+fn experiments() -> impl Iterator<Item = Value> {
+    let catalogue = json!(petlab::catalogue());
+    (0..1200u64).map(move |seed| Dice(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)).experiment(&catalogue))
 }
 
 #[test]
-fn random_experiments_run_or_are_refused_by_name() {
-    let (catalogue, mut ran) = (json!(petlab::catalogue()), 0);
-    for seed in 0..1500u64 {
-        let document = Dice(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)).experiment(&catalogue);
-        match exercise(&parse(&document).unwrap(), &document.to_string()) {
-            Ok(()) => ran += 1,
-            Err(error) => {
-                let named = ["grid", "scanner", "phantom", "runs[0]"]
-                    .iter()
-                    .any(|part| error.subject().starts_with(part));
-                assert!(named, "{error}: {document}");
-                if error.subject() == "runs[0]" {
-                    println!("{error}: {document}");
-                }
+fn with_default_settings_every_random_experiment_runs() {
+    let fault = |mut document: Value| {
+        for method in ["algorithm", "penalty"] {
+            if let Some(Value::Object(method)) = document["runs"][0].get_mut(method) {
+                method.retain(|field, _| field == "name");
             }
         }
+        let fault = match exercise(&document) {
+            Ok(stopped) => stopped.filter(|reason| !ENDINGS.iter().any(|ending| reason.starts_with(ending))),
+            Err(error) => Some(error.to_string()),
+        };
+        fault.map(|fault| format!("{fault}: {document}"))
+    };
+    let faults: Vec<String> = experiments().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// A step size or a weight at the end of its range may diverge. That must be said, and must stay rare.
+#[test]
+fn with_any_settings_a_random_experiment_runs_or_names_the_cause() {
+    let (mut total, mut refused, mut overflowed) = (0, 0, 0);
+    for document in experiments() {
+        total += 1;
+        let Err(error) = exercise(&document) else { continue };
+        println!("{error}: {document}");
+        if error.subject() == "runs[0]" {
+            overflowed += 1;
+        } else {
+            let setting = error.subject().strip_prefix("runs[0]").map(|field| field.replace('.', "/"));
+            let given = setting.and_then(|setting| document["runs"][0].pointer(&setting));
+            assert!(given.is_some(), "{error}: {document}");
+            refused += 1;
+        }
     }
-    println!("{ran} of 1500 ran");
-    assert!(ran > 1000);
+    println!("Of {total}, {refused} were refused and {overflowed} overflowed");
+    assert!(refused <= total / 20 && overflowed <= total / 100);
 }
 
 #[test]
