@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Experiment;
 use crate::Result;
+use crate::edition;
 use crate::formats::{FileRef, Source};
 use crate::import::{DataSpec, Images, Measured};
 
@@ -58,6 +59,9 @@ impl Inputs {
         }
         let [activity, attenuation, anatomy] = key.images.each_ref().map(Option::as_ref);
         let images = Images::load(source, activity, attenuation, anatomy)?;
+        if key.data.is_some() {
+            edition::require_full()?;
+        }
         let measured = key.data.as_ref().map(|data| Measured::load(source, data)).transpose()?;
         let images = if measured.is_some() { images.beside_data() } else { images };
         Ok(Arc::new(Self { images, measured, key }))

@@ -10,6 +10,7 @@ use super::object::Object;
 use super::simulated::Simulation;
 use crate::Result;
 use crate::acquisition::{Ct, Model, Scan};
+use crate::edition;
 use crate::formats::{Suv, activity_unit};
 use crate::metrics::Metrics;
 use crate::phantom::Region;
@@ -74,6 +75,7 @@ impl Scene {
         if let (Some(data), Some(measured), Some(recording)) =
             (&experiment.data, &checked.inputs.measured, &checked.recording)
         {
+            edition::require_full()?;
             let mut arranged = measured.arrange(recording, &checked.geometry)?;
             scene.unit = arranged.unit;
             scene.warnings.append(&mut arranged.warnings);

@@ -155,6 +155,7 @@ impl Measured {
 
     /// Completes `given` from the data's header and shape.
     pub fn recording(&self, given: &ScannerSpec) -> Result<Recording> {
+        edition::require_full()?;
         let Dataset { shape, layout, .. } = self.counts.shaped(given.tof.flatten().is_some())?;
         let header = if let Layout::Sinogram(header) = layout { *header } else { ScannerSpec::default() };
         let sizes = ScannerSpec { views: Some(shape[1]), radial_bins: Some(shape[2]), ..header };
