@@ -49,6 +49,9 @@ impl CheckedExperiment {
         check_scan(experiment)?;
         let inputs = Inputs::load(experiment, source, earlier.map(|earlier| &earlier.inputs))?;
         let (geometry, recording, psf_fwhm_mm) = geometry(experiment, preset, &inputs)?;
+        if geometry.grid.is_3d() || geometry.planes.len() > 1 {
+            edition::require_full()?;
+        }
         let mut checked = Self {
             experiment: experiment.clone(),
             inputs,

@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 use super::Projector;
 use super::reference::Reference;
+use crate::edition;
 use crate::geometry::Geometry;
 use tof_kernel::TofKernel;
 use weights::{ExactLengths, Interpolated};
@@ -37,6 +38,9 @@ pub fn projector(geometry: &Geometry) -> Arc<dyn Projector> {
             Arc::new(flat::Flat::<ExactLengths>::new(geometry, tof_kernel))
         }
         true => Arc::new(flat::Flat::<Interpolated>::new(geometry, tof_kernel)),
-        false => Arc::new(volume::Volume::new(geometry, tof_kernel)),
+        false => {
+            edition::assert_full();
+            Arc::new(volume::Volume::new(geometry, tof_kernel))
+        }
     }
 }

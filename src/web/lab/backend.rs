@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::host;
+use crate::edition;
 use crate::geometry::{Geometry, Subset};
 use crate::projector::gpu::{Device, GpuProjector, HandedToCpu};
 use crate::projector::{Backend, Projector, cpu, has_exact_lengths};
@@ -46,6 +47,8 @@ impl Device for Lease {
 }
 
 fn gpu(geometry: &Geometry) -> Arc<dyn Projector> {
+    // The library starts a lab that wants the GPU on the full core.
+    edition::assert_full();
     if has_exact_lengths(geometry) {
         return Arc::new(HandedToCpu::new(geometry));
     }
@@ -54,6 +57,7 @@ fn gpu(geometry: &Geometry) -> Arc<dyn Projector> {
 
 /// Races the two on each new geometry.
 fn faster() -> Backend {
+    edition::assert_full();
     let verdicts = Mutex::new(Vec::<(Geometry, bool)>::new());
     Arc::new(move |geometry| {
         if has_exact_lengths(geometry) {
