@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 
-/// A path in the public test data, or `None` where that is absent and the test should skip.
-pub fn shared_data(path: &str) -> Option<PathBuf> {
+/// A path in the public test data. Mark a test that calls this `#[ignore]`, so that it shows as skipped
+/// unless it is asked for, as `scripts/test` does where the data are.
+pub fn shared_data(path: &str) -> PathBuf {
     let path = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
-    if path.exists() {
-        return Some(path);
-    }
-    assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
-    eprintln!("skipped: {} is missing", path.display());
-    None
+    assert!(path.exists(), "{} is missing: see CONTRIBUTING.md", path.display());
+    path
 }

@@ -11,11 +11,11 @@ fn tvsaa() -> Value {
 }
 
 /// The paper's phantom and geometry.
-fn paper(acquisition: Value, runs: Value) -> Option<Session> {
+fn paper(acquisition: Value, runs: Value) -> Session {
     paper_with("joseph", acquisition, runs)
 }
 
-fn paper_with(projector: &str, acquisition: Value, runs: Value) -> Option<Session> {
+fn paper_with(projector: &str, acquisition: Value, runs: Value) -> Session {
     let file = |layer: &str| json!({ "file": format!("UWDRO1_slice40_{layer}.npy"), "crop": [[40, 216], [40, 216]] });
     let document = json!({
         "grid": { "shape": [176, 176], "voxel_mm": [1.7045, 1.7045] },
@@ -24,14 +24,15 @@ fn paper_with(projector: &str, acquisition: Value, runs: Value) -> Option<Sessio
         "acquisition": acquisition,
         "runs": runs,
     });
-    Some(open_in(shared_data("phantom")?, &document))
+    open_in(shared_data("phantom"), &document)
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn the_first_iterations_match_the_authors_log() {
     let run =
         with(&tvsaa(), json!({ "iterations": 3, "algorithm": { "alternations": 100, "newton_steps": 10 } }));
-    let Some(mut session) = paper(json!({ "counts": 4e6, "noise": false }), json!([run])) else { return };
+    let mut session = paper(json!({ "counts": 4e6, "noise": false }), json!([run]));
     let errors = column(&finish(&mut session, "admm-saa"), "nrmse");
     println!("ADMM-TVSAA, iterations 1 to 3: {:.3?}", &errors[1..]);
     assert!(
@@ -40,9 +41,10 @@ fn the_first_iterations_match_the_authors_log() {
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn with_exact_lengths_the_attenuation_follows_the_authors_log() {
     let noiseless = json!({ "counts": 4e6, "noise": false });
-    let Some(mut session) = paper_with("siddon", noiseless, json!([tvsaa()])) else { return };
+    let mut session = paper_with("siddon", noiseless, json!([tvsaa()]));
     let errors = column(&finish(&mut session, "admm-saa"), "attenuation_nrmse");
     for (iteration, theirs) in [(50, 0.2124), (100, 0.1548), (200, 0.0701)] {
         println!(
@@ -54,8 +56,9 @@ fn with_exact_lengths_the_attenuation_follows_the_authors_log() {
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn noiseless_data_converge_within_the_constraints() {
-    let Some(mut session) = paper(json!({ "counts": 4e6, "noise": false }), json!([tvsaa()])) else { return };
+    let mut session = paper(json!({ "counts": 4e6, "noise": false }), json!([tvsaa()]));
     let total = sum(&array(&mut session, "truth", None));
     for _ in 0..500 {
         session.step("admm-saa", 1).unwrap();
@@ -75,11 +78,9 @@ fn noiseless_data_converge_within_the_constraints() {
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn noisy_data_favour_the_bounds_over_mlaa() {
-    let Some(mut session) = paper(json!({ "counts": 4e6 }), json!([tvsaa(), run("mlaa", &Value::Null)]))
-    else {
-        return;
-    };
+    let mut session = paper(json!({ "counts": 4e6 }), json!([tvsaa(), run("mlaa", &Value::Null)]));
     let [admm, mlaa] = ["admm-saa", "mlaa"].map(|label| session.step(label, 200).unwrap().metrics["nrmse"]);
     println!("4e6 counts, iteration 200: ADMM-TVSAA {admm:.3}, MLAA {mlaa:.3}");
     assert!(admm < mlaa);

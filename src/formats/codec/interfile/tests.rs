@@ -83,8 +83,9 @@ fn a_written_scanner_reads_back() {
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn real_headers_give_their_stated_geometry() {
-    let Some(path) = shared_data("manifest.json") else { return };
+    let path = shared_data("manifest.json");
     let manifest: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
     let files = manifest["files"].as_array().unwrap().iter();
     let headers: Vec<_> = files.filter(|entry| entry["file"].as_str().unwrap().ends_with(".hs")).collect();

@@ -80,6 +80,7 @@ fn our_own_files() {
 }
 
 #[test]
+#[ignore = "needs the public test data"]
 fn other_programs_files() {
     for (name, variable) in [
         ("mat/v4_big_endian.mat", None),
@@ -90,7 +91,6 @@ fn other_programs_files() {
         ("dicom/pydicom/MR_small_RLE.dcm", None),
         ("dicom/pydicom/MR_small_bigendian.dcm", None),
     ] {
-        let Some(path) = shared_data(name) else { return };
-        fuzz(name, Memory::default().with(name, std::fs::read(path).unwrap()), variable);
+        fuzz(name, Memory::default().with(name, std::fs::read(shared_data(name)).unwrap()), variable);
     }
 }
