@@ -9,8 +9,6 @@ use crate::trace;
 use crate::{Error, Result, progress};
 
 const POWER_ITERATIONS: usize = 12;
-/// Power iteration approaches a norm from below.
-const MARGIN: f64 = 1.02;
 
 /// γ, from the setting `name` (a fraction of the truth's) or its absolute twin.
 pub fn resolve(
@@ -69,12 +67,12 @@ fn greatest_eigenvalue(
 
 impl Primal {
     /// `normal` is KᵀK of the data's operator, and `balance` is ν‖∇‖/‖K‖. `sigma` gives σ for the norm of K
-    /// stacked on ν∇.
+    /// stacked on ν∇, whose square is taken `margin` times larger.
     pub fn new(
         problem: &Problem,
         normal: impl Fn(&[f32]) -> Vec<f32>,
         sigma: impl FnOnce(f64) -> f32,
-        balance: f64,
+        [balance, margin]: [f64; 2],
         gamma: Option<f64>,
     ) -> Self {
         let difference = Difference::new(&problem.grid());
@@ -96,8 +94,8 @@ impl Primal {
             Bound { gamma, nu, multiplier: difference.zero_field(), augmented_dual: difference.zero_field() }
         });
         // Ren (24) and (25): στ‖K‖² = 1
-        let sigma = sigma((norm_squared * MARGIN).sqrt());
-        let tau = quotient(1.0, (f64::from(sigma) * norm_squared * MARGIN) as f32);
+        let sigma = sigma((norm_squared * margin).sqrt());
+        let tau = quotient(1.0, (f64::from(sigma) * norm_squared * margin) as f32);
         Self { image: problem.zeros(), tau, sigma, difference, bound }
     }
 

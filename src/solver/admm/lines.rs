@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::data_term::{Bin, DataTerm, SinogramTerm};
+use crate::data_term::{Bin, SinogramTerm};
 use crate::geometry::Subset;
 use crate::numeric::{exp, larger, positive_root, quotient, sum};
 use crate::settings::Settings;
@@ -80,13 +80,6 @@ impl Block {
 }
 
 impl Split {
-    /// σ_λ and σ_μ as Ren et al. tuned them, freed of their units.
-    pub fn usual_sigmas(data: &SinogramTerm) -> [f32; 2] {
-        let (geometry, trues) = (data.geometry(), data.statistics().trues());
-        let (bins, lines) = (geometry.bins(Subset::ALL), geometry.lines(Subset::ALL));
-        [(0.011 * bins as f64 / trues) as f32, (0.009 * trues / lines as f64) as f32]
-    }
-
     pub fn new(data: &SinogramTerm, settings: &Settings, sigmas: [f32; 2]) -> Self {
         let (bins, lines) = (data.geometry().bins(Subset::ALL), data.geometry().lines(Subset::ALL));
         Self {

@@ -6,6 +6,7 @@
 
 mod bound;
 mod lines;
+mod steps;
 
 use super::algorithm::TOLERANCE;
 use super::arrays::{ArrayInfo, ArrayKind, SURVIVAL};
@@ -21,6 +22,7 @@ use crate::settings::{Fixed, POSITIVE, Setting, Settings};
 use crate::trace;
 use bound::Primal;
 use lines::Split;
+use steps::Steps;
 
 const Y_LAMBDA: ArrayInfo = ArrayInfo::image("split_activity", "Trues before attenuation", r"y_\lambda")
     .kind(ArrayKind::Sinogram)
@@ -162,16 +164,21 @@ impl Admm {
                 settings.optional(name).map_or(usual, |ratio| (ratio / norm) as f32)
             }
         };
-        let [usual_lambda, usual_mu] = Split::usual_sigmas(data);
+        let Steps { sigmas: [usual_lambda, usual_mu], margin } = Steps::usual(data);
         let normal = |image: &[f32]| data.adjoint(data.forward(image, Subset::ALL), Subset::ALL);
         let plain_normal = |image: &[f32]| lines.back_from_depth(&lines.optical_depth(image));
-        let activity =
-            Primal::new(problem, normal, sigma("step_ratio_activity", usual_lambda), 0.5, activity_bound);
+        let activity = Primal::new(
+            problem,
+            normal,
+            sigma("step_ratio_activity", usual_lambda),
+            [0.5, margin],
+            activity_bound,
+        );
         let attenuation = Primal::new(
             problem,
             plain_normal,
             sigma("step_ratio_attenuation", usual_mu),
-            1.0,
+            [1.0, margin],
             attenuation_bound,
         );
         Ok(Self {
