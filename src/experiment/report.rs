@@ -93,6 +93,9 @@ pub struct RunStatus {
 pub struct History {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Option<f64>>>,
+    /// With the measure `subsets`: the image's figures after each update, starting with `sub_iteration`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subsets: Option<Box<History>>,
 }
 
 impl History {

@@ -6,7 +6,7 @@ mod optional;
 mod ssim;
 
 pub use columns::{METRICS, MetricInfo};
-pub use measure::{Metrics, Sample, convergence};
+pub use measure::{Metrics, Reading, Sample, convergence};
 pub use optional::Measure;
 
 #[cfg(test)]

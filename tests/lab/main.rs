@@ -7,6 +7,7 @@ mod defaults;
 mod documents;
 mod inside;
 mod joint;
+mod measures;
 mod methods;
 mod misalignment;
 mod properties;

@@ -90,7 +90,7 @@ fn over_counts(study: Value) -> Value {
 fn held_automatic_values_are_those_of_the_unswept_experiment() {
     let (free, held) =
         (complete(&over_counts(json!({}))), complete(&over_counts(json!({ "hold_automatic": true }))));
-    for (run, name) in [(0, "subsets"), (0, "iterations"), (1, "subsets"), (1, "strength")] {
+    for (run, name) in [(0, "subsets"), (0, "iterations"), (1, "subsets"), (1, "strength"), (1, "delta")] {
         let own = used(&free, run, name);
         assert!(own[0] != own[2], "{name} follows the counts");
         assert_eq!(used(&held, run, name), [own[1]; 3], "{name}");
@@ -148,4 +148,26 @@ fn kept_histories_are_those_behind_the_mean() {
     let errors: Vec<f64> = run.histories.iter().map(|history| last(history, "nrmse")).collect();
     assert!(errors.len() == 3 && errors[0] != errors[1] && run.histories[0].columns == run.mean.columns);
     assert!((errors.iter().sum::<f64>() / 3.0 - last(&run.mean, "nrmse")).abs() < 1e-12);
+}
+
+/// Each table is the one that release 1.0.0 wrote for the study file beside it.
+#[test]
+fn released_study_files_give_their_numbers() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/studies-v1");
+    let names = [
+        "kappa-surroundings",
+        "misalignment-anatomy",
+        "quasi-newton-background",
+        "quasi-newton-preconditioner",
+        "tv-convergence",
+    ];
+    for name in names {
+        let read = |extension| std::fs::read_to_string(folder.join(name).with_extension(extension)).unwrap();
+        let table = complete(&serde_json::from_str(&read("json")).unwrap()).report().to_csv();
+        let released = read("csv");
+        assert_eq!(table.lines().count(), released.lines().count(), "{name}");
+        for (row, old) in table.lines().zip(released.lines()) {
+            assert!(row.starts_with(&format!("{old},")), "{name}:\n{row}\n{old}");
+        }
+    }
 }

@@ -56,6 +56,9 @@ fn reconstruct(session: &mut Session, label: &str, out: &Path) -> Result<()> {
     // The start is no iteration, but it is all there is of a run without any.
     history.rows.drain(..usize::from(status.iteration > 0));
     write_text(&out.join("history.csv"), &history.to_csv())?;
+    if let Some(subsets) = &history.subsets {
+        write_text(&out.join("subset_history.csv"), &subsets.to_csv())?;
+    }
     write_text(&out.join("status.json"), &format!("{:#}\n", serde_json::json!(status)))?;
     warn(&status.notes);
     say(format_args!("{}", outcome(&status)));
@@ -87,12 +90,15 @@ fn study(mut study: Study, out: &Path) -> Result<()> {
             }
             let tables =
                 [("history", &run.mean), ("history_deviation", &run.deviation), ("spread", &run.spread)];
-            for (name, table) in tables.into_iter().filter(|(_, table)| !table.rows.is_empty()) {
+            let subsets = run.mean.subsets.as_deref().map(|subsets| ("subset_history", subsets));
+            for (name, table) in tables.into_iter().chain(subsets).filter(|(_, table)| !table.rows.is_empty())
+            {
                 write_text(&folder.join(format!("{name}.csv")), &table.to_csv())?;
             }
         }
     }
     write_text(&out.join("study.csv"), &report.to_csv())?;
+    write_text(&out.join("report.json"), &format!("{}\n", serde_json::json!(report)))?;
     say(format_args!("{} cases are summed up in {}", report.cases.len(), out.join("study.csv").display()));
     Ok(())
 }

@@ -6,14 +6,51 @@ use super::{Reconstruction, Run};
 use crate::experiment::config::RunConfig;
 use crate::experiment::report::{History, RunStatus};
 use crate::experiment::scene::Scene;
-use crate::metrics::Sample;
+use crate::metrics::{Measure, Reading, Sample};
 use crate::numeric::{distance, dot, sum};
 use crate::solver::Stop;
 use crate::{Error, Result};
 
+fn column(metric: &str, region: Option<&str>) -> String {
+    region.map_or(metric.into(), |region| format!("{metric}:{region}"))
+}
+
 impl Run {
     fn projections(&self) -> f64 {
         self.views_done as f64 / self.main.setup.statistics().views as f64
+    }
+
+    fn readings<'a>(&self, scene: &'a Scene) -> Vec<Reading<'a>> {
+        let Reconstruction { setup, solver } = &self.main;
+        let (image, perturbation) = (self.image(), self.perturbation());
+        let converged = self.converged.as_ref().map(|converged| self.filtered(converged));
+        let mut readings = scene.metrics.measure(Sample {
+            activity: &image,
+            attenuation: solver.attenuation(),
+            converged: converged.as_deref(),
+            perturbation: perturbation
+                .as_ref()
+                .zip(self.twin.as_ref())
+                .map(|(found, twin)| [&found[..], &twin.lesions]),
+        });
+        readings.extend(scene.metrics.weights(setup.problem.prior.kappa.as_deref()));
+        readings
+    }
+
+    /// Adds a row to the history of each subset, if there is one. It leaves out Φ, which costs a projection.
+    pub(super) fn record_subset(&mut self, scene: &Scene) {
+        if !scene.metrics.wants(Measure::Subsets) {
+            return;
+        }
+        let own =
+            [("sub_iteration", self.subset_history.rows.len() as f64), ("projections", self.projections())];
+        let own = own.into_iter().map(|(metric, value)| Reading { metric, region: None, value });
+        let row: Vec<Reading> = own.chain(self.readings(scene)).collect();
+        let History { columns, rows, .. } = &mut self.subset_history;
+        if columns.is_empty() {
+            columns.extend(row.iter().map(|reading| column(reading.metric, reading.region)));
+        }
+        rows.push(row.iter().map(|reading| reading.value.is_finite().then_some(reading.value)).collect());
     }
 
     /// Adds a row to the history.
@@ -32,26 +69,17 @@ impl Run {
             ("objective", solver.objective(&setup.problem)),
             ("change", change),
         ];
-        let (image, perturbation) = (self.image(), self.perturbation());
-        let converged = self.converged.as_ref().map(|converged| self.filtered(converged));
-        let readings = scene.metrics.measure(Sample {
-            activity: &image,
-            attenuation: solver.attenuation(),
-            converged: converged.as_deref(),
-            perturbation: perturbation
-                .as_ref()
-                .zip(self.twin.as_ref())
-                .map(|(found, twin)| [&found[..], &twin.lesions]),
-        });
+        let readings = self.readings(scene);
         let row = (own.into_iter().chain(solver.figures()).map(|(metric, value)| (metric, None, value)))
             .chain(readings.into_iter().map(|reading| (reading.metric, reading.region, reading.value)));
         let first = self.columns.is_empty();
         for (metric, region, value) in row {
             if first {
-                self.columns.push(region.map_or(metric.into(), |region| format!("{metric}:{region}")));
+                self.columns.push(column(metric, region));
             }
             self.figures.push(value);
         }
+        self.record_subset(scene);
         self.recorded.copy_from_slice(self.main.solver.image());
         let calm = self.settings.optional("tolerance").is_some_and(|tolerance| change < tolerance);
         self.calm_iterations = if calm { self.calm_iterations + 1 } else { 0 };
@@ -67,6 +95,7 @@ impl Run {
         History {
             columns: self.columns.clone(),
             rows: self.figures.chunks(self.columns.len()).map(defined).collect(),
+            subsets: (!self.subset_history.rows.is_empty()).then(|| Box::new(self.subset_history.clone())),
         }
     }
 

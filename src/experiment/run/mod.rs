@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::checked::CheckedExperiment;
 use super::config::RunConfig;
 use super::converged;
+use super::report::History;
 use super::scene::Scene;
 use crate::acquisition::Scan;
 use crate::data_term::SinogramTerm;
@@ -60,6 +61,8 @@ pub struct Run {
     columns: Vec<String>,
     /// Row after row. What is not finite is undefined.
     figures: Vec<f64>,
+    /// A row for each update, where the experiment asks for that.
+    subset_history: History,
 }
 
 impl Run {
@@ -92,6 +95,7 @@ impl Run {
             calm_iterations: 0,
             columns: Vec::new(),
             figures: Vec::new(),
+            subset_history: History::default(),
         };
         if config.spec.perturbation == Some(true) {
             run.start_twin(config, context).map_err(in_algorithm)?;
@@ -160,6 +164,7 @@ impl Run {
         }
         self.at.substep += 1;
         if self.at.substep < solver.substeps() {
+            self.record_subset(scene);
             return Ok(());
         }
         self.at = SubIteration { iteration: self.at.iteration + 1, substep: 0 };

@@ -59,6 +59,52 @@ pub fn narrowed(history: &History, wanted: &dyn Fn(&str) -> bool) -> History {
     History {
         columns: places.iter().map(|&at| history.columns[at].clone()).collect(),
         rows: history.rows.iter().map(|row| places.iter().map(|&at| row[at]).collect()).collect(),
+        subsets: history.subsets.as_ref().map(|subsets| Box::new(narrowed(subsets, wanted))),
+    }
+}
+
+/// The mean and deviation of histories, row by row.
+#[derive(Default)]
+struct Histories {
+    columns: Vec<String>,
+    rows: Vec<Moments>,
+    subsets: Option<Box<Histories>>,
+}
+
+impl Histories {
+    fn add(&mut self, history: &History) {
+        if self.columns.is_empty() {
+            self.columns.clone_from(&history.columns);
+        }
+        let place = |name: &String| history.columns.iter().position(|column| column == name);
+        let places: Vec<Option<usize>> = self.columns.iter().map(place).collect();
+        self.rows
+            .resize(self.rows.len().max(history.rows.len()), self.rows.last().cloned().unwrap_or_default());
+        for (iteration, moments) in self.rows.iter_mut().enumerate() {
+            let row = &history.rows[iteration.min(history.rows.len() - 1)];
+            moments.add(places.iter().map(|place| place.and_then(|place| row[place]).unwrap_or(f64::NAN)));
+            (moments.means[0], moments.squares[0]) = (iteration as f64, 0.0);
+        }
+        if let Some(subsets) = &history.subsets {
+            self.subsets.get_or_insert_default().add(subsets);
+        }
+    }
+
+    fn mean(&self) -> History {
+        History {
+            columns: self.columns.clone(),
+            rows: self.rows.iter().map(|row| defined(row.means.iter().copied())).collect(),
+            subsets: self.subsets.as_ref().map(|subsets| Box::new(subsets.mean())),
+        }
+    }
+
+    fn deviation(&self) -> History {
+        let deviations = |row: &Moments| defined([row.means[0]].into_iter().chain(row.deviations().skip(1)));
+        History {
+            columns: self.columns.clone(),
+            rows: self.rows.iter().filter(|row| row.count > 1).map(deviations).collect(),
+            subsets: self.subsets.as_ref().map(|subsets| Box::new(subsets.deviation())),
+        }
     }
 }
 
@@ -66,8 +112,7 @@ pub fn narrowed(history: &History, wanted: &dyn Fn(&str) -> bool) -> History {
 #[derive(Default)]
 pub struct Tally {
     label: String,
-    columns: Vec<String>,
-    rows: Vec<Moments>,
+    figures: Histories,
     /// The activity and any attenuation, by iteration. Only the last outlives the case.
     images: BTreeMap<usize, Vec<Moments>>,
     spread: BTreeMap<usize, Vec<f64>>,
@@ -120,18 +165,7 @@ impl Tally {
         let spent = |row: &Vec<Option<f64>>| Some(row[1]? - history.rows[0][1]?);
         self.projections_to_converge
             .add([history.rows.iter().find(reached).and_then(spent).unwrap_or(f64::NAN)].into_iter());
-
-        if self.columns.is_empty() {
-            self.columns = history.columns.iter().filter(|column| wanted(column)).cloned().collect();
-        }
-        let places: Vec<Option<usize>> = self.columns.iter().map(|column| place(column)).collect();
-        self.rows
-            .resize(self.rows.len().max(history.rows.len()), self.rows.last().cloned().unwrap_or_default());
-        for (iteration, moments) in self.rows.iter_mut().enumerate() {
-            let row = &history.rows[iteration.min(history.rows.len() - 1)];
-            moments.add(places.iter().map(|place| place.and_then(|place| row[place]).unwrap_or(f64::NAN)));
-            (moments.means[0], moments.squares[0]) = (iteration as f64, 0.0);
-        }
+        self.figures.add(&narrowed(history, &wanted));
     }
 
     /// Frees the checkpoints' images once the case is done.
@@ -167,11 +201,6 @@ impl Tally {
     }
 
     pub fn report(&self) -> RunReport {
-        let history = |rows| History { columns: self.columns.clone(), rows };
-        let deviations = |(iteration, row): (usize, &Moments)| {
-            defined([iteration as f64].into_iter().chain(row.deviations().skip(1)))
-        };
-        let varied = self.rows.iter().enumerate().filter(|_| self.realisations() > 1);
         let spread: Vec<_> = self
             .spread
             .iter()
@@ -184,11 +213,12 @@ impl Tally {
             settings: self.settings.clone(),
             automatic: self.automatic.clone(),
             histories: self.histories.clone(),
-            mean: history(self.rows.iter().map(|row| defined(row.means.iter().copied())).collect()),
-            deviation: history(varied.map(deviations).collect()),
+            mean: self.figures.mean(),
+            deviation: self.figures.deviation(),
             spread: History {
                 columns: headings[..spread[0].len()].iter().map(|&name| name.into()).collect(),
                 rows: spread,
+                subsets: None,
             },
             projections_to_converge: defined(self.projections_to_converge.means.iter().copied())[0],
             arrays: self.names(),
