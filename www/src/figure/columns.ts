@@ -4,6 +4,7 @@ import type { Catalogue, History, RunReport, StudyReport } from "../lib/index.ts
 export type Cell = number | null;
 
 export const TO_CONVERGE = "projections_to_converge";
+const SUB_ITERATION = "sub_iteration";
 
 const TITLES = new Map([
   [TO_CONVERGE, "Projections after set-up to M ≤ 0.01"],
@@ -36,6 +37,7 @@ export function columnTitle(column: string, catalogue: Catalogue, { sweeps }: St
 export function columnsOf({ cases }: StudyReport): string[] {
   const of = ({ mean, spread }: RunReport) => [
     ...mean.columns,
+    ...(mean.subsets?.columns ?? []),
     ...spread.columns,
     ...(mean.columns.includes("m") ? [TO_CONVERGE] : []),
   ];
@@ -60,6 +62,10 @@ export function curve(
   x: string,
   y: string,
 ): { x: Cell[]; y: Cell[]; deviation?: Cell[]; points?: boolean } {
+  if (x === SUB_ITERATION && run.mean.subsets) {
+    const [updates = [], figures = []] = [x, y].map((name) => columnOf(run.mean.subsets!, name));
+    return { x: updates, y: figures, deviation: run.deviation.subsets ? columnOf(run.deviation.subsets, y) : undefined };
+  }
   const [across, up] = [columnOf(run.mean, x), columnOf(run.mean, y)];
   if (across && up) return { x: across, y: up, deviation: columnOf(run.deviation, y) };
   const checkpoints = columnOf(run.spread, "iteration") ?? [];

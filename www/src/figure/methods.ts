@@ -2,6 +2,7 @@
 import { formatNumber } from "../chart/index.ts";
 import { namedBy } from "../exchange/references.ts";
 import type { Method, MethodInfo, RunSpec } from "../lib/index.ts";
+import { automaticValues, sharedSettings } from "./automatic.ts";
 import type { Results } from "./results.ts";
 
 const JOSEPH = "Joseph (1982), An improved algorithm for reprojecting rays through pixel images";
@@ -80,14 +81,16 @@ function acquisitionSentence({ experiment: { acquisition = {}, data }, plan }: R
   ])}.${thinning}`;
 }
 
-function runSentence(run: RunSpec, index: number, { catalogue, summary }: Results, cite: Cite): string {
+function runSentence(run: RunSpec, index: number, results: Results, cite: Cite): string {
+  const { catalogue, summary, report } = results;
   const status = summary?.runs[index];
+  const used = status?.settings ?? sharedSettings(report, index);
   const infoOf = (among: MethodInfo[], name?: string | null) =>
     among.find((info) => info.name === name?.toLowerCase());
   const describe = (info: MethodInfo, given?: Method) => {
-    const resolved = { ...status?.settings, ...given } as Record<string, unknown>;
+    const resolved = { ...used, ...given } as Record<string, unknown>;
     const settings = info.settings.filter(
-      ({ name, default: usual }) => resolved[name] != null && resolved[name] !== usual,
+      ({ name, kind, default: usual }) => kind !== "program" && resolved[name] != null && resolved[name] !== usual,
     );
     const list = settings.map(({ name }) => `${name} = ${shown(resolved[name])}`).join(", ");
     return `${cite(info.reference)}${list && ` (${list})`}`;
@@ -95,8 +98,11 @@ function runSentence(run: RunSpec, index: number, { catalogue, summary }: Result
   const algorithm = infoOf(catalogue.algorithms, run.algorithm.name);
   if (!algorithm) return "";
   const penalty = infoOf(catalogue.penalties, run.penalty?.name ?? algorithm.default_penalty);
-  const iterations = status?.iteration ?? run.iterations;
-  const method = `${algorithm.title} ${describe(algorithm, run.algorithm)}`;
+  const iterations = status?.iteration ?? run.iterations ?? (used.iterations as number | undefined);
+  const method =
+    algorithm.name === "custom"
+      ? "a custom algorithm, whose program is in the experiment"
+      : `${algorithm.title} ${describe(algorithm, run.algorithm)}`;
   const details = joined([
     algorithm.name !== "fbp" && iterations && `${status ? "" : "up to "}${iterations} iterations`,
     penalty && `the “${penalty.title}” penalty ${describe(penalty, run.penalty)}`,
@@ -108,12 +114,22 @@ function runSentence(run: RunSpec, index: number, { catalogue, summary }: Result
 }
 
 function studySentence({ experiment: { study = {} }, report }: Results): string {
-  const { realisations = 1, stop_at_m } = study;
+  const { realisations = 1, stop_at_m, hold_automatic } = study;
+  const automatic = automaticValues(report);
+  const differing = automatic
+    .filter(({ varies }) => varies)
+    .map(({ run, name, values }) => `in “${run}”, ${name} = ${values.map((value) => shown(value ?? "none")).join(" / ")}`);
+  const cases = report.cases.map(({ labels }) => labels.join(", ")).join(" / ");
+  const chosen = hold_automatic
+    ? "Automatic values were chosen once, before the sweep, and held."
+    : `Automatic values were chosen anew for each scan${realisations > 1 ? ", and are given for the first realisation" : ""}.`;
   const sweeps = report.sweeps.map(
     (name, sweep) => `${name} (${[...new Set(report.cases.map(({ labels }) => labels[sweep]))].join("; ")})`,
   );
   return [
     sweeps.length > 0 ? `From there, the study varied ${joined(sweeps)}.` : "",
+    automatic.length > 0 ? chosen : "",
+    differing.length > 0 ? `Over the cases ${cases}, these differed: ${differing.join("; ")}.` : "",
     realisations > 1
       ? `Figures are means and standard deviations over ${realisations} noise realisations.`
       : "",

@@ -41,7 +41,10 @@ export async function openSessionResults(
       runs.push({
         label,
         realisations: 1,
+        settings: { ...status.settings, iterations: status.iterations },
+        automatic: [],
         mean,
+        histories: [],
         deviation: NO_ROWS,
         spread: NO_ROWS,
         projections_to_converge: projectionsToConverge(mean),

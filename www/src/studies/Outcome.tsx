@@ -8,6 +8,7 @@ import { download, fileStem } from "../exchange/download.ts";
 import { mainBench } from "../state/bench.ts";
 import type { Job } from "../state/document.ts";
 import { Button } from "../ui/index.ts";
+import { ValuesUsed } from "./ValuesUsed.tsx";
 
 /** What the desk has drawn of this job, and of no other. */
 export function drawnOf(job: Job | undefined) {
@@ -18,6 +19,7 @@ export function drawnOf(job: Job | undefined) {
 /** A study's figure as it is computed, and the ways to take it further. */
 export function Outcome({ job }: { job: Job }) {
   const { experiment, files } = job;
+  const drawn = drawnOf(job);
   const compose = () => mainBench.open(experiment, files).then(() => navigate("figure"), report);
   const saveFile = () =>
     download(`${fileStem(experiment.title ?? "", "study")}.json`, `${JSON.stringify(experiment, null, 2)}\n`);
@@ -25,7 +27,7 @@ export function Outcome({ job }: { job: Job }) {
     <div class="study-outcome stack">
       <DeskProgress />
       <DeskSheet reflow />
-      <Exports drawn={drawnOf(job)}>
+      <Exports drawn={drawn}>
         <Button kind="quiet" icon={FileJson} onClick={saveFile}>
           Experiment file
         </Button>
@@ -33,6 +35,7 @@ export function Outcome({ job }: { job: Job }) {
           Edit the figure
         </Button>
       </Exports>
+      {drawn && <ValuesUsed results={drawn.results} />}
     </div>
   );
 }

@@ -5,7 +5,7 @@ import { core } from "../services/core.ts";
 import { useDesk } from "../figure/DeskView.tsx";
 import { mainBench } from "../state/bench.ts";
 import type { Job } from "../state/document.ts";
-import { Button, Callout, NumberField, plural, Select, TextField } from "../ui/index.ts";
+import { Button, Callout, NumberField, plural, Select, Switch, TextField } from "../ui/index.ts";
 import { Outcome } from "./Outcome.tsx";
 import { type Parameter, parametersOf, sweepOf, valuesText } from "./parameters.ts";
 
@@ -21,6 +21,7 @@ const OTHER = { value: "", label: "Another field…", group: "Other" };
 // Kept outside the component, so that a visit to the Lab loses nothing.
 const drafts = signal<Draft[] | undefined>(undefined);
 const repeats = signal<number | undefined>(undefined);
+const holds = signal(true);
 const started = signal<{ from: Job; job: Job } | undefined>(undefined);
 
 const draftOf = ({ field, values }: Parameter): Draft => ({ field, values: valuesText(values) });
@@ -86,7 +87,7 @@ export function OwnStudy() {
   function start() {
     const swept = {
       ...experiment,
-      study: { sweeps: sweeps(), realisations: repeats.value ?? DEFAULT_REALISATIONS },
+      study: { sweeps: sweeps(), realisations: repeats.value ?? DEFAULT_REALISATIONS, hold_automatic: holds.value },
     };
     started.value = { from, job: { experiment: swept, files: from.files } };
   }
@@ -137,6 +138,12 @@ export function OwnStudy() {
           fallback={DEFAULT_REALISATIONS}
           value={repeats.value}
           onChange={(count) => (repeats.value = count)}
+        />
+        <Switch
+          label="Hold automatic values"
+          help="Every case takes the Lab's subsets, iterations and strength. Otherwise those on Auto follow each scan, and change along with what you sweep."
+          value={holds.value}
+          onChange={(held) => (holds.value = held)}
         />
         <Button kind="primary" icon={Play} disabled={runs === 0} onClick={start}>
           Run {plural(reconstructions, "reconstruction")}

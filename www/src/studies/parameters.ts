@@ -27,7 +27,7 @@ function settingValues({ kind, choices, slider, default: usual }: SettingInfo, g
 
 function runOffers(run: RunSpec, { algorithms, penalties }: Catalogue): Offer[] {
   const settings = (part: "algorithm" | "penalty", among: MethodInfo[]) =>
-    (among.find(({ name }) => name === run[part]?.name)?.settings ?? []).map((setting): Offer => [
+    (among.find(({ name }) => name === run[part]?.name)?.settings ?? []).filter(({ kind }) => kind !== "program").map((setting): Offer => [
       `${part}.${setting.name}`,
       setting.title,
       settingValues(setting, run[part]![setting.name]),
