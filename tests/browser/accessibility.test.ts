@@ -32,13 +32,20 @@ for (const colorScheme of ["light", "dark"] as const) {
     await page.getByLabel("Figures", { exact: true }).selectOption("mean");
     findings.push(...(await seriousFindings(page, "html")));
 
-    for (const name of [/^Run settings/, /^Inside a step/, /^Examples/, /^Share/, /thread/]) {
+    for (const name of [/^Run settings/, /^Examples/, /^Share/, /thread/]) {
       await page.getByRole("button", { name }).first().click();
       await page.getByRole("dialog").waitFor();
       findings.push(...(await seriousFindings(page, "dialog, [role=dialog]")));
       await page.keyboard.press("Escape");
       await page.getByRole("dialog").waitFor({ state: "hidden" });
     }
+    await page.getByRole("button", { name: "Inside an iteration" }).first().click();
+    await page.getByRole("button", { name: "This stage’s symbols" }).click();
+    await page.waitForSelector(".inside[aria-busy=false]");
+    findings.push(...(await seriousFindings(page, ".inside")));
+    await page.getByRole("radio", { name: "Landscape" }).check();
+    await page.waitForSelector(".inside[aria-busy=false] .run-path");
+    findings.push(...(await seriousFindings(page, ".inside")));
     assert.deepEqual(findings, []);
     assert.deepEqual(errors, []);
     await close();

@@ -143,12 +143,9 @@ test("every algorithm runs when it is chosen, and shows its insides", async () =
     await shows(page, /Iteration 1 of/);
   }
   await select.selectOption("nusqs");
-  await button(page, "Inside a step").click();
-  await page.locator("dialog .formula .katex").first().waitFor();
-  await page
-    .locator("dialog")
-    .getByRole("img", { name: /^Difference from the truth/ })
-    .waitFor();
+  await button(page, "Inside an iteration").click();
+  await page.locator(".stage-list .katex").first().waitFor();
+  await page.getByRole("img", { name: "Gradient" }).first().waitFor();
   assert.deepEqual([await page.getByRole("alert").count(), errors], [0, []]);
   await close();
 });

@@ -64,8 +64,9 @@ test("markup in a link's titles, labels and names stays text", async () => {
     assert.ok((await page.locator(place).textContent())!.includes(markup), place);
   }
   await page.getByRole("radio", { name: "Curves" }).check();
-  await button(page, "Inside a step").click();
-  await page.getByRole("heading", { name: `Inside a step of ${markup}` }).waitFor();
+  await button(page, "Inside an iteration").click();
+  await page.getByRole("heading", { name: `Inside an iteration of ${markup}` }).waitFor();
+  await page.locator(".inside .says").waitFor();
   assert.equal(await page.locator("u, img[src=x]").count(), 0);
   assert.deepEqual(errors, []);
   await close();

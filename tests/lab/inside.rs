@@ -437,7 +437,7 @@ fn questions_without_an_answer_say_why() {
     let mut refusal =
         |question: Value| session.look("run", &question.to_string(), &|| false).unwrap_err().to_string();
     assert!(refusal(json!({ "landscape": {} })).contains("no single minimiser"));
-    assert!(refusal(json!({ "step": { "iteration": 2 } })).contains("ends after iteration"));
+    assert!(refusal(json!({ "step": { "iteration": 3 } })).contains("ends after iteration"));
     assert!(refusal(json!({ "step": { "iteration": 0 } })).contains("iteration"));
 
     let mut session = session_of(&small(), json!({ "name": "sps" }), quadratic());

@@ -1,4 +1,5 @@
 /** A line chart as an SVG group. It uses no style sheet, so the same markup serves the page and exported files. */
+import type { ComponentChildren } from "preact";
 import { useId } from "preact/hooks";
 import { type Axis, ruler, showable } from "./axis.ts";
 import { layOutLegend, Legend, strokeOf } from "./Legend.tsx";
@@ -21,6 +22,18 @@ export interface PlotProps {
   marker?: number;
   /** A horizontal line at this y, such as a target. */
   level?: number;
+  /** Draws over the lines. */
+  annotate?: (frame: Frame) => ComponentChildren;
+}
+
+/** Where values lie in a plot, and its edges. */
+export interface Frame {
+  toX(value: number): number;
+  toY(value: number): number;
+  left: number;
+  right: number;
+  top: number;
+  bottom: number;
 }
 
 function extents(series: Series[], shown: number[][][], x: Axis, y: Axis, level?: number) {
@@ -150,6 +163,7 @@ export function Plot(props: PlotProps) {
           );
         })}
         {showable(marker, x) && <path d={`M${toX(marker)} ${y0}V${y1}`} {...rule} stroke-opacity={0.7} />}
+        {props.annotate?.({ toX, toY, left: x0, right: x1, top: y0, bottom: y1 })}
       </g>
     </g>
   );

@@ -1,6 +1,7 @@
 /** The numbers that each panel shows. The drawing, the CSV and the hash are all made from them. */
 import type { Axis, Series } from "../chart/index.ts";
 import type { Cell } from "./columns.ts";
+import type { Block } from "./draw/block.tsx";
 import type { Plane } from "./planes.ts";
 
 export interface Tile {
@@ -33,10 +34,17 @@ export interface TableContent {
   rows: { names: string[]; cells: { value: Cell; deviation: Cell }[] }[];
 }
 
+/** Images and charts that a panel lays out for itself. */
+export interface DrawingContent {
+  kind: "drawing";
+  parts: (ImagesContent | ChartContent)[];
+  block(width: number, em: number): Block;
+}
+
 /** A panel that asks for something that the results lack. */
 export interface Problem {
   kind: "problem";
   message: string;
 }
 
-export type Content = ImagesContent | ChartContent | TableContent | Problem;
+export type Content = ImagesContent | ChartContent | TableContent | DrawingContent | Problem;

@@ -32,6 +32,9 @@ async function contentOf(panel: Panel, results: Results): Promise<Content> {
         return curvesContent(panel, results);
       case "table":
         return tableContent(panel, results);
+      case "inside":
+      case "landscape":
+        return await (await import("../inside/figure.tsx")).drawingContent(panel, results);
     }
   } catch (error) {
     return { kind: "problem", message: (error as Error).message };
@@ -55,6 +58,8 @@ export function numbersOf(content: Content): ArrayLike<number | null>[] {
       return content.series.flatMap(({ x, y, deviation }) => [x, y, deviation ?? []]);
     case "table":
       return content.rows.map(({ cells }) => cells.flatMap(({ value, deviation }) => [value, deviation]));
+    case "drawing":
+      return content.parts.flatMap(numbersOf);
     case "problem":
       return [];
   }

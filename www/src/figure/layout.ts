@@ -1,4 +1,5 @@
 /** An experiment's `figure` field. This is a stored format: a version 1 layout must always open. */
+import type { LandscapePlace, StepPlace } from "../inside/place.ts";
 
 /** An array of the results. */
 export interface Source {
@@ -81,7 +82,16 @@ export interface TablePanel extends Placed, Selection {
   columns: string[];
 }
 
-export type Panel = ImagesPanel | ProfilePanel | CurvesPanel | TablePanel;
+/** One stage of one step of a run. */
+export interface InsidePanel extends Placed, StepPlace {
+  kind: "inside";
+}
+
+export interface LandscapePanel extends Placed, LandscapePlace {
+  kind: "landscape";
+}
+
+export type Panel = ImagesPanel | ProfilePanel | CurvesPanel | TablePanel | InsidePanel | LandscapePanel;
 
 export interface Layout {
   panels: Panel[];
@@ -102,6 +112,6 @@ export const MOST_COLUMNS = 16;
 export const MOST_CHARACTERS = 300;
 
 export const spanOf = (panel: Panel): number =>
-  panel.span ?? (panel.kind === "images" || panel.kind === "table" ? FULL_SPAN : FULL_SPAN / 2);
+  panel.span ?? (["images", "table", "inside"].includes(panel.kind) ? FULL_SPAN : FULL_SPAN / 2);
 
 export const letterOf = (index: number): string => String.fromCharCode("a".charCodeAt(0) + index);

@@ -1,4 +1,5 @@
 /** The core passes a `figure` field through unread, so it is checked here. */
+import { LANDSCAPE_FIELDS, STEP_FIELDS } from "../inside/place.ts";
 import { flag, isObject, list, number, object, oneOf, text, whole } from "./checks.ts";
 import {
   FONT_PT,
@@ -18,7 +19,7 @@ const words = text(MOST_CHARACTERS);
 const source = object({ array: words }, { run: words, case: index, iteration: index, label: words });
 const images = list(source, 0, MOST_IMAGES);
 const point = list(number(-1e5, 1e5), 2, 2);
-const kind = oneOf(["images", "profile", "curves", "table"]);
+const kind = oneOf(["images", "profile", "curves", "table", "inside", "landscape"]);
 
 const placed = { title: words, span: whole(2, FULL_SPAN) };
 const ranged = { ...placed, min: number(), max: number() };
@@ -45,6 +46,8 @@ const PANELS = {
     { ...charted, ...selection, log_x: flag, min_x: number(), max_x: number(), level: number() },
   ),
   table: object({ kind, columns: list(words, 0, MOST_COLUMNS) }, { ...placed, ...selection }),
+  inside: object({ kind }, { ...placed, ...STEP_FIELDS }),
+  landscape: object({ kind }, { ...placed, ...LANDSCAPE_FIELDS }),
 };
 
 function panel(value: unknown, path: string): void {

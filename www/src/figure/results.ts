@@ -6,6 +6,7 @@ import type {
   Lab,
   NdArray,
   Plan,
+  Session,
   StudyReport,
   Summary,
 } from "../lib/index.ts";
@@ -32,6 +33,7 @@ export interface Results {
   readonly plan: Plan;
   /** Only outside a study. */
   readonly summary?: Summary;
+  readonly session?: Session;
   readonly report: StudyReport;
   /** Works until all is done. After an abort, another call carries on. */
   compute(options?: ComputeOptions): Promise<void>;

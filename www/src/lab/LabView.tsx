@@ -1,12 +1,17 @@
 import { useEffect } from "preact/hooks";
 import { type Bench, BenchContext } from "../state/bench.ts";
-import { ProgressBar } from "../ui/index.ts";
+import { lazy, ProgressBar } from "../ui/index.ts";
 import { ObjectPanel } from "./object/ObjectPanel.tsx";
 import { ReconstructPanel } from "./runs/ReconstructPanel.tsx";
 import { ScanPanel } from "./scan/ScanPanel.tsx";
 import { Status } from "./Status.tsx";
 import "./lab.css";
 import "./runs/runs.css";
+
+const InsideView = lazy(() => import("../inside/InsideView.tsx").then((module) => module.InsideView));
+const LandscapeView = lazy(() =>
+  import("../inside/landscape/LandscapeView.tsx").then((module) => module.LandscapeView),
+);
 
 function stateOf({ engine }: Bench): string {
   if (engine.consent.held.value) return "held";
@@ -25,15 +30,22 @@ export function LabView({ bench, resultsFirst }: { bench: Bench; resultsFirst?: 
       </div>
     );
   }
+  const { inside, landscape } = bench.document.view.value;
   return (
     <BenchContext.Provider value={bench}>
       <div class="lab" data-state={stateOf(bench)}>
-        <div class="panels">
-          {resultsFirst && <ReconstructPanel />}
-          <ObjectPanel />
-          <ScanPanel />
-          {!resultsFirst && <ReconstructPanel />}
-        </div>
+        {inside ? (
+          <InsideView />
+        ) : landscape ? (
+          <LandscapeView />
+        ) : (
+          <div class="panels">
+            {resultsFirst && <ReconstructPanel />}
+            <ObjectPanel />
+            <ScanPanel />
+            {!resultsFirst && <ReconstructPanel />}
+          </div>
+        )}
         <Status />
       </div>
     </BenchContext.Provider>

@@ -1,6 +1,7 @@
 import type { ArrayOptions, CallOptions, NdArray, OpenOptions, Session, SubsetOptions } from "./api.ts";
 import { checkCount, checkName, checkValues, refusal } from "./checks.ts";
 import type { Experiment, RunStatus, Summary } from "./generated.ts";
+import type { Looking } from "./look.ts";
 import { Carrier, type Returned } from "./runtime/carrier.ts";
 import type { WorkerPool } from "./runtime/worker-pool.ts";
 import type { Core } from "./runtime/core.ts";
@@ -17,7 +18,11 @@ function restarted(run: RunStatus): RunStatus {
   return { ...run, ...position, metrics: {}, arrays: [], program: undefined, notes: [RESTARTED] };
 }
 
-export async function openSession(core: Core, first: Experiment, opening: OpenOptions): Promise<Session> {
+export async function openSession(
+  core: Core,
+  first: Experiment,
+  opening: OpenOptions,
+): Promise<Session & Looking> {
   const handle = await Handle.open<Summary>(core, toJob(first, opening.files), opening, {
     load: (pool, id, input, options) => pool.call("openSession", [id, input], options),
     afterRestart: (summary) => ({ ...summary, runs: summary.runs.map(restarted) }),
@@ -125,6 +130,11 @@ export async function openSession(core: Core, first: Experiment, opening: OpenOp
     },
     forward: (label, image, options) => apply("forward", label, image, options),
     back: (label, sinogram, options) => apply("back", label, sinogram, options),
+    look: (label, question, options = {}) =>
+      handle.inOrder(
+        () => handle.advance((pool) => pool.call("look", [id, label, question], options), options),
+        options,
+      ),
     benchmark: (repeats = 5) =>
       handle.ask((pool) => pool.call("benchmark", [id, checkCount("repeats", repeats, 1, MAX_REPEATS)])),
     close: () => handle.close(),

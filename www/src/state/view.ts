@@ -30,12 +30,17 @@ export interface View {
   suv?: boolean;
   /** The presenter's view. */
   present?: boolean;
+  /** Shows one step of a run in place of the panels. The view checks its fields as it loads. */
+  inside?: object;
+  /** Shows the landscape in their place. */
+  landscape?: object;
   /** The ends of the line profile, as x and y in mm. */
   profile?: [number, number, number, number];
 }
 
 const isText = (value: unknown) => typeof value === "string";
 const isFlag = (value: unknown) => typeof value === "boolean";
+const isObject = (value: unknown) => typeof value === "object" && value !== null;
 const isIds = (value: unknown) => Array.isArray(value) && value.every(isText);
 const isNumbers = (length: number) => (value: unknown) =>
   Array.isArray(value) && value.length === length && value.every(Number.isFinite);
@@ -56,6 +61,8 @@ const CHECKS: Record<keyof View, (value: unknown) => boolean> = {
   fusion: (value) => typeof value === "number" && value >= 0 && value <= 1,
   suv: isFlag,
   present: isFlag,
+  inside: isObject,
+  landscape: isObject,
   profile: isNumbers(4),
 };
 

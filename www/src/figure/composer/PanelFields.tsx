@@ -1,5 +1,6 @@
 /** The controls of each kind of panel. */
 import { COLOUR_MAPS } from "../../image/colours.ts";
+import { InsideFields } from "../../inside/PanelFields.tsx";
 import { NumberField, Select, Switch, TextField } from "../../ui/index.ts";
 import { columnsOf, columnTitle, metricOf, sweepColumn, TO_CONVERGE } from "../columns.ts";
 import {
@@ -268,6 +269,7 @@ export function PanelFields(props: Props<Panel>) {
       {panel.kind === "profile" && <ProfileFields {...props} panel={panel} />}
       {panel.kind === "curves" && <CurvesFields {...props} panel={panel} />}
       {panel.kind === "table" && <TableFields {...props} panel={panel} />}
+      {(panel.kind === "inside" || panel.kind === "landscape") && <InsideFields {...props} panel={panel} />}
     </>
   );
 }

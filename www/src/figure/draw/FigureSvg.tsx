@@ -59,6 +59,7 @@ function bodyOf(panel: Panel, content: Content, width: number, em: number, layou
       ),
     };
   }
+  if (content.kind === "drawing") return content.block(width, em);
   if (content.kind === "table") return tableBlock(content, width, em);
   if (content.kind === "chart") return chartBlock(panel as CurvesPanel | ProfilePanel, content, width, em);
   const first = layout.panels.find(

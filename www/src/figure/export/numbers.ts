@@ -35,6 +35,8 @@ function rowsOf(content: Content, pixels: boolean): Cell[][] {
           return [series.join(", "), content.quantity ?? heading, null, null, null, value, deviation];
         }),
       );
+    case "drawing":
+      return content.parts.flatMap((part) => rowsOf(part, pixels));
     case "problem":
       return [];
   }

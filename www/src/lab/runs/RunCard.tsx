@@ -1,5 +1,4 @@
 import { Sigma, SlidersHorizontal } from "lucide-preact";
-import { useState } from "preact/hooks";
 import { seriesColour } from "../../chart/index.ts";
 import type { RunSpec } from "../../lib/index.ts";
 import { useBench } from "../../state/bench.ts";
@@ -12,7 +11,6 @@ import { useCatalogue } from "../fields.tsx";
 import { JointDetails } from "../joint/index.tsx";
 import { withAlgorithm } from "./edits.ts";
 import { EditProgram } from "./EditProgram.tsx";
-import { Inside } from "./Inside.tsx";
 import { RunImages } from "./RunImages.tsx";
 import { MainSettings, OtherSettings } from "./RunSettings.tsx";
 
@@ -39,7 +37,6 @@ function Stopped({ track }: { track: RunRecord }) {
 export function RunCard({ index, spec, name, double, adjusting, onAdjust }: CardProps) {
   const { document, engine } = useBench();
   const catalogue = useCatalogue();
-  const [inside, setInside] = useState(false);
   const track = engine.tracks.value.at(index);
   const run = { index, spec, status: track?.status };
   const { title, summary } = algorithmOf(catalogue, spec);
@@ -81,7 +78,11 @@ export function RunCard({ index, spec, name, double, adjusting, onAdjust }: Card
         </div>
         <div class="run-buttons">
           <Control id="inside">
-            <Button icon={Sigma} label="Inside a step" onClick={() => setInside(true)} />
+            <Button
+              icon={Sigma}
+              label="Inside an iteration"
+              onClick={() => document.setView({ inside: { run: track?.status.label } })}
+            />
           </Control>
           {adjustable && (
             <Button icon={SlidersHorizontal} label="Run settings" pressed={adjusting} onClick={onAdjust} />
@@ -122,7 +123,6 @@ export function RunCard({ index, spec, name, double, adjusting, onAdjust }: Card
           </Sheet>
         )}
       </div>
-      {inside && <Inside spec={spec} name={name} track={track} onClose={() => setInside(false)} />}
     </article>
   );
 }

@@ -66,6 +66,7 @@ export function createOperations({ core, memory }: Instance, { readers, gpu }: L
       ...session(id).back(label, carried, index, count),
       carried,
     }),
+    look: (id: number, label: string, question: string) => session(id).look(label, question, STEP_SLICE_MS),
     benchmark: (id: number, repeats: number) => session(id).benchmark(repeats),
 
     async openStudy(id: number, job: PackedInputs) {

@@ -44,6 +44,7 @@ declare module "#wasm/single" {
     objective(label: string, image: Float32Array): NdArray & { value: number };
     forward(label: string, image: Float32Array, index: number, count: number): NdArray;
     back(label: string, sinogram: Float32Array, index: number, count: number): NdArray;
+    look(label: string, question: string, budgetMs: number): import("../look.ts").Facts | undefined;
     benchmark(repeats: number): import("../api.ts").Timing;
     free(): void;
   }
