@@ -42,6 +42,8 @@ pub struct Summary {
     pub prompts: f64,
     /// The total of the expected background.
     pub background: f64,
+    /// How to turn the activity into SUV, where it comes from a DICOM PET in Bq/ml.
+    pub suv: Option<crate::formats::Suv>,
     pub runs: Vec<RunStatus>,
     pub warnings: Vec<String>,
 }

@@ -132,6 +132,7 @@ impl Session {
             prompts: scan.map_or(0.0, |scan| scan.total_prompts),
             background: scan.map_or(0.0, |scan| scan.total_background),
             runs: (0..self.runs.len()).map(|index| self.status(index)).collect(),
+            suv: self.scene.suv.clone(),
             warnings: self.scene.warnings.clone(),
         }
     }
