@@ -71,10 +71,10 @@ fn random_geometries_are_adjoint_and_match_the_plain_projector() {
         let results = [forward(&*fast, &image, subset), back(&*fast, &sinogram, subset)];
         let (left, right) = (dot(&results[0], &sinogram), dot(&results[1], &image));
         assert!((left - right).abs() <= 1e-5 * left, "seed {seed}");
-        // Positions have 23 bits. For a line in a face, Siddon's weights magnify the last one 4,096 times.
+        // Positions have 23 bits, and Siddon's weights divide their error by the line's drift in a step.
         let tolerance = match plain.0.scanner {
-            Scanner { projector: ProjectorKind::Siddon, .. } => 3e-4,
             Scanner { tof: Some(_), .. } => 1e-4,
+            Scanner { projector: ProjectorKind::Siddon, .. } => 1e-5,
             _ => 1e-6,
         };
         for (ours, exact) in

@@ -47,6 +47,12 @@ impl LinearPath {
         self.stride as f64 / ONE
     }
 
+    /// How far step 0 lies beyond the whole number below it.
+    #[inline(always)]
+    pub fn first_fraction(self) -> f64 {
+        f64::from(self.start as u32) / ONE
+    }
+
     fn at(self, step: usize) -> i64 {
         self.start + step as i64 * self.stride
     }

@@ -52,7 +52,7 @@ impl Pieces {
                 let (step, right) = (steps.start + nth, f64::from(share.to_array()[0]));
                 let (start, end) = (step as f64 - 0.5, step as f64 + 0.5);
                 let (left_ends, right_ends) = match drift {
-                    _ if drift.abs() < ExactLengths::LEAST_DRIFT => ([start, end], [start, end]),
+                    _ if drift == 0.0 => ([start, end], [start, end]),
                     _ if drift > 0.0 => ([start, end - right], [end - right, end]),
                     _ => ([start + right, end], [start, start + right]),
                 };
@@ -74,7 +74,7 @@ impl Pieces {
         // Levels count slices from `planes` below the volume, so that every level that matters is positive.
         // Level k spans k to k + 1.
         let (base, top) = (slice + planes as f64 + 0.5, (planes + self.slices) as f64);
-        let thickness = if stride == 0.0 { ExactLengths::LEAST_DRIFT / 2.0 } else { 0.0 };
+        let thickness = if stride == 0.0 { ExactLengths::IN_FACE } else { 0.0 };
         for stretch in &self.stretches {
             let [from, to] = stretch.ends.map(|end| base + end * stride);
             let (low, high) = if from < to { (from, to) } else { (to - thickness, from + thickness) };

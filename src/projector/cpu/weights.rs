@@ -35,26 +35,34 @@ impl Weights for Interpolated {
 /// beyond that face is ½ + (fraction − ½)/a, between 0 and 1.
 #[derive(Clone, Copy)]
 pub struct ExactLengths {
+    /// 1/a, or 0 for a line that is parallel to the faces.
     inverse_drift: f32x4,
+    /// ½, or the parallel line's share at every step.
+    offset: f32x4,
 }
 
 impl ExactLengths {
-    /// A line that drifts less is parallel to the faces. One that lies in a face counts half on each side.
-    pub const LEAST_DRIFT: f64 = 1.0 / 4096.0;
+    /// A line within this many voxels of a face, and parallel to it, lies in it and counts half on each side.
+    pub const IN_FACE: f64 = 1e-7;
 }
 
 impl Weights for ExactLengths {
     #[inline(always)]
     fn along(across: LinearPath) -> Self {
-        Self { inverse_drift: f32x4::splat(across.stride().abs().max(Self::LEAST_DRIFT).recip() as f32) }
+        let (drift, beyond_face) = (across.stride().abs(), across.first_fraction() - 0.5);
+        let (inverse_drift, offset) = match () {
+            _ if drift > 0.0 => (drift.recip() as f32, 0.5),
+            _ if beyond_face.abs() < Self::IN_FACE => (0.0, 0.5),
+            _ => (0.0, f32::from(beyond_face > 0.0)),
+        };
+        Self { inverse_drift: f32x4::splat(inverse_drift), offset: f32x4::splat(offset) }
     }
 
     #[inline(always)]
     fn share(self, fraction: f32x4) -> f32x4 {
         // A walk cuts its fractions off at 23 bits. Half of the last bit centres them again.
         const FACE: f32 = 0.5 - 0.5 * f32::EPSILON;
-        ((fraction - f32x4::splat(FACE)) * self.inverse_drift + f32x4::HALF)
-            .fast_max(f32x4::ZERO)
-            .fast_min(f32x4::ONE)
+        let share = (fraction - f32x4::splat(FACE)) * self.inverse_drift + self.offset;
+        share.fast_max(f32x4::ZERO).fast_min(f32x4::ONE)
     }
 }
