@@ -216,7 +216,9 @@ function FormSelect({ index, spec }: RunProps) {
         help={`“As published” sets what is below to follow ${published.source}.`}
         value={form}
         options={options}
-        onChange={(chosen) => document.edit((draft) => setForm(catalogue, draft.runs![index], chosen as Form, views))}
+        onChange={(chosen) =>
+          document.edit((draft) => setForm(catalogue, draft.runs![index], chosen as Form, views))
+        }
       />
     </Control>
   );

@@ -7,7 +7,15 @@ import { NumberAt } from "../fields.tsx";
 import { ProjectorAt } from "./Projector.tsx";
 import { isVolume } from "../views/sections.ts";
 
-const SAMPLING = ["psf_fwhm_mm", "projector", "views", "radial_bins", "radial_mm", "span", "max_ring_difference"];
+const SAMPLING = [
+  "psf_fwhm_mm",
+  "projector",
+  "views",
+  "radial_bins",
+  "radial_mm",
+  "span",
+  "max_ring_difference",
+];
 
 function GridSize({ plan: { grid } }: { plan: Plan }) {
   const { document } = useBench();
