@@ -92,6 +92,7 @@ export async function openSessionResults(
     get summary() {
       return summary;
     },
+    session,
     report,
     compute,
     arrays: (run) =>
