@@ -63,7 +63,7 @@ compile_on_use() {
 }
 
 # Runs a cargo subcommand for WebAssembly. Threads need a standard library rebuilt with atomics,
-# which is an unstable option; RUSTC_BOOTSTRAP admits it on a stable toolchain.
+# which is an unstable option; RUSTC_BOOTSTRAP admits it on a stable toolchain. The bitcode is for the starter.
 wasm_cargo() {
   local subcommand=$1 folder options
   shift
