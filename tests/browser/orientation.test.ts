@@ -1,6 +1,6 @@
 /** Measured data are shown head up, and an attenuation map is seen and moved over them. */
 import assert from "node:assert/strict";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
@@ -20,7 +20,7 @@ const CASE = dataPath("cases/axes_nifti_mu_beside_sinogram");
 const caseFiles = () =>
   readdirSync(CASE)
     .filter((name) => !name.endsWith(".json"))
-    .map((name) => join(CASE, name));
+    .map((name) => realpathSync(join(CASE, name)));
 
 /** How far down a picture its brightness lies, from 0 to 1. */
 const depthIn = (canvas: Locator) =>
@@ -38,6 +38,7 @@ const depthIn = (canvas: Locator) =>
 
 test("a map is shown over its scan, warns when it is off it, and keeps its moves", needsData, async () => {
   const { page, errors, close } = await open(linkTo());
+  await finished(page);
   await drop(page, ...caseFiles());
   const [dialog, warning] = [page.getByRole("dialog"), page.getByRole("dialog").getByText("do not overlap")];
   await dialog.getByRole("img", { name: "Coronal" }).waitFor();
@@ -71,6 +72,7 @@ test("a figure shows the head up, with letters", needsData, async () => {
   ];
   writeFileSync(join(scratch, "job.json"), JSON.stringify({ ...experiment, figure: { panels } }));
   const { page, errors, close } = await open(linkTo());
+  await finished(page);
   await drop(page, join(scratch, "job.json"), ...caseFiles());
   await page.locator(".sides").first().waitFor();
   await page.getByRole("link", { name: "Figure" }).click();

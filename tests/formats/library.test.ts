@@ -60,6 +60,18 @@ test("a written TOF scan reopens as the same data, and a changed file is read ag
   await assert.rejects(lab.write("scan.npy", { ...prompts, shape: [2, 2] }), /do not fill the shape/);
 });
 
+test("an image is written with the patient's coordinates, given the plan or only its grid", async () => {
+  const grid = { shape: [3, 3, 3], voxel_mm: [2, 2, 2] };
+  const experiment = { grid, scanner: { patient_position: "HFS" as const } };
+  const image = { data: new Float32Array(27).fill(1, 0, 9), shape: grid.shape };
+  const [plan, { summary }] = [await lab.plan(experiment), await lab.open(experiment)];
+  for (const geometry of [plan, { grid: plan.grid }, { grid: summary.plan.grid }]) {
+    const { files } = await lab.write("a.nii", image, geometry);
+    // The first slice is the one nearest the head, which is read back last.
+    assert.deepEqual((await lab.read("a.nii", { files })).centre_of_mass, [2, 1, 1]);
+  }
+});
+
 test("an experiment file is read in any encoding and letter case", async () => {
   const text =
     '\ufeff{"Scanner": {"TOF": null}, "PHANTOM": {"Activity": {"File": "Pet.npy", "Flip": ["Y"]}}}';

@@ -92,6 +92,11 @@ class Interfile(CommandTest):
         (self.folder / "renamed").write_bytes(header.ljust(1024, b"\0") + IMAGE.astype("<f4").tobytes())
         assert_array_equal(self.values("renamed"), IMAGE)
 
+    def test_a_header_may_end_as_dos_text_does(self):
+        header = self.folder / self.image({})
+        header.write_bytes(header.read_bytes() + b"\x1a \r\n\r\n")
+        assert_array_equal(self.values(header), IMAGE)
+
     def test_trimmed_segments_keep_the_planes_that_one_scanner_has(self):
         direct = [(0, 0), (-1, -1), (1, 1)]
         assert_array_equal(

@@ -88,7 +88,9 @@ fn read_unmarked(bytes: &[u8], store: &dyn Store, options: &FileOptions) -> Pars
         return interfile::read(&header, Some(bytes), store, options);
     }
     let start = super::text::decode_any(&bytes[..bytes.len().min(1 << 14)]);
-    if start.is_empty() || start.chars().any(|letter| letter.is_ascii_control() && !letter.is_whitespace()) {
+    let is_binary = start.chars().any(|letter| letter.is_ascii_control() && !letter.is_whitespace());
+    // Interfile headers may end in the end-of-file character of DOS.
+    if start.is_empty() || (is_binary && !interfile::matches(&start)) {
         let problem = "Its content is not NIfTI, DICOM, Interfile, NumPy, MAT, PNG, JPEG or CSV. If it has a \
                        header file, open that. If it is bare numbers, state their shape and type with \"raw\".";
         return Err(Refusal { problem: problem.into(), ask: Some(Ask::Raw) });

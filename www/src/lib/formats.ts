@@ -2,6 +2,7 @@
 import type { Lab } from "./api.ts";
 import { checkName, checkValues, experimentText, refusal } from "./checks.ts";
 import type { Experiment } from "./generated.ts";
+import { positionOn } from "./grid-position.ts";
 import type { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/inputs.ts";
 import type { Answer } from "#wasm/readers";
@@ -34,8 +35,9 @@ export function formatsOf(core: Core): Pick<Lab, "parse" | "read" | "write"> {
     async write(name, { data, shape }, { grid, scanner } = {}) {
       checkName("name", name);
       const array = { data: checkValues("data", data), shape };
+      const patient_position = scanner?.patient_position ?? (grid && positionOn(grid));
       const place = grid
-        ? JSON.stringify({ grid: { voxel_mm: grid.voxel_mm, patient_position: scanner?.patient_position } })
+        ? JSON.stringify({ grid: { voxel_mm: grid.voxel_mm, patient_position } })
         : scanner
           ? experimentText({ scanner })
           : '"nowhere"';

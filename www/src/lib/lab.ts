@@ -1,6 +1,7 @@
 import type { Lab, LabOptions } from "./api.ts";
 import { checkCount, refusal } from "./checks.ts";
 import { formatsOf } from "./formats.ts";
+import { notePosition } from "./grid-position.ts";
 import { Core } from "./runtime/core.ts";
 import { toJob } from "./runtime/inputs.ts";
 import { openSession } from "./session.ts";
@@ -24,7 +25,9 @@ export async function startLab({ threads, backend = "cpu", onNotice }: LabOption
     language: () => core.turn((pool) => pool.call("language", [])),
     async plan(experiment, options = {}) {
       const job = toJob(experiment, options.files);
-      return core.turn((pool) => pool.call("plan", [pool.pack(job)], options), options);
+      const plan = await core.turn((pool) => pool.call("plan", [pool.pack(job)], options), options);
+      notePosition(plan);
+      return plan;
     },
     open: (experiment, options = {}) => openSession(core, experiment, options),
     study: (experiment, options = {}) => openStudy(core, experiment, options),

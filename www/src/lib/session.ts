@@ -2,6 +2,7 @@ import type { ArrayOptions, CallOptions, NdArray, OpenOptions, Session, SubsetOp
 import { checkCount, checkName, checkValues, refusal } from "./checks.ts";
 import type { Experiment, RunStatus, Summary } from "./generated.ts";
 import type { Looking } from "./look.ts";
+import { notePosition } from "./grid-position.ts";
 import { Carrier, type Returned } from "./runtime/carrier.ts";
 import type { WorkerPool } from "./runtime/worker-pool.ts";
 import type { Core } from "./runtime/core.ts";
@@ -101,6 +102,7 @@ export async function openSession(
 
   return {
     get summary() {
+      notePosition(handle.state.plan);
       return handle.state;
     },
     async update(experiment, options = {}) {
