@@ -69,7 +69,7 @@ impl Picks {
         let ([planes, views, radial_bins, tof_bins], subset) =
             (data.geometry().sinogram_shape(), subset(record));
         let used = (0..subset.len(views)).map(|nth| subset.view(nth));
-        let wanted = self.line.map_or(0, |[_, view, _]| view);
+        let wanted = self.line.map_or(views / 4, |[_, view, _]| view);
         let view = used.min_by_key(|view| view.abs_diff(wanted)).unwrap_or(0);
         let line = |plane, radial| flat([planes, views, radial_bins], [plane, view, radial]);
         picked.line = match self.line {

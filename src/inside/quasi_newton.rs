@@ -57,6 +57,9 @@ pub fn explain(problem: &Problem, rise: &Rise, record: &mut Record) {
     };
     let mut found = Record::default();
     found.set_image("gradient", image(gradient, 1));
+    if problem.prior.is_present() {
+        found.set_image("penalty_gradient", problem.masked(problem.prior.gradient(&rise.origin)));
+    }
     found.set_image("scaled_gradient", image(gradient, 0));
     found.set_image("cauchy", image(cauchy, -1));
     found.set_image("direction", image(direction, -1));
