@@ -31,6 +31,15 @@ function run(name: string, penalty?: string, settings = {}): RunSpec {
 const tof = { bins: 9, bin_mm: 45, fwhm_ps: 500 };
 const ring = { rings: 5, ring_spacing_mm: 16, radius_mm: 400 };
 const VOLUME = { shape: [9, 32, 32], voxel_mm: [8, 12, 12] };
+/** It has the functions that are not exactly rounded, and a sinogram that the subsets share. */
+const PROGRAM = {
+  subsets: 3,
+  setup: "w = exp(-g / max(g)) ** 0.7",
+  step: `
+    p = grad(log(1 + f))
+    f = f * back(w * g / (forward(f) + n)) / back(w) + grad_R(f) / max(back(1))
+    f = abs(blur(f, 9 + k) - grad_T(p) * log1p(magnitude(p)) / (norm(p) + objective(f) ** 0.3))`,
+};
 const EXPERIMENTS: Experiment[] = [
   {
     ...SMALL,
@@ -50,7 +59,7 @@ const EXPERIMENTS: Experiment[] = [
     ...SMALL,
     grid: { shape: [176, 176], voxel_mm: [2, 2] },
     scanner: { views: 48, radial_bins: 176, radial_mm: 2, tof },
-    runs: [run("lbfgsb-pc", "log-cosh")],
+    runs: [run("lbfgsb-pc", "log-cosh"), run("custom", "huber", PROGRAM)],
   },
   {
     ...SMALL,
@@ -62,7 +71,7 @@ const EXPERIMENTS: Experiment[] = [
     ...SMALL,
     grid: VOLUME,
     scanner: { views: 12, radial_bins: 32, radial_mm: 12, ...ring, tof },
-    runs: [run("nusqs", "huber", { subsets: 3 })],
+    runs: [run("nusqs", "huber", { subsets: 3 }), run("custom", "rdp", PROGRAM)],
   },
 ];
 

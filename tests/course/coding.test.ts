@@ -46,17 +46,17 @@ test("a program is judged by what it does, however it is written", async () => {
     ["x = f / s * back(g / (forward(f) + n))", /never changes/],
     ["p = forward(f)\nr = g / p\nf *= back(r) / s", /background is missing/],
     [`${MLEM} * 2`, /right shape, but 2 times/],
-    ["f = f + back(g - forward(f) - n) * 1e3 * max(f) / max(back(g))", /negative/],
+    ["if k == 0: f = f + 9 * f / s * back(g / (forward(f) + n) - 1)", /negative/],
     ["if k == 0: y = forward(f) + n\nf = f / s * back(g / y)", /first iteration is right/],
-    ["f = f / s * back((forward(f) + n) / maximum(g, 1))", /first iteration already differs/],
+    ["f = f / s * back(sqrt(g / (forward(f) + n)))", /first iteration already differs/],
   ];
   for (const [step, hint] of wrong) {
     const mark = await markStep(mlem, step);
     assert.ok(!passes(mark), step);
     assert.match(mark.hint!, hint);
   }
-  const overshoot = await markStep(mlem, "f = f * (back(g / (forward(f) + n)) / s)**4");
-  assert.match(overshoot.findings[1].seen!, /rose at iteration/);
+  const growing = await markStep(mlem, "f = 1.1 * f");
+  assert.match(growing.findings[1].seen!, /rose at iteration/);
   await assert.rejects(
     markStep(mlem, "f = f * g"),
     /Step, line 1, column 7: This multiplies an image by a sinogram/,
@@ -65,11 +65,12 @@ test("a program is judged by what it does, however it is written", async () => {
 
 test("a number read off the student's own scan does not pass on the second", async () => {
   const mlem = task("write-mlem");
-  const session = await lab.open(mlem.setup.experiment);
+  const { experiment } = mlem.setup;
+  const session = await lab.open(experiment);
   const [background] = (await session.array("background")).data;
   await session.close();
   const fitted = { setup: mlem.start.setup, step: MLEM.replace("+ n", `+ ${background}`) };
-  assert.ok(passes(await markProgram(lab, { ...mlem, second: mlem.setup.experiment }, fitted)));
+  assert.ok(passes(await markProgram(lab, { ...mlem, second: experiment }, fitted)));
   assert.ok(!passes(await markProgram(lab, mlem, fitted)));
 });
 

@@ -1,7 +1,7 @@
 /** The editor of one part of a program. */
 import { indentLess, indentMore } from "@codemirror/commands";
 import type { EditorView } from "@codemirror/view";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { NameInfo } from "../lib/index.ts";
 import { describeMistake, type Mistake, type Part, PART_TITLES, type Program } from "./program.ts";
 import { Callout } from "../ui/index.ts";
@@ -38,6 +38,8 @@ export function CodeBox(props: Props) {
   const mistake = props.mistake?.place?.part === part ? props.mistake : undefined;
   const [host, view, latest] = [useRef<HTMLDivElement>(null), useRef<EditorView>(null), useRef(props)];
   latest.current = props;
+  // The keys stay once shown: if they left with the focus, whatever is tapped next would move from under the finger.
+  const [used, setUsed] = useState(false);
 
   useLayoutEffect(() => {
     const created = createView(host.current!, {
@@ -57,14 +59,19 @@ export function CodeBox(props: Props) {
   useLayoutEffect(() => showMistake(view.current!, mistake), [readOnly, message]);
   useLayoutEffect(() => showDueLine(view.current!, due), [readOnly, due]);
 
+  function type(press: (view: EditorView) => void) {
+    view.current!.focus();
+    press(view.current!);
+  }
+
   return (
     <div class="code-part" data-part={part}>
       <p class="code-title">
         <b>{PART_TITLES[part]}</b> <span class="help">{WHEN[part]}</span>
       </p>
       {/* The page's shortcuts cannot see into a shadow root, and would take its keys for their own. */}
-      <div ref={host} class="code-box" onKeyDown={(event) => event.stopPropagation()} />
-      {!readOnly && (
+      <div ref={host} class="code-box" onKeyDown={(event) => event.stopPropagation()} onFocusIn={() => setUsed(true)} />
+      {!readOnly && used && (
         <div class="code-keys" onMouseDown={(event) => event.preventDefault()}>
           {KEYS.map(([face, name, press]) => (
             <button
@@ -72,7 +79,7 @@ export function CodeBox(props: Props) {
               type="button"
               tabIndex={-1}
               aria-label={name}
-              onClick={() => press(view.current!)}
+              onClick={() => type(press)}
             >
               {face}
             </button>

@@ -75,7 +75,7 @@ function readBehaviour(field: Field, runs: string[], solved: boolean): Behaviour
   throw errorAt(field.line, `There is no ${quote(name)} to match. Name a run of the lab, or add a solution.`);
 }
 
-/** Another object, other noise and uneven detectors, so that nothing fitted to the first scan carries over. */
+/** Another object, other counts and uneven detectors, so that nothing fitted to the first scan carries over. */
 function secondScan(experiment: Experiment, field?: Field): Experiment {
   const { phantom, acquisition, study, figure, view, regions, ...rest } = structuredClone(experiment);
   const changes = field ? readJson(field, "The second scan") : {};
@@ -85,7 +85,13 @@ function secondScan(experiment: Experiment, field?: Field): Experiment {
   return {
     ...rest,
     phantom: { preset: phantom?.preset === "thorax" ? "nema" : "thorax" },
-    acquisition: { true_to_background: 2, ...acquisition, efficiency_spread: 0.1, seed: 7919 },
+    acquisition: {
+      true_to_background: 2,
+      ...acquisition,
+      counts: 1.25 * (acquisition?.counts ?? 1e6),
+      efficiency_spread: 0.1,
+      seed: 7919,
+    },
     ...changes,
   };
 }

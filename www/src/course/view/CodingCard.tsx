@@ -16,6 +16,7 @@ import { passes } from "../marking/review.ts";
 import { answersTo, saveAnswer } from "../store.ts";
 import { Card } from "./Card.tsx";
 import { Findings } from "./Findings.tsx";
+import { Workbench } from "./Workbench.tsx";
 import "./coding.css";
 
 /** Without a `result`, the check is under way. */
@@ -77,6 +78,7 @@ export function CodingCard({ task, lesson }: { task: CodingTask; lesson: string 
     <Card exercise={task} answer={solution && answer}>
       {() => (
         <>
+          <Workbench setup={task.setup} />
           {opened && <ProgramEditor draft={draft} onSubmit={check} />}
           <div class="row">
             {checked && !checked.result ? (
