@@ -33,6 +33,9 @@ interface Trace {
   rows: Row[];
 }
 
+const KEPT_BYTES = 2 << 20;
+const kept = new WeakMap<CodingTask, Map<number | Program, Trace>>();
+
 export function experimentFor({ second, run }: CodingTask, program: Program): Experiment {
   const experiment = structuredClone(second);
   Object.assign(experiment.runs![run].algorithm, { setup: program.setup, step: program.step });
@@ -47,6 +50,14 @@ async function trace(session: Session, label: string, signal?: AbortSignal): Pro
     images.push((await session.image(label)).data);
   }
   return { images, rows: rowsOf(await session.history(label)) };
+}
+
+/** A task's own runs and programs are the same for every answer, so small ones are kept. */
+async function once(task: CodingTask, key: number | Program, run: () => Promise<Trace>): Promise<Trace> {
+  const known = kept.get(task) ?? new Map<number | Program, Trace>();
+  const found = known.get(key) ?? (await run());
+  if (found.images.length * found.images[0].byteLength <= KEPT_BYTES) kept.set(task, known.set(key, found));
+  return found;
 }
 
 const dot = (a: Float32Array, b: Float32Array) => a.reduce((sum, value, index) => sum + value * b[index], 0);
@@ -116,15 +127,17 @@ export async function markProgram(
     const labels = session.summary.runs.map(({ label }) => label);
     const traces = new Map<string, Trace>();
     for (const [index, name] of labelsOf(task.second).entries()) {
-      traces.set(name, await trace(session, labels[index], signal).catch(explain));
+      const run = () => trace(session, labels[index], signal).catch(explain);
+      traces.set(name, await (index === task.run ? run() : once(task, index, run)));
     }
     const own = traces.get(labelsOf(task.second)[task.run])!;
     const histories = new Map([...traces].map(([name, { rows }]) => [name, rows]));
-    async function traceOf(other: Program): Promise<Trace> {
-      await session.update(experimentFor(task, other), { signal });
-      await session.reset(labels[task.run]);
-      return trace(session, labels[task.run], signal);
-    }
+    const traceOf = (other: Program) =>
+      once(task, other, async () => {
+        await session.update(experimentFor(task, other), { signal });
+        await session.reset(labels[task.run]);
+        return trace(session, labels[task.run], signal);
+      });
 
     const findings: (Finding & { hint?: string })[] = [];
     for (const behaviour of task.behaviours) {
