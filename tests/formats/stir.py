@@ -1,5 +1,8 @@
 """Interfile as STIR writes and understands it, independently of petlab."""
 
+# Much of nibabel has no type annotations.
+# mypy: allow-untyped-calls
+
 import re
 from pathlib import Path
 

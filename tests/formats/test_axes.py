@@ -94,7 +94,7 @@ class Axes(CommandTest):
             self.scan(values=random.poisson(counts * (trues + 2 / trues.size)))
             self.factors("mu.npy")
             self.assertNotIn(NO_OVERLAP, self.warnings, counts)
-            # With the fewest counts, no part of the sinogram stands clear of the noise, and nothing is judged.
+            # With the fewest counts, nothing stands clear of the noise, so nothing is judged.
             self.factors({"file": "mu.npy", "flip": ["x"]})
             self.assertEqual(NO_OVERLAP in self.warnings, counts > 3e3, counts)
 

@@ -124,5 +124,5 @@ class Cases(CommandTest):
                 said = [line for line in self.warnings.splitlines() if "Not corrected for" not in line]
                 wanted = words.split("|") if words else []
                 self.assertEqual(len(said), len(wanted), said)
-                for part, line in zip(wanted, said):
+                for part, line in zip(wanted, said, strict=True):
                     self.assertIn(part, line)
