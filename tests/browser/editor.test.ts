@@ -83,7 +83,10 @@ test("on a phone, a run's NaN is shown in its place, and a long step is cancelle
   assert.equal(await editorText(dialog, "Step"), "x = 2*");
   await dialog.getByRole("alert").getByText("The line ends too soon").waitFor();
   await button(dialog, "Names and keys").tap();
-  assert.ok(await dialog.locator(".code-names").isVisible(), "a tap that takes the focus from the editor is not lost");
+  assert.ok(
+    await dialog.locator(".code-names").isVisible(),
+    "a tap that takes the focus from the editor is not lost",
+  );
   assert.ok(await dialog.locator(".dialog-body").evaluate((body) => body.scrollWidth <= body.clientWidth));
 
   await write(dialog, "Step", `for i in range(10000):\n${"  x = back(forward(f))\n".repeat(50)}`);
