@@ -196,6 +196,7 @@ test("a figure of a DICOM series asks for one folder, and takes it from a drop",
   await maker.page.waitForURL(/#\/lab/);
   await maker.page.getByRole("link", { name: "Figure", exact: true }).click();
   await computed(maker.page);
+  await shows(maker.page, "Activity (SUV)");
   const figure = await saveFigure(maker.page, "SVG", folder);
   await maker.close();
 
