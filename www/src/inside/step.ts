@@ -1,4 +1,5 @@
 /** The facts of one step, with the ways of reading and showing them that all scripts share. */
+import { format } from "d3-format";
 import { formatNumber } from "../chart/index.ts";
 import { type ColourMap, type Range, robustRangeOf } from "../image/index.ts";
 import type { MethodInfo, Plan, RunStatus } from "../lib/index.ts";
@@ -12,8 +13,15 @@ type Values = ArrayLike<number> & Iterable<number>;
 /** Voxels with more than this share of the greatest activity are inside the body. */
 const BODY = 0.04;
 
-export const number = (value: number, digits = 3) =>
-  Number.isFinite(value) ? formatNumber(value, digits) : "–";
+const grouped = format(",.0f");
+
+/** Large numbers are written out, so that two in one sentence compare at a glance. */
+export function number(value: number, digits = 3): string {
+  if (!Number.isFinite(value)) return "–";
+  const size = Math.abs(value);
+  return size >= 1e4 && size < 1e8 ? grouped(Number(value.toPrecision(digits))) : formatNumber(value, digits);
+}
+
 export const percent = (share: number) => `${number(100 * share, 2)}%`;
 export const total = (values: Iterable<number>) => [...values].reduce((sum, value) => sum + value, 0);
 export const norm = (values: Values) => Math.sqrt(total(Array.from(values, (value) => value * value)));
@@ -173,7 +181,7 @@ export class Step {
       case "ratio":
         return { range: [1 - Math.min(1, reach(1)), 1 + Math.min(1, reach(1))], colours: "diverging" };
       case "spread": {
-        const [least, most] = [quantile(sample, 0.005), quantile(sample, 0.995)];
+        const [least, most] = [quantile(sample, 0.005), quantile(sample, 0.9)];
         return { range: most > 1.0001 * least ? [least, most] : [0, 2 * most || 1], colours: "viridis" };
       }
       default:

@@ -116,7 +116,7 @@ export function Contours(props: ContoursProps & { width: number; height: number;
             {...rule}
             stroke-opacity={0.3}
             fill="#7f93ad"
-            fill-opacity={0.035}
+            fill-opacity={0.03}
           />
         ))}
       </g>
@@ -148,7 +148,7 @@ export function Contours(props: ContoursProps & { width: number; height: number;
           text-anchor="middle"
           fill-opacity={0.7}
         >
-          no activity is negative
+          activity cannot be negative
         </text>
       )}
       {floorY < bottom - 2 * em && (
@@ -158,7 +158,7 @@ export function Contours(props: ContoursProps & { width: number; height: number;
           text-anchor="middle"
           fill-opacity={0.7}
         >
-          no activity is negative
+          activity cannot be negative
         </text>
       )}
       <g clip-path={`url(#${clip}-frame)`}>

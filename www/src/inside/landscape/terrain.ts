@@ -2,7 +2,7 @@
 import type { Catalogue, RunSpec } from "../../lib/index.ts";
 import type { Facts } from "../../lib/look.ts";
 import { algorithmOf, penaltyOf } from "../../state/names.ts";
-import { counting, number } from "../step.ts";
+import { counting } from "../step.ts";
 
 export type Pair = [number, number];
 
@@ -99,13 +99,13 @@ export class Terrain {
 
   says(preconditioned: boolean): string {
     const [plain, scaled] = [this.elongation(0), this.elongation(1)];
-    const shape = (times: number) => `${number(times, 2)} times as long as it is wide`;
+    const shape = (times: number) => `${times.toFixed(1)} times as long as it is wide`;
     if (preconditioned) {
       const verdict =
         scaled < plain
           ? "so downhill points more nearly at the minimum"
           : "so D, which is made for broad changes, does not help these two";
-      return `In the variables Df the valley is ${shape(scaled)}, against ${number(plain, 2)} in the image’s own, ${verdict}.`;
+      return `In the variables Df the valley is ${shape(scaled)}, against ${plain.toFixed(1)} in the image’s own, ${verdict}.`;
     }
     const verdict =
       plain > 1.5

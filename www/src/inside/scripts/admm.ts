@@ -2,7 +2,7 @@
 import { tofCentre } from "../../lab/views/lines.ts";
 import { BLUE, type Diagram, GREEN, GREY, ORANGE, type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, type Step } from "../step.ts";
-import { markOn, rowDiagram, symbol, tex, viewDiagram } from "./common.ts";
+import { beforeAndAfter, markOn,  symbol, tex, viewDiagram } from "./common.ts";
 import { shrinkageDiagram } from "./total-variation.ts";
 
 /** The two unknowns, whose updates have the same form. Symbols' keys end in `key`. */
@@ -160,7 +160,7 @@ const of = (half: Half, formula: string) => formula.replace(/#([a-zA-Z]+)/g, `@$
 function imageStage(step: Step, half: Half): Stage {
   const [before, after] = imagesOf(step, half);
   const active = half === ACTIVITY;
-  const bound = tex`\quad + #nu \nabla^{\top}\bigl(#v + #sigma (#nu \nabla #x - #z)\bigr)`;
+  const bound = tex`\quad {} + #nu \nabla^{\top}\bigl(#v + #sigma (#nu \nabla #x - #z)\bigr)`;
   const formula = [
     tex`#q = #K^{\top}\bigl(#oldU + #sigma (#K #x - #oldY)\bigr)`,
     ...(isBounded(step, half) ? [bound] : []),
@@ -183,10 +183,7 @@ function imageStage(step: Step, half: Half): Stage {
     says: step.iteration === 1 ? first : later,
     arrays: ["x", "q", "change", "next"].map((key) => key + half.key),
     diagrams: [
-      rowDiagram(step, active ? "Activity" : "Attenuation (1/cm)", [
-        ["Before", before, GREY],
-        ["After", after, BLUE],
-      ]),
+      beforeAndAfter(step, active ? "Activity" : "Attenuation (1/cm)", before, after),
     ],
     picks: ["voxel"],
   };
@@ -230,9 +227,10 @@ function lineStage(step: Step): Stage {
     id: "line",
     title: "Solve each line alone",
     formula: [
-      tex`(@yL, @yM) = \arg\min_{a,\, b \ge 0}\; \textstyle\sum_t \bigl[e^{-b} a_t - @C_t \log(e^{-b} a_t)\bigr]`,
-      tex`\quad - @oldUL^{\top} a + \tfrac12 @sigmaL \|a - @KxL\|^2`,
-      tex`\quad - @oldUM\, b + \tfrac12 @sigmaM (b - @KxM)^2`,
+      tex`(@yL, @yM) = \arg\min_{a,\, b \ge 0}`,
+tex`\quad \textstyle\sum_t \bigl[e^{-b} a_t - @C_t \log(e^{-b} a_t)\bigr]`,
+      tex`\quad {} - @oldUL^{\top} a + \tfrac12 @sigmaL \|a - @KxL\|^2`,
+      tex`\quad {} - @oldUM\, b + \tfrac12 @sigmaM (b - @KxM)^2`,
     ],
     says:
       `The images give the marked line ${sum(images)} trues where ${sum(counts)} were measured; its splits settle on ` +

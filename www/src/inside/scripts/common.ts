@@ -193,6 +193,10 @@ export function rowDiagram(step: Step, quantity: string, rows: [string, Float32A
   };
 }
 
+export function beforeAndAfter(step: Step, quantity: string, before: Float32Array, after: Float32Array): Diagram {
+  return rowDiagram(step, quantity, [["Before", before, GREY], ["After", after, BLUE]]);
+}
+
 /** Such as "falls by 12". */
 export const moves = (rise: number) =>
   rise === 0 ? "stays where it is" : `${rise < 0 ? "falls" : "rises"} by ${number(Math.abs(rise))}`;

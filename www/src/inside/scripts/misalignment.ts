@@ -1,7 +1,7 @@
 /** An outer iteration of the alignment: the misfit, its force on the nodes, their move, and the new image. */
-import { BLUE, type Diagram, GREY, type Script, type Shown, type Stage, type Symbols } from "../script.ts";
+import { BLUE, type Diagram,  type Script, type Shown, type Stage, type Symbols } from "../script.ts";
 import { counting, minus, norm, number, percent, quantile, type Step } from "../step.ts";
-import { commonSymbols, fitDiagram, moved, moves, rowDiagram, symbol, tex } from "./common.ts";
+import { beforeAndAfter, commonSymbols, fitDiagram, moved, moves,  symbol, tex } from "./common.ts";
 
 const MESH_LINES = 20;
 
@@ -129,7 +129,7 @@ export function misalignment(step: Step): Script {
     force: symbol(
       "F",
       "Force on each node",
-      "The way that the CT should move there to lower the objective.",
+      "The way that the CT should move there to lower the objective. The CT moves against θ, so this is the slope itself.",
       map(before, { path: arrows(step, forces) }),
     ),
     blame: symbol(
@@ -182,11 +182,12 @@ export function misalignment(step: Step): Script {
       title: "Find the forces",
       formula: [
         tex`@force = \partial @Phi / \partial @theta`,
-        tex`\quad = @blame \cdot \partial @mu / \partial @theta + \nabla @Q + \text{the terms in } @f`,
+        tex`\quad {} = @blame \cdot \partial @mu / \partial @theta + \partial @Q / \partial @theta`,
+tex`\quad {} + \text{the terms in } @f`,
       ],
       says:
         `The misfit pushes only where the images have edges; of the ${forces.length} nodes here, the one at ` +
-        `x = ${number(strongest?.x)}, y = ${number(strongest?.y)} mm is pushed hardest.`,
+        `(${number(strongest?.x)},\u00a0${number(strongest?.y)})\u00a0mm is pushed hardest.`,
       arrays: ["blame", "force"],
     },
     {
@@ -202,10 +203,7 @@ export function misalignment(step: Step): Script {
       arrays: ["shift", "nextTheta", "muChange", "nextMu"],
       diagrams: [
         innerDiagram(step, "aligning", "L-BFGS on the displacements"),
-        rowDiagram(step, "Attenuation (1/cm)", [
-          ["Before", before, GREY],
-          ["After", after, BLUE],
-        ]),
+        beforeAndAfter(step, "Attenuation (1/cm)", before, after),
       ],
       picks: ["voxel"],
     },
@@ -217,10 +215,7 @@ export function misalignment(step: Step): Script {
       arrays: ["f", "D", "change", "next"],
       diagrams: [
         innerDiagram(step, "reconstructing", "L-BFGS-B-PC on the image"),
-        rowDiagram(step, "Activity", [
-          ["Before", step.origin, GREY],
-          ["After", step.image("after"), BLUE],
-        ]),
+        beforeAndAfter(step, "Activity", step.origin, step.image("after")),
       ],
       picks: ["voxel"],
     },

@@ -1,7 +1,7 @@
 /** MLAA, FBP, and the little that can be told of any method at all. */
-import { BLUE, GREY, type Script, type Stage, type Symbols } from "../script.ts";
+import { BLUE,  type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, type Step } from "../step.ts";
-import {
+import { beforeAndAfter,
   alongDiagram,
   commonSymbols,
   fitDiagram,
@@ -13,12 +13,6 @@ import {
   viewDiagram,
 } from "./common.ts";
 import { emSymbols, expectationStages } from "./em.ts";
-
-const beforeAndAfter = (step: Step) =>
-  rowDiagram(step, "Activity", [
-    ["Before", step.origin, GREY],
-    ["After", step.image("after"), BLUE],
-  ]);
 
 export function mlaa(step: Step): Script {
   const [before, after] = [step.image("attenuation_before"), step.image("attenuation")];
@@ -56,7 +50,7 @@ export function mlaa(step: Step): Script {
       formula: [tex`@next \propto @f \cdot @correction, \quad \textstyle\sum @next = @N`],
       says: `An EM step, with any penalty one step late, and rescaled to the known total, moves the activity by ${moved(step)}.`,
       arrays: ["f", "correction", "next", "change"],
-      diagrams: [beforeAndAfter(step)],
+      diagrams: [beforeAndAfter(step, "Activity", step.origin, step.image("after"))],
       picks: ["voxel"],
     },
     {
@@ -71,10 +65,7 @@ export function mlaa(step: Step): Script {
         `${percent(norm(minus(after, before)) / norm(after))} and the marked voxel ${fromTo(before[step.voxel], after[step.voxel])} /cm.`,
       arrays: ["mu", "excess", "muChange", "nextMu"],
       diagrams: [
-        rowDiagram(step, "Attenuation (1/cm)", [
-          ["Before", before, GREY],
-          ["After", after, BLUE],
-        ]),
+        beforeAndAfter(step, "Attenuation (1/cm)", before, after),
       ],
       picks: ["voxel"],
     },
@@ -177,7 +168,7 @@ export function anyMethod(step: Step): Script {
       ? (step.setting.status.stopped ?? "The run ends here, and the image stays as it is.")
       : `The image moves by ${moved(step)}${hasCurve ? `, and ${outcome(step)}` : ""}.`,
     arrays: ["change", "next"],
-    diagrams: [hasCurve && !step.number("stopped") ? alongDiagram(step) : beforeAndAfter(step)],
+    diagrams: [hasCurve && !step.number("stopped") ? alongDiagram(step) : beforeAndAfter(step, "Activity", step.origin, step.image("after"))],
     picks: ["voxel"],
   };
   return { symbols: commonSymbols(step), stages: norm(measured) > 0 ? [fit, update] : [update] };

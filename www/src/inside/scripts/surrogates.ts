@@ -89,10 +89,10 @@ function binStage(step: Step): Stage {
   const across = step.series("bin.x");
   // Both soar near zero, where the point that matters would be lost.
   const zoomed = Math.max(...step.series("bin.objective").filter((_, at) => across[at] > 0.6 * trues));
-  const diagram = (title: string, max?: number): Diagram => ({
+  const diagram = (title: string, max: number): Diagram => ({
     title,
     x: { label: "Expected trues l", min: 0, max: across.at(-1) },
-    y: { label: "h(l) above its least", max, min: max && -0.25 * max },
+    y: { label: "h(l) above its least", max, min: -0.15 * max },
     curves: [
       curve(step, "bin.objective", "The bin’s term h", BLUE),
       curve(step, "bin.surrogate", "Parabola", ORANGE),
@@ -100,7 +100,8 @@ function binStage(step: Step): Stage {
     marks: [markOn(step, "bin.objective", trues, "now", { hollow: true })],
   });
   const tof = step.plan.sinogram_shape[3] > 1 ? `, TOF bin ${step.number("tof_bin") + 1}` : "";
-  const tall = Math.max(...step.series("bin.objective")) > 8 * zoomed;
+  const peak = Math.max(...step.series("bin.objective"));
+  const tall = peak > 8 * zoomed;
   return {
     id: "bin",
     title: "A parabola for each bin",
@@ -112,7 +113,7 @@ function binStage(step: Step): Stage {
         ? "dips below the term, so it guarantees nothing."
         : "never dips below it."),
     arrays: ["mean", "c"],
-    diagrams: [diagram(`The marked bin${tof}`), ...(tall ? [diagram("The same, closer", 1.5 * zoomed)] : [])],
+    diagrams: [diagram(`The marked bin${tof}`, 1.5 * peak), ...(tall ? [diagram("The same, closer", 1.5 * zoomed)] : [])],
     picks: ["line"],
   };
 }
@@ -189,13 +190,13 @@ function stepMapStage(step: Step): Stage {
     id: "step-map",
     title: "Favour the voxels that move",
     formula: [
-      tex`@nextU = \max\bigl(@G * |@stride|,\; @delta\bigr)`,
+      tex`@nextU = \max\bigl(@G * |@next - @last|,\; @delta\bigr)`,
       tex`\text{step} \propto 1 / @d, \text{ not } 1 / @even`,
     ],
     says: first
       ? "Nothing has moved yet, so u is 1 everywhere and this first step is SQS’s own; go on to the next to see it act."
-      : `With u = ${number(u[a], 2)}, the ${named(a, b)} voxel A steps ${number(gain[a], 2)} times as far as SQS would ` +
-        `take it; the ${named(b, a)} voxel B, with u = ${number(u[b], 2)}, steps ${number(gain[b], 2)} times as far.`,
+      : `With u\u00a0=\u00a0${number(u[a], 2)}, the ${named(a, b)} voxel A steps ${number(gain[a], 2)} times as far as SQS would ` +
+        `take it; the ${named(b, a)} voxel B, with u\u00a0=\u00a0${number(u[b], 2)}, steps ${number(gain[b], 2)} times as far.`,
     arrays: ["f", "u", "gain", "nextU"],
     diagrams: [
       stepMapDiagram(step, a, `Voxel A, the ${named(a, b)}`),

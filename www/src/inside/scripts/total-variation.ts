@@ -1,7 +1,7 @@
 /** LS-TV, Poisson-TV and IST: shrinkage, and the coupling that ties it to the data. */
 import { BLUE, type Diagram, GREEN, GREY, ORANGE, type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, quantile, type Step, total } from "../step.ts";
-import { alongDiagram, commonSymbols, fitDiagram, momentumStages, momentumSymbols } from "./common.ts";
+import { beforeAndAfter, alongDiagram, commonSymbols, fitDiagram, momentumStages, momentumSymbols } from "./common.ts";
 import { moved, outcome, rowDiagram, symbol, tex } from "./common.ts";
 import { emSymbols, expectationStages } from "./em.ts";
 
@@ -15,7 +15,7 @@ export function shrinkageDiagram(
   threshold?: number,
 ): Diagram {
   const [x, y] = [step.inBody(before), step.inBody(after)];
-  const end = Math.max(quantile(x, 0.95), 2.5 * (threshold ?? 0)) || 1;
+  const end = Math.max(quantile(x, 0.95), 1.05 * before[step.voxel], 2.5 * (threshold ?? 0)) || 1;
   const some = counting(x.length).filter((at) => at % Math.ceil(x.length / MOST_DOTS) === 0 && x[at] <= end);
   return {
     title: "Each voxel’s gradient",
@@ -93,14 +93,11 @@ function denoisingStage(step: Step, formula: string): Stage {
     title: "Shrink the edges",
     formula: [formula],
     says:
-      `Denoising takes ${percent(1 - total(after) / total(before))} off the total variation: it shortens every ` +
-      `gradient by a like amount, which flattens the noise and leaves the large edges.`,
+      `Denoising takes ${percent(1 - total(after) / total(before))} off the total variation: small differences ` +
+      `between neighbours are flattened, and large edges only lose a little height.`,
     arrays: ["noisy", "clean", "rough", "smooth"],
     diagrams: [
-      rowDiagram(step, "Activity", [
-        ["Before", step.image("noisy"), GREY],
-        ["After", step.image("denoised"), BLUE],
-      ]),
+      beforeAndAfter(step, "Activity", step.image("noisy"), step.image("denoised")),
       shrinkageDiagram(step, before, after),
     ],
     picks: ["voxel"],
