@@ -125,7 +125,7 @@ test("the landscape has each run's path, and it and a stage go into a figure", a
   await button(page, "Add to figure").click();
   await page.locator(".figure-main svg .run-path").nth(1).waitFor();
 
-  await page.goBack();
+  await page.getByRole("link", { name: "Lab", exact: true }).click();
   await page.getByRole("radio", { name: "Inside an iteration" }).check();
   await page.getByRole("button", { name: "Step to the bottom" }).click();
   await settled(page, "[data-stage=step]");

@@ -5,6 +5,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { MOST_PANELS, type Panel } from "../figure/layout.ts";
 import { useCatalogue } from "../lab/fields.tsx";
 import type { RunSpec } from "../lib/index.ts";
+import { encodeLink } from "../link.ts";
 import { navigate } from "../services/router.ts";
 import { mainBench, useBench } from "../state/bench.ts";
 import { runNames } from "../state/names.ts";
@@ -70,6 +71,8 @@ export function Frame({ view, run, onRun, panel, controls, answer, onKeyDown, ch
       const panels = Array.isArray(draft.figure?.panels) ? draft.figure.panels : [];
       draft.figure = { ...draft.figure, panels: [...panels.slice(0, MOST_PANELS - 1), panel] };
     });
+    // Back returns to this address, which would otherwise lack the panel.
+    history.replaceState(null, "", encodeLink(document.experiment.peek()));
     navigate("figure");
   }
   function onKey(event: KeyboardEvent) {
