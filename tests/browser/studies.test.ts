@@ -10,7 +10,8 @@ import { parseLayout } from "../../www/src/figure/parse.ts";
 import type { Experiment, Lab } from "../../www/src/lib/index.ts";
 import { encodeLink } from "../../www/src/link.ts";
 import { STUDIES } from "../../www/src/studies/papers/index.ts";
-import { fileOf, SIZES } from "../../www/src/studies/study.ts";
+import { fileOf, FULL_SIZE, SIZES } from "../../www/src/studies/study.ts";
+import { VERDICTS } from "../../www/src/studies/verdict.ts";
 import { type } from "./support/exchange.ts";
 import { computed, saveFigure, verdictOn } from "./support/figures.ts";
 import { DIST, PETLAB, ROOT, setUp } from "./support/index.ts";
@@ -22,8 +23,8 @@ after(() => rmSync(folder, { recursive: true }));
 const EXAMPLES = join(ROOT, "examples/studies");
 const read = (file: string): Experiment => JSON.parse(readFileSync(join(EXAMPLES, file), "utf8"));
 
-/** The verdicts that docs/figures.md gives for the quick sizes, by claim. */
-const manual = readFileSync(join(ROOT, "docs/figures.md"), "utf8");
+/** The verdicts that docs/studies.md gives for the quick sizes, by claim. */
+const manual = readFileSync(join(ROOT, "docs/studies.md"), "utf8");
 const documented = (claim: string) =>
   manual
     .split("\n")
@@ -43,37 +44,61 @@ for (const study of STUDIES) {
         const entry = page.getByRole("listitem").filter({ hasText: claim });
         const text = await entry.innerText();
         assert.doesNotMatch(text, /…|NaN|Infinity|undefined/);
-        assert.equal(
-          (await entry.getAttribute("data-verdict")) === "holds" ? "Yes" : "No",
-          documented(claim),
-          text,
-        );
+        const verdict = await entry.locator(".claim-verdict").innerText();
+        assert.equal(verdict, documented(claim), text);
+        assert.equal(await entry.locator(".claim-reason").count(), verdict === VERDICTS.open ? 1 : 0, text);
       }
-      assert.ok(readFileSync(await saveFigure(page, "CSV", folder), "utf8").split("\n").length > 5);
+      assert.ok(readFileSync(await saveFigure(page, "CSV", folder), "utf8").split("\n").length > 4);
     }
     assert.deepEqual(errors, []);
     await close();
   });
 }
 
-test("every file is in the gallery, and each full size is the larger job with the same runs and cases", async () => {
+test("every file is in the gallery, and each full size is the larger job with the same runs and sweeps", async () => {
   const pairs = STUDIES.flatMap((study) =>
     study.parts.map((part) => SIZES.map((size) => fileOf(study, part, size))),
   );
-  assert.deepEqual(pairs.flat().sort(), readdirSync(EXAMPLES).sort());
+  assert.deepEqual(
+    pairs.flat().sort(),
+    readdirSync(EXAMPLES)
+      .filter((name) => name !== "tuning")
+      .sort(),
+  );
   const lab: Lab = await (
     await import(pathToFileURL(join(DIST, "petlab.js")).href)
   ).createLab({ threads: 1 });
   const outline = ({ runs, study, figure }: Experiment) => [
     runs!.map(({ label }) => label),
-    study!.sweeps?.map(({ values }) => values.length),
+    study!.sweeps?.length,
     parseLayout(figure).panels.map(({ kind }) => kind),
   ];
   for (const [quick, full] of pairs.map((files) => files.map(read))) {
     assert.deepEqual(outline(full), outline(quick));
     assert.ok((await lab.plan(full)).work > (await lab.plan(quick)).work, full.title);
   }
+  for (const file of readdirSync(join(EXAMPLES, "tuning"))) await lab.plan(read(`tuning/${file}`));
   lab.close();
+});
+
+test("the addresses of release 1.0.0 still name their studies, and the record of the full sizes is of today’s claims", () => {
+  const released =
+    `admm/noise admm/noiseless kappa/convergence kappa/locations kappa/surroundings misalignment/anatomy
+    misalignment/workflows nusqs/convergence nusqs/momentum quasi-newton/background quasi-newton/penalties
+    quasi-newton/preconditioner tv/convergence tv/counts`.split(/\s+/);
+  const addresses = STUDIES.flatMap(({ name, parts }) => parts.map((part) => `${name}/${part.name}`));
+  assert.deepEqual(
+    released.filter((address) => !addresses.includes(address)),
+    [],
+  );
+  const claims = STUDIES.flatMap(({ parts }) =>
+    parts.flatMap((part) => part.claims.map(({ claim }) => claim)),
+  );
+  assert.equal(new Set(claims).size, claims.length);
+  assert.deepEqual(
+    Object.keys(FULL_SIZE).filter((claim) => !claims.includes(claim)),
+    [],
+  );
 });
 
 test("a study can be cancelled, and gives the command line's numbers", async () => {
@@ -88,7 +113,7 @@ test("a study can be cancelled, and gives the command line's numbers", async () 
   await page.getByRole("link", { name: "Against IST and EM" }).click();
   await computed(page);
   const csv = readFileSync(await saveFigure(page, "CSV", folder), "utf8");
-  const [, error] = /^c,IST,Error \(NRMSE\),Iteration,60,,([^,]+),/m.exec(csv)!;
+  const [, error] = /^c,IST,Error \(NRMSE\),Iteration,20,,([^,]+),/m.exec(csv)!;
   execFileSync(PETLAB, ["run", join(EXAMPLES, "tv-convergence.quick.json"), "--out", folder]);
   assert.ok(readFileSync(join(folder, "study.csv"), "utf8").includes(`,${error},`));
   assert.deepEqual(errors, []);
@@ -125,4 +150,32 @@ test("a sweep of the Lab's experiment gives bias and deviation, in a figure that
   const fresh = await open("#/studies");
   assert.match(await verdictOn(fresh.page, figure), /^Identical/);
   await fresh.close();
+});
+
+test("a sweep of the counts holds OSEM's automatic values unless asked, and says what each case used", async () => {
+  const experiment = { grid: { shape: [48, 48] }, runs: [{ algorithm: { name: "osem" } }] };
+  const { page, errors, close } = await open(encodeLink(experiment).replace("lab", "figure"));
+  await computed(page);
+  await page.getByRole("link", { name: "Studies", exact: true }).click();
+  await page.getByRole("link", { name: "Your own study" }).click();
+  await type(page, "Values", "3k; 100M");
+  async function valuesUsed(words: RegExp) {
+    await page.getByRole("button", { name: "Run 10 reconstructions" }).click();
+    await page.locator(".values-used", { hasText: words }).waitFor();
+    await computed(page);
+    return page.locator(".values-used td").allTextContents();
+  }
+  const [low, high] = await valuesUsed(/chosen once and held/);
+  assert.match(low, /iterations.\d+\*, subsets.\d+\*/);
+  assert.equal(low, high);
+
+  await page.getByRole("switch", { name: "Hold automatic values" }).click();
+  const own = await valuesUsed(/chosen anew for each scan/);
+  assert.notEqual(own[0], own[1]);
+  await page.getByText("automatic iterations, subsets changed with the sweep").waitFor();
+  await page.getByRole("button", { name: "Methods and code" }).click();
+  const methods = await page.getByRole("textbox", { name: "Methods" }).inputValue();
+  assert.match(methods, /Over the cases 3k \/ 100M, these differed: .*subsets = 1 \/ \d+/);
+  assert.deepEqual(errors, []);
+  await close();
 });

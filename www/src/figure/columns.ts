@@ -64,7 +64,11 @@ export function curve(
 ): { x: Cell[]; y: Cell[]; deviation?: Cell[]; points?: boolean } {
   if (x === SUB_ITERATION && run.mean.subsets) {
     const [updates = [], figures = []] = [x, y].map((name) => columnOf(run.mean.subsets!, name));
-    return { x: updates, y: figures, deviation: run.deviation.subsets ? columnOf(run.deviation.subsets, y) : undefined };
+    return {
+      x: updates,
+      y: figures,
+      deviation: run.deviation.subsets ? columnOf(run.deviation.subsets, y) : undefined,
+    };
   }
   const [across, up] = [columnOf(run.mean, x), columnOf(run.mean, y)];
   if (across && up) return { x: across, y: up, deviation: columnOf(run.deviation, y) };

@@ -90,7 +90,8 @@ function runSentence(run: RunSpec, index: number, results: Results, cite: Cite):
   const describe = (info: MethodInfo, given?: Method) => {
     const resolved = { ...used, ...given } as Record<string, unknown>;
     const settings = info.settings.filter(
-      ({ name, kind, default: usual }) => kind !== "program" && resolved[name] != null && resolved[name] !== usual,
+      ({ name, kind, default: usual }) =>
+        kind !== "program" && resolved[name] != null && resolved[name] !== usual,
     );
     const list = settings.map(({ name }) => `${name} = ${shown(resolved[name])}`).join(", ");
     return `${cite(info.reference)}${list && ` (${list})`}`;
@@ -118,7 +119,10 @@ function studySentence({ experiment: { study = {} }, report }: Results): string 
   const automatic = automaticValues(report);
   const differing = automatic
     .filter(({ varies }) => varies)
-    .map(({ run, name, values }) => `in “${run}”, ${name} = ${values.map((value) => shown(value ?? "none")).join(" / ")}`);
+    .map(
+      ({ run, name, values }) =>
+        `in “${run}”, ${name} = ${values.map((value) => shown(value ?? "none")).join(" / ")}`,
+    );
   const cases = report.cases.map(({ labels }) => labels.join(", ")).join(" / ");
   const chosen = hold_automatic
     ? "Automatic values were chosen once, before the sweep, and held."

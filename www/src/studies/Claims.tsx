@@ -1,37 +1,39 @@
-import { CircleCheck, CircleDashed, CircleX } from "lucide-preact";
+import { CircleCheck, CircleDashed, CircleHelp, CircleX } from "lucide-preact";
 import type { StudyReport } from "../lib/index.ts";
-import { readerOf } from "./reader.ts";
-import type { Claim } from "./study.ts";
+import { type Claim, FULL_SIZE, judged, type Size } from "./study.ts";
+import { VERDICTS } from "./verdict.ts";
 
-const VERDICTS = {
-  waiting: { Icon: CircleDashed, words: "Not yet computed" },
-  holds: { Icon: CircleCheck, words: "Reproduces" },
-  fails: { Icon: CircleX, words: "Does not reproduce" },
-};
+const ICONS = { waiting: CircleDashed, holds: CircleCheck, fails: CircleX, open: CircleHelp };
 
 /** Each claim is judged from `report`, once there is one. */
-export function Claims({ claims, report }: { claims: Claim[]; report?: StudyReport }) {
+export function Claims({ claims, size, report }: { claims: Claim[]; size: Size; report?: StudyReport }) {
   return (
     <ul class="claims">
-      {claims.map(({ claim, paper, test, judge }) => {
-        const finding = report && judge(readerOf(report));
-        const verdict = !finding ? "waiting" : finding.holds ? "holds" : "fails";
-        const { Icon, words } = VERDICTS[verdict];
+      {claims.map((claim) => {
+        const [found, full] = [report && judged(claim, report, size), FULL_SIZE[claim.claim]];
+        const Icon = ICONS[found?.verdict ?? "waiting"];
         return (
-          <li key={claim} class="card stack" data-verdict={verdict}>
-            <h2>{claim}</h2>
+          <li key={claim.claim} class="card stack" data-verdict={found?.verdict ?? "waiting"}>
+            <h2>{claim.claim}</h2>
             <dl>
               <dt>Paper</dt>
-              <dd>{paper}</dd>
+              <dd>{claim.paper}</dd>
               <dt>Here</dt>
-              <dd>{finding?.ours ?? "…"}</dd>
+              <dd>{found?.ours ?? "…"}</dd>
               <dt>Test</dt>
-              <dd class="help">{test}</dd>
+              <dd class="help">{claim.test}</dd>
             </dl>
             <p class="claim-verdict">
               <Icon size={16} aria-hidden="true" />
-              {words}
+              {found ? VERDICTS[found.verdict] : "Not yet computed"}
             </p>
+            {found?.reason && <p class="claim-reason">{found.reason}</p>}
+            {size === "quick" && full && (
+              <details class="help">
+                <summary>Recorded at the full size: {VERDICTS[full.verdict].toLowerCase()}</summary>
+                {full.ours} {full.reason}
+              </details>
+            )}
           </li>
         );
       })}

@@ -87,7 +87,11 @@ export function OwnStudy() {
   function start() {
     const swept = {
       ...experiment,
-      study: { sweeps: sweeps(), realisations: repeats.value ?? DEFAULT_REALISATIONS, hold_automatic: holds.value },
+      study: {
+        sweeps: sweeps(),
+        realisations: repeats.value ?? DEFAULT_REALISATIONS,
+        hold_automatic: holds.value,
+      },
     };
     started.value = { from, job: { experiment: swept, files: from.files } };
   }

@@ -14,7 +14,7 @@ function Gallery({ unknown }: { unknown: boolean }) {
       <h1>Studies</h1>
       <p class="page-lead">
         Experiments from the papers behind petlab, computed in this tab as you watch. Each sets the paper's
-        claims beside what the run gives, and says where they do not reproduce.
+        claims beside what the run gives, and says which reproduce, which do not, and which we cannot decide.
       </p>
       <ul class="gallery-list study-list">
         {STUDIES.map(({ name, title, summary, source, parts }) => (

@@ -56,10 +56,16 @@ export function StudyView({ study, part, size }: { study: PaperStudy; part: Part
       </header>
       <Outcome job={job} />
       <div class="stack">
-        <Claims claims={part.claims} report={drawn?.complete ? drawn.results.report : undefined} />
+        <Claims
+          claims={part.claims}
+          size={size}
+          report={drawn?.complete ? drawn.results.report : undefined}
+        />
         <section class="card stack study-differences">
-          <h2>How the set-ups differ</h2>
-          <p>{part.differences}</p>
+          <h2>Our set-up and the paper's</h2>
+          <p>{part.setUp}</p>
+          {study.untested && <p>{study.untested}</p>}
+          <a href="#/manual/studies">How a claim is judged</a>
         </section>
       </div>
     </div>

@@ -27,11 +27,13 @@ function settingValues({ kind, choices, slider, default: usual }: SettingInfo, g
 
 function runOffers(run: RunSpec, { algorithms, penalties }: Catalogue): Offer[] {
   const settings = (part: "algorithm" | "penalty", among: MethodInfo[]) =>
-    (among.find(({ name }) => name === run[part]?.name)?.settings ?? []).filter(({ kind }) => kind !== "program").map((setting): Offer => [
-      `${part}.${setting.name}`,
-      setting.title,
-      settingValues(setting, run[part]![setting.name]),
-    ]);
+    (among.find(({ name }) => name === run[part]?.name)?.settings ?? [])
+      .filter(({ kind }) => kind !== "program")
+      .map((setting): Offer => [
+        `${part}.${setting.name}`,
+        setting.title,
+        settingValues(setting, run[part]![setting.name]),
+      ]);
   return [
     ...settings("penalty", penalties),
     ...(run.penalty ? [["penalty.name", "Penalty", ["quadratic", "huber", "rdp"]] satisfies Offer] : []),

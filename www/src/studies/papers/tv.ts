@@ -1,90 +1,153 @@
 import { listed, percent, range, type Reader, shown } from "../reader.ts";
 import type { Part, PaperStudy } from "../study.ts";
+import { below, mean, over } from "../verdict.ts";
 
-const [EM, EARLY, LS, POISSON, IST] = ["EM", "EM, 20 iterations", "LS-TV", "Poisson-TV", "IST"];
+const [EM, LS, POISSON, IST] = ["EM", "LS-TV", "Poisson-TV", "IST"];
+const BOTH = [LS, POISSON];
+/** The paper's bias and variance. */
+const ERRORS = ["absolute_error", "mse"];
+const REGIONS = ["grey-matter", "thalamus", "striatum", "lesion"];
 
-const overCounts = (results: Reader, run: string, column: string) =>
-  results.cases.map((index) => results.last(run, column, index));
+const swept = (results: Reader, run: string, column: string) =>
+  results.across(run).map((one) => one.last(column));
+const shares = (results: Reader, run: string, of: string, column: string) =>
+  swept(results, run, column).map((error, at) => over(error, swept(results, of, column)[at]));
+const lower = (results: Reader, run: string, than: string, column: string) =>
+  swept(results, run, column).map((figure, at) => below(figure, swept(results, than, column)[at]));
 
-/** A run's mean squared error over another's, at each count level. */
-const relative = (results: Reader, run: string, to: string) =>
-  results.cases.map((index) => results.last(run, "mse", index) / results.last(to, "mse", index));
+const BRAIN =
+  "The paper uses Monte Carlo data of the Hoffman and Zubal phantoms; we simulate our own brain. The full size has its counts on 128 × 128 pixels, and the quick size the same noise in far fewer. LS-TV feeds its residual back, as printed, and an iteration of either method has ten inner steps. Every run stops by its rule: a change below 0.001, or 300 iterations.";
+const MEASURES =
+  "Its “variance” is the mean squared error. Its “bias” is printed as the mean error, but is positive throughout its tables, so we take the mean absolute error.";
+const TUNED =
+  "As there, each method has one weight for all scans: that of least error in “Choosing the weight”, on other seeds.";
+const MISPRINTS = "the printed updates are incomplete, and ours may not be those that the authors ran";
 
-const counts: Part = {
-  name: "counts",
-  title: "Five count levels",
-  differences:
-    "The paper uses Monte Carlo data of a brain and of the Zubal phantom; we simulate our own brain. The full size has its counts, and the quick size a quarter of them on a quarter of the pixels, where the cortex is a voxel or two thick and TV blurs it. Its “variance” is the mean squared error. EM and Poisson-TV stop at its relative change of 0.001; LS-TV, whose steps vary too much for that, takes 150 iterations. The strengths are our defaults, not tuned for each level. EM stopped at 20 iterations is our addition.",
+const weights: Part = {
+  name: "weights",
+  title: "Choosing the weight",
+  setUp: `${BRAIN} ${MEASURES} It does not say at which counts it tunes; we take the middle level. Its weights do not carry over, so we sweep our own.`,
   claims: [
     {
-      claim: "Both TV methods have less error than EM at every count level.",
-      paper:
-        "Over the whole image, 59% to 89% of EM's error for LS-TV and 55% to 73% for Poisson-TV (table 2; table 1 is alike).",
-      test: "Both are below EM's error at all five levels.",
+      claim: "The error first falls and then rises with the weight of TV.",
+      paper: "Bias and variance each have a nadir, for both methods (fig. 2).",
+      test: "For both methods and both errors, the least is below those at the two ends.",
       judge(results) {
-        const [ls, poisson] = [LS, POISSON].map((run) => relative(results, run, EM));
+        const curves = BOTH.map((run) => ERRORS.map((column) => swept(results, run, column)));
+        const outline = (curve: number[][]) => [
+          curve[0],
+          curve.toSorted((a, b) => mean(a) - mean(b))[0],
+          curve.at(-1)!,
+        ];
+        const [ls, poisson] = curves.map(([, variance]) => listed(outline(variance), shown));
         return {
-          ours: `${range(ls, percent)} and ${range(poisson, percent)}. Poisson-TV has ${range(relative(results, POISSON, EARLY), percent)} of the error of EM stopped early.`,
-          holds: [...ls, ...poisson].every((share) => share < 1),
-        };
-      },
-    },
-    {
-      claim: "Poisson-TV is more accurate than LS-TV.",
-      paper: "82% to 93% of its error at the five levels in table 2, and less at two of the five in table 1.",
-      test: "Less error at most of the levels.",
-      judge(results) {
-        const shares = relative(results, POISSON, LS);
-        return {
-          ours: `${listed(shares, percent)} of its error.`,
-          holds: shares.filter((share) => share < 1).length > shares.length / 2,
-        };
-      },
-    },
-    {
-      claim: "LS-TV recovers more contrast than Poisson-TV.",
-      paper: "Its contrast recovery is the higher (fig. 7 and the conclusion).",
-      test: "More of the lesion's contrast at most of the levels.",
-      judge(results) {
-        const [ls, poisson] = [LS, POISSON].map((run) => overCounts(results, run, "contrast:lesion"));
-        return {
-          ours: `${listed(ls, percent)}, against ${listed(poisson, percent)}.`,
-          holds: ls.filter((contrast, at) => contrast > poisson[at]).length > ls.length / 2,
+          ours: `At the weakest / best / strongest weight, the variance is ${ls} for LS-TV and ${poisson} for Poisson-TV.`,
+          comparisons: curves
+            .flat()
+            .map(outline)
+            .flatMap(([weak, best, strong]) => [below(best, weak), below(best, strong)]),
         };
       },
     },
   ],
 };
 
-const convergence: Part = {
-  name: "convergence",
-  title: "Against IST and EM",
-  differences:
-    "The paper does not define its “relative error”. It falls to its stopping threshold, so we take it for the change from one iteration to the next, and show the error from the truth beside it. All four start from a uniform image. Each of our iterations is one forward and one back-projection, while the paper's may hold many inner steps.",
+const counts: Part = {
+  name: "counts",
+  title: "Five count levels",
+  setUp: `${BRAIN} ${MEASURES} ${TUNED} Contrast is against the white matter, as there. Our data fit the model exactly, which Monte Carlo data do not, and that favours EM at high counts.`,
   claims: [
     {
-      claim: "Alternating directions settle within two iterations, well before IST and EM.",
-      paper: "After two iterations: about 0.1 for both TV methods, 0.22 for IST and 0.65 for EM (fig. 8).",
-      test: "After two iterations, both change less than IST and EM do.",
+      claim: "Both TV methods have less error than EM at every count level.",
+      paper:
+        "Over the brain, 59% to 89% of EM's variance for LS-TV, and 55% to 73% for Poisson-TV (table 2).",
+      test: "Less bias and less variance over the whole image, at all five levels.",
       judge(results) {
-        const [ls, poisson, ist, em] = [LS, POISSON, IST, EM].map((run) => results.at(run, "change", 2));
+        const [ls, poisson] = BOTH.map((run) => range(shares(results, run, EM, "mse"), percent));
         return {
-          ours: `${shown(ls)} for LS-TV, ${shown(poisson)} for Poisson-TV, ${shown(ist)} for IST and ${shown(em)} for EM.`,
-          holds: Math.max(ls, poisson) < Math.min(ist, em),
+          ours: `${ls} of EM's variance for LS-TV, and ${poisson} for Poisson-TV.`,
+          comparisons: BOTH.flatMap((run) => ERRORS.flatMap((column) => lower(results, run, EM, column))),
         };
       },
     },
     {
-      claim: "Alternating directions solve the TV problem faster than IST.",
-      paper: "Their curves fall faster than IST's (fig. 8).",
-      test: "LS-TV, which has the same objective as IST, has the lower value after 20 and after 60 iterations.",
+      claim: "Poisson-TV is more accurate than LS-TV.",
+      paper:
+        "82% to 93% of its variance over the brain (table 2). In most regions of the Zubal phantom it is the other way round (table 1).",
+      test: "Less bias and less variance over the whole image, at all five levels.",
+      excuse: MISPRINTS,
       judge(results) {
-        const shares = [20, 60].map(
-          (iteration) => results.at(LS, "objective", iteration) / results.at(IST, "objective", iteration),
+        const [bias, variance] = ERRORS.map((column) => range(shares(results, POISSON, LS, column), percent));
+        return {
+          ours: `${bias} of its bias, and ${variance} of its variance.`,
+          comparisons: ERRORS.flatMap((column) => lower(results, POISSON, LS, column)),
+        };
+      },
+    },
+    {
+      claim: "LS-TV recovers more contrast than Poisson-TV.",
+      paper: "Its contrast recovery is the highest in each region (fig. 7e, f).",
+      test: "More contrast in each of four regions, at all five levels.",
+      excuse: MISPRINTS,
+      judge(results) {
+        const columns = REGIONS.map((region) => `contrast:${region}`);
+        const [ls, poisson] = BOTH.map((run) =>
+          range(
+            columns.flatMap((column) => swept(results, run, column)),
+            percent,
+          ),
         );
         return {
-          ours: `Its objective is ${shares.map(percent).join(" and then ")} of IST's.`,
-          holds: shares.every((share) => share < 1),
+          ours: `${ls}, against ${poisson}.`,
+          comparisons: columns.flatMap((column) => lower(results, POISSON, LS, column)),
+        };
+      },
+    },
+  ],
+};
+
+const UNDEFINED = "the paper neither defines its error nor says how many inner steps an iteration holds";
+
+const convergence: Part = {
+  name: "convergence",
+  title: "Against IST and EM",
+  setUp: `The paper does not define its “relative error”, so the claims must hold both for the change from one iteration to the next and for the error from the truth. Its iteration solves the inner problem; ours takes ten inner steps, and so costs up to ten times one of EM or IST. ${TUNED}`,
+  claims: [IST, EM].map((other) => ({
+    claim: `After two iterations, both TV methods have less error than ${other}.`,
+    paper: "About 0.1 for both, 0.22 for IST and 0.65 for EM (fig. 8).",
+    test: "Both are lower after two iterations, on either reading.",
+    excuse: UNDEFINED,
+    judge(results: Reader) {
+      const readings = ["change", "nrmse"].map((column) =>
+        [...BOTH, other].map((run) => results.run(run).at(column, 2)),
+      );
+      const [change, error] = readings.map((three) => listed(three, shown));
+      return {
+        ours: `For LS-TV / Poisson-TV / ${other}, the change is ${change} and the error ${error}.`,
+        comparisons: readings.flatMap(([ls, poisson, slow]) => [below(ls, slow), below(poisson, slow)]),
+      };
+    },
+  })),
+};
+
+const derenzo: Part = {
+  name: "derenzo",
+  title: "Derenzo phantom",
+  setUp: `The paper scans a real Derenzo phantom with 100,000 counts, and judges by eye. We simulate ours, with as many at the full size, and measure the error. Every run stops by its rule. ${TUNED}`,
+  claims: [
+    {
+      claim: "Both TV methods show the Derenzo phantom's rods better than EM.",
+      paper: "Their detail is the better by eye (fig. 9).",
+      test: "Less variance than EM over the whole image, and in the largest rods.",
+      excuse: "the paper judges a real scan by eye",
+      judge(results) {
+        const columns = ["mse", "mse:rods-14mm"];
+        const [whole, rods] = columns.map((column) =>
+          listed(BOTH, (run) => percent(shares(results, run, EM, column)[0])),
+        );
+        return {
+          ours: `LS-TV / Poisson-TV have ${whole} of EM's over the image, and ${rods} in the rods.`,
+          comparisons: BOTH.flatMap((run) => columns.flatMap((column) => lower(results, run, EM, column))),
         };
       },
     },
@@ -97,5 +160,6 @@ export const tv: PaperStudy = {
   summary:
     "How much error do LS-TV and Poisson-TV save over EM as the counts fall, and how fast do they converge?",
   source: "Yu et al. (2016)",
-  parts: [counts, convergence],
+  parts: [counts, weights, convergence, derenzo],
+  untested: "The patient's thorax (fig. 10) needs patient data.",
 };
