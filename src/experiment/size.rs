@@ -9,6 +9,8 @@ use crate::solver::Estimate;
 use crate::{Error, Result, limits};
 
 const MIB: f64 = (1u64 << 20) as f64;
+/// The projector's tables, the histories and the document.
+const TABLES_BYTES: f64 = MIB / 8.0;
 
 impl CheckedExperiment {
     /// In f64, since the product may overflow a browser's 32 bits.
@@ -19,8 +21,11 @@ impl CheckedExperiment {
     pub fn memory_bytes(&self) -> f64 {
         // Prompts, background and factors, and the working sinogram that all runs share.
         let mut sinograms = if self.experiment.data.is_some() { 7 } else { 4 };
+        // In 2-D the projector lays sinograms out again in its lanes, which a subset may leave half empty.
+        sinograms += if self.geometry.planes.len() == 1 { 5 } else { 0 };
+        let mut per_line = 0;
         let finer = self.acquisition().oversample.unwrap_or(1);
-        let mut images = 14 + 8 * finer * finer + if self.finds_converged() { 48 } else { 0 };
+        let mut images = 14 + 11 * finer * finer + if self.finds_converged() { 48 } else { 0 };
         for config in &self.configs {
             let subsets = config.settings.optional("subsets").unwrap_or(32.0) as usize;
             let [own_sinograms, own_images] =
@@ -29,12 +34,14 @@ impl CheckedExperiment {
                 || config.spec.attenuation_correction == Some(false);
             let copies = copies(config);
             sinograms += copies * (own_sinograms - 1) + (copies - 1) + usize::from(own_factors);
+            per_line += if config.algorithm.estimate == Estimate::Both { 2 * copies } else { 0 };
             let long_history =
                 config.settings.optional("pairs").is_some_and(|pairs| pairs > FEW_PAIRS as f64);
             // A pair is two images in float64.
             images += copies * (own_images + if long_history { 4 * MOST_PAIRS } else { 0 });
         }
-        4.0 * (self.bins() * sinograms as f64 + self.geometry.grid.len() as f64 * images as f64)
+        let sinograms = sinograms as f64 + per_line as f64 / self.geometry.tof_bins() as f64;
+        TABLES_BYTES + 4.0 * (self.bins() * sinograms + self.geometry.grid.len() as f64 * images as f64)
     }
 
     /// Voxel-line steps, roughly.
