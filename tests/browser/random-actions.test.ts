@@ -57,8 +57,9 @@ async function act(page: Page, random: () => number): Promise<string> {
     await page.keyboard.press(key);
     return `press ${key}`;
   }
+  // A view that is still loading has no image yet.
   const boxes = await page.evaluate(() =>
-    [...document.querySelectorAll(".stage")].map(
+    [...document.querySelectorAll(document.querySelector(".stage") ? ".stage" : "main")].map(
       (stage) => stage.getBoundingClientRect().toJSON() as DOMRect,
     ),
   );

@@ -256,10 +256,12 @@ fn the_stages_of_nusqs_compose_to_its_step() {
 #[test]
 fn the_accepted_trial_meets_the_wolfe_conditions_and_makes_the_step() {
     let mut rejected = 0;
-    for (name, iteration) in
-        ["lbfgsb", "lbfgsb-pc"].into_iter().flat_map(|name| [1, 2, 4, 8].map(|at| (name, at)))
-    {
-        let mut session = session_of(&small(), json!({ "name": name, "start": "uniform" }), quadratic());
+    // Without a preconditioner, a first step of 1 is far too long.
+    let usual = [("lbfgsb", "normalised"), ("lbfgsb-pc", "unit")];
+    let cases = usual.into_iter().flat_map(|method| [1, 2, 4, 8].map(|at| (method, at)));
+    for ((name, first_step), iteration) in cases.chain([(("lbfgsb", "unit"), 1)]) {
+        let algorithm = json!({ "name": name, "start": "uniform", "first_step": first_step });
+        let mut session = session_of(&small(), algorithm, quadratic());
         let facts = look(&mut session, "run", iteration);
         let trials = facts.series("trials");
         let (length, direction) = (trials[trials.len() - 3], facts.array("direction"));

@@ -130,9 +130,20 @@ fn exercise(document: &Value) -> Result<Option<String>> {
     Ok(status.stopped)
 }
 
+/// Those whose scan can be made. A few have a ring smaller than their bins, or next to no activity.
 fn experiments() -> impl Iterator<Item = Value> {
+    const DRAWN: u64 = 1200;
     let catalogue = json!(petlab::catalogue());
-    (0..1200u64).map(move |seed| Dice(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)).experiment(&catalogue))
+    let drawn = (0..DRAWN).map(|seed| Dice(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)).experiment(&catalogue));
+    let has_scan = |document: &Value| {
+        let scan = parse(&with(document, json!({ "runs": [] }))).unwrap();
+        let Err(error) = Session::new(&scan, &NoFiles) else { return true };
+        assert!(["phantom", "scanner.radial_bins"].contains(&error.subject()), "{error}: {document}");
+        false
+    };
+    let kept: Vec<Value> = drawn.filter(has_scan).collect();
+    assert!(kept.len() as u64 >= DRAWN * 98 / 100);
+    kept.into_iter()
 }
 
 #[test]

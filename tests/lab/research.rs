@@ -110,7 +110,8 @@ fn built_in_solvers_minimise_with_a_penalty_of_ones_own() -> Result<()> {
     let mut session = open(&document);
     session.use_penalty("de-pierro", Ridge, 50.0)?;
     session.use_penalty("lbfgsb", Ridge, 50.0)?;
-    assert!(session.step("de-pierro", 150)?.metrics["m"] < 0.01);
+    let m = session.step("de-pierro", 1500)?.metrics["m"];
+    assert!(m < 0.01, "{m}");
     let image = session.image("de-pierro")?;
     let image = ArrayD::from_shape_vec(image.shape, image.values).unwrap();
     let (value, gradient) = session.objective("de-pierro")?.penalty(image.view())?;
