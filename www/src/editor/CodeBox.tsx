@@ -70,17 +70,16 @@ export function CodeBox(props: Props) {
         <b>{PART_TITLES[part]}</b> <span class="help">{WHEN[part]}</span>
       </p>
       {/* The page's shortcuts cannot see into a shadow root, and would take its keys for their own. */}
-      <div ref={host} class="code-box" onKeyDown={(event) => event.stopPropagation()} onFocusIn={() => setUsed(true)} />
+      <div
+        ref={host}
+        class="code-box"
+        onKeyDown={(event) => event.stopPropagation()}
+        onFocusIn={() => setUsed(true)}
+      />
       {!readOnly && used && (
         <div class="code-keys" onMouseDown={(event) => event.preventDefault()}>
           {KEYS.map(([face, name, press]) => (
-            <button
-              key={face}
-              type="button"
-              tabIndex={-1}
-              aria-label={name}
-              onClick={() => type(press)}
-            >
+            <button key={face} type="button" tabIndex={-1} aria-label={name} onClick={() => type(press)}>
               {face}
             </button>
           ))}

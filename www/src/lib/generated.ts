@@ -1,6 +1,10 @@
 // Generated from the Rust types by `npx tsx scripts/types.ts`. Do not edit.
 
 /**
+ * How a line is traced through the voxels.
+ */
+export type ProjectorKind = "joseph" | "siddon";
+/**
  * A file's name, or its name with what the file cannot say about itself.
  */
 export type FileRef = string | FileOptions;
@@ -46,7 +50,7 @@ export type Measure = "regional-ssim" | "regional-error" | "total-ratio" | "kapp
  */
 export type Section = "transaxial" | "coronal";
 export type ArrayKind = "image" | "sinogram" | "lines" | "field";
-export type SettingKind = "number" | "integer" | "flag" | "choice" | "program";
+export type SettingKind = ("number" | "integer" | "flag" | "choice") | "program";
 
 /**
  * A phantom, a scan of it and its reconstructions.
@@ -114,6 +118,10 @@ export interface AcquisitionSpec {
    * Simulates on a grid this many times finer in x and y.
    */
   oversample?: number;
+  /**
+   * Simulates with this projector, while the runs keep the scanner's.
+   */
+  projector?: ProjectorKind;
   /**
    * The part of the background that is smooth scatter; the rest is uniform randoms.
    */
@@ -422,6 +430,10 @@ export interface ScannerSpec {
   patient_position?: PatientPosition;
   preset?: string;
   /**
+   * How lines are traced through the voxels; `joseph` by default.
+   */
+  projector?: ProjectorKind;
+  /**
    * Gaussian blur in image space, in both simulation and reconstruction.
    */
   psf_fwhm_mm?: number;
@@ -597,6 +609,10 @@ export interface RunReport {
 export interface History {
   columns: string[];
   rows: (number | null)[][];
+  /**
+   * With the measure `subsets`: the image's figures after each update, starting with `sub_iteration`.
+   */
+  subsets?: History | null;
 }
 /**
  * Everything that an experiment can choose from. The page builds its controls from it.
@@ -628,6 +644,10 @@ export interface MethodInfo {
    */
   formula: string[];
   /**
+   * Whether a template of the algorithm `custom` has this algorithm's iterates.
+   */
+  has_template: boolean;
+  /**
    * An algorithm's default number of iterations. Without a penalty the default follows the counts.
    */
   iterations: number | null;
@@ -636,7 +656,6 @@ export interface MethodInfo {
    * How to run an algorithm as its paper has it. `null` where it already runs so, and for a penalty.
    */
   published: Published | null;
-  has_template: boolean;
   /**
    * The source to cite.
    */
@@ -764,6 +783,40 @@ export interface Grid {
   voxel_mm: [number, number, number];
 }
 /**
+ * The names that a program of the algorithm `custom` can use, and programs to start from.
+ */
+export interface Language {
+  names: NameInfo[];
+  templates: Template[];
+}
+/**
+ * A name as the editor explains it.
+ */
+export interface NameInfo {
+  help: string;
+  name: string;
+  /**
+   * Empty for a variable.
+   */
+  parameters: string[];
+}
+export interface Template {
+  name: string;
+  penalty: string | null;
+  setup: string;
+  step: string;
+  /**
+   * The subsets and the penalty that suit it.
+   */
+  subsets: number;
+  title: string;
+  /**
+   * The built-in algorithm with the same iterates. A variable that the set-up names after one of that
+   * algorithm's settings stands for it.
+   */
+  twin: string | null;
+}
+/**
  * An experiment's size, known before anything is allocated.
  */
 export interface Plan {
@@ -807,6 +860,25 @@ export interface Plane {
    */
   z_mm: number;
 }
+/**
+ * Where a user's program stands. Its images and sinograms are among the run's arrays.
+ */
+export interface ProgramStatus {
+  /**
+   * The line of `step` that runs next, from 1.
+   */
+  line: number | null;
+  /**
+   * The variables that hold one number.
+   */
+  numbers: {
+    [k: string]: number;
+  };
+  /**
+   * The names, among the run's arrays, of the other variables but `f`.
+   */
+  variables: string[];
+}
 export interface RegionInfo {
   name: string;
   role: RegionRole | null;
@@ -841,6 +913,9 @@ export interface RunStatus {
    * Caveats about this run on these data.
    */
   notes: string[];
+  /**
+   * Only for the algorithm `custom`, once it is set up.
+   */
   program?: ProgramStatus | null;
   projections: number;
   /**
@@ -893,30 +968,22 @@ export interface Summary {
   prompts: number;
   regions: RegionInfo[];
   runs: RunStatus[];
+  /**
+   * How to turn the activity into SUV, where it comes from a DICOM PET in Bq/ml.
+   */
+  suv: Suv | null;
   warnings: string[];
 }
-export interface ProgramStatus {
-  line: number | null;
-  numbers: {
-    [k: string]: number;
-  };
-  variables: string[];
-}
-export interface Language {
-  names: NameInfo[];
-  templates: Template[];
-}
-export interface NameInfo {
-  name: string;
-  parameters: string[];
-  help: string;
-}
-export interface Template {
-  name: string;
-  title: string;
-  twin: string | null;
-  subsets: number;
-  penalty: string | null;
-  setup: string;
-  step: string;
+/**
+ * How activity in Bq/ml becomes a standardised uptake value.
+ */
+export interface Suv {
+  /**
+   * The weight, dose and decay that it rests on, and what was assumed, in words.
+   */
+  basis: string;
+  /**
+   * SUV = Bq/ml × factor.
+   */
+  factor: number;
 }

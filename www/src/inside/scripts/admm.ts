@@ -2,7 +2,7 @@
 import { tofCentre } from "../../lab/views/lines.ts";
 import { BLUE, type Diagram, GREEN, GREY, ORANGE, type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, type Step } from "../step.ts";
-import { beforeAndAfter, markOn,  symbol, tex, viewDiagram } from "./common.ts";
+import { beforeAndAfter, markOn, symbol, tex, viewDiagram } from "./common.ts";
 import { shrinkageDiagram } from "./total-variation.ts";
 
 /** The two unknowns, whose updates have the same form. Symbols' keys end in `key`. */
@@ -182,9 +182,7 @@ function imageStage(step: Step, half: Half): Stage {
     formula: formula.map((line) => of(half, line)),
     says: step.iteration === 1 ? first : later,
     arrays: ["x", "q", "change", "next"].map((key) => key + half.key),
-    diagrams: [
-      beforeAndAfter(step, active ? "Activity" : "Attenuation (1/cm)", before, after),
-    ],
+    diagrams: [beforeAndAfter(step, active ? "Activity" : "Attenuation (1/cm)", before, after)],
     picks: ["voxel"],
   };
 }
@@ -228,7 +226,7 @@ function lineStage(step: Step): Stage {
     title: "Solve each line alone",
     formula: [
       tex`(@yL, @yM) = \arg\min_{a,\, b \ge 0}`,
-tex`\quad \textstyle\sum_t \bigl[e^{-b} a_t - @C_t \log(e^{-b} a_t)\bigr]`,
+      tex`\quad \textstyle\sum_t \bigl[e^{-b} a_t - @C_t \log(e^{-b} a_t)\bigr]`,
       tex`\quad {} - @oldUL^{\top} a + \tfrac12 @sigmaL \|a - @KxL\|^2`,
       tex`\quad {} - @oldUM\, b + \tfrac12 @sigmaM (b - @KxM)^2`,
     ],

@@ -193,8 +193,16 @@ export function rowDiagram(step: Step, quantity: string, rows: [string, Float32A
   };
 }
 
-export function beforeAndAfter(step: Step, quantity: string, before: Float32Array, after: Float32Array): Diagram {
-  return rowDiagram(step, quantity, [["Before", before, GREY], ["After", after, BLUE]]);
+export function beforeAndAfter(
+  step: Step,
+  quantity: string,
+  before: Float32Array,
+  after: Float32Array,
+): Diagram {
+  return rowDiagram(step, quantity, [
+    ["Before", before, GREY],
+    ["After", after, BLUE],
+  ]);
 }
 
 /** Such as "falls by 12". */

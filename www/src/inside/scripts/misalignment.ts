@@ -1,7 +1,7 @@
 /** An outer iteration of the alignment: the misfit, its force on the nodes, their move, and the new image. */
-import { BLUE, type Diagram,  type Script, type Shown, type Stage, type Symbols } from "../script.ts";
+import { BLUE, type Diagram, type Script, type Shown, type Stage, type Symbols } from "../script.ts";
 import { counting, minus, norm, number, percent, quantile, type Step } from "../step.ts";
-import { beforeAndAfter, commonSymbols, fitDiagram, moved, moves,  symbol, tex } from "./common.ts";
+import { beforeAndAfter, commonSymbols, fitDiagram, moved, moves, symbol, tex } from "./common.ts";
 
 const MESH_LINES = 20;
 
@@ -183,7 +183,7 @@ export function misalignment(step: Step): Script {
       formula: [
         tex`@force = \partial @Phi / \partial @theta`,
         tex`\quad {} = @blame \cdot \partial @mu / \partial @theta + \partial @Q / \partial @theta`,
-tex`\quad {} + \text{the terms in } @f`,
+        tex`\quad {} + \text{the terms in } @f`,
       ],
       says:
         `The misfit pushes only where the images have edges; of the ${forces.length} nodes here, the one at ` +

@@ -1,7 +1,8 @@
 /** MLAA, FBP, and the little that can be told of any method at all. */
-import { BLUE,  type Script, type Stage, type Symbols } from "../script.ts";
+import { BLUE, type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, type Step } from "../step.ts";
-import { beforeAndAfter,
+import {
+  beforeAndAfter,
   alongDiagram,
   commonSymbols,
   fitDiagram,
@@ -64,9 +65,7 @@ export function mlaa(step: Step): Script {
         `Lines that expect too many trues gain attenuation, which changes the map by ` +
         `${percent(norm(minus(after, before)) / norm(after))} and the marked voxel ${fromTo(before[step.voxel], after[step.voxel])} /cm.`,
       arrays: ["mu", "excess", "muChange", "nextMu"],
-      diagrams: [
-        beforeAndAfter(step, "Attenuation (1/cm)", before, after),
-      ],
+      diagrams: [beforeAndAfter(step, "Attenuation (1/cm)", before, after)],
       picks: ["voxel"],
     },
   ];
@@ -168,7 +167,11 @@ export function anyMethod(step: Step): Script {
       ? (step.setting.status.stopped ?? "The run ends here, and the image stays as it is.")
       : `The image moves by ${moved(step)}${hasCurve ? `, and ${outcome(step)}` : ""}.`,
     arrays: ["change", "next"],
-    diagrams: [hasCurve && !step.number("stopped") ? alongDiagram(step) : beforeAndAfter(step, "Activity", step.origin, step.image("after"))],
+    diagrams: [
+      hasCurve && !step.number("stopped")
+        ? alongDiagram(step)
+        : beforeAndAfter(step, "Activity", step.origin, step.image("after")),
+    ],
     picks: ["voxel"],
   };
   return { symbols: commonSymbols(step), stages: norm(measured) > 0 ? [fit, update] : [update] };

@@ -113,7 +113,10 @@ function binStage(step: Step): Stage {
         ? "dips below the term, so it guarantees nothing."
         : "never dips below it."),
     arrays: ["mean", "c"],
-    diagrams: [diagram(`The marked bin${tof}`, 1.5 * peak), ...(tall ? [diagram("The same, closer", 1.5 * zoomed)] : [])],
+    diagrams: [
+      diagram(`The marked bin${tof}`, 1.5 * peak),
+      ...(tall ? [diagram("The same, closer", 1.5 * zoomed)] : []),
+    ],
     picks: ["line"],
   };
 }

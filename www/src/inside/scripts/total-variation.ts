@@ -1,7 +1,14 @@
 /** LS-TV, Poisson-TV and IST: shrinkage, and the coupling that ties it to the data. */
 import { BLUE, type Diagram, GREEN, GREY, ORANGE, type Script, type Stage, type Symbols } from "../script.ts";
 import { counting, fromTo, minus, norm, number, percent, quantile, type Step, total } from "../step.ts";
-import { beforeAndAfter, alongDiagram, commonSymbols, fitDiagram, momentumStages, momentumSymbols } from "./common.ts";
+import {
+  beforeAndAfter,
+  alongDiagram,
+  commonSymbols,
+  fitDiagram,
+  momentumStages,
+  momentumSymbols,
+} from "./common.ts";
 import { moved, outcome, rowDiagram, symbol, tex } from "./common.ts";
 import { emSymbols, expectationStages } from "./em.ts";
 

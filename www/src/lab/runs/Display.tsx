@@ -1,7 +1,7 @@
 import { asColourMap, COLOUR_MAPS } from "../../image/index.ts";
 import { useBench } from "../../state/bench.ts";
 import { NumberField, Select, Switch } from "../../ui/index.ts";
-import { suvOf, useActivityUnit } from "../views/units.ts";
+import { useActivityUnit } from "../views/units.ts";
 import { useCtName } from "../views/use-look.ts";
 
 /** The least width of a window, in per cent. */
@@ -39,7 +39,7 @@ function Fusion() {
 function Suv() {
   const { document, engine } = useBench();
   const unit = useActivityUnit();
-  const suv = suvOf(engine.summary.value);
+  const suv = engine.summary.value?.suv;
   if (!suv && unit.name !== "Bq/ml") return null;
   return (
     <Switch

@@ -10,13 +10,10 @@ export interface Unit {
 /** For phantoms, and for data that carry no calibration. */
 export const ARBITRARY = "a.u.";
 
-export const suvOf = (summary?: object) =>
-  (summary as { suv?: { factor: number; basis: string } | null })?.suv;
-
 export function useActivityUnit(): Unit {
   const { document, engine } = useBench();
   const summary = engine.summary.value;
-  const suv = suvOf(summary);
+  const suv = summary?.suv;
   if (suv && document.view.value.suv) return { name: "SUV", factor: suv.factor };
   const arrays = [...(summary?.arrays ?? []), ...engine.tracks.value.flatMap(({ status }) => status.arrays)];
   return {
