@@ -135,7 +135,7 @@ test("every algorithm runs when it is chosen, and shows its insides", async () =
   const names = await select
     .locator("option")
     .evaluateAll((all) => all.map((option) => option.getAttribute("value")!));
-  assert.equal(names.length, 19);
+  assert.equal(names.length, 20);
   for (const name of names.reverse()) {
     await select.selectOption(name);
     await shows(page, /Iteration 0 of/);
