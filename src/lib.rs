@@ -6,6 +6,9 @@
 //! For a method of your own, a run's [`Objective`] gives its value, gradient and [`Operator`]s, and a
 //! [`Solver`] or [`Penalty`] can take the place of the run's.
 
+// Without the readers, what describes and writes files has no caller.
+#![cfg_attr(not(feature = "readers"), allow(dead_code))]
+
 mod acquisition;
 mod data_term;
 mod edition;

@@ -45,7 +45,7 @@ export function DropTarget() {
     function handle(event: DragEvent) {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
-      setOver(event.type === "dragover" || (event.type === "dragleave" && event.relatedTarget !== null));
+      setOver(event.type === "dragleave" ? event.relatedTarget !== null : event.type !== "drop");
       if (event.type !== "drop") return;
       // A drop's entries can be taken only while its event lasts.
       const items = [...event.dataTransfer.items];
@@ -55,7 +55,9 @@ export function DropTarget() {
         .catch(report);
     }
     const listening = new AbortController();
-    for (const type of ["dragover", "dragleave", "drop"] as const) addEventListener(type, handle, listening);
+    // Without dragenter, a drop is lost if the element under the pointer has only just changed.
+    for (const type of ["dragenter", "dragover", "dragleave", "drop"] as const)
+      addEventListener(type, handle, listening);
     return () => listening.abort();
   }, []);
   return over ? (
